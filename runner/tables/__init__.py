@@ -1,0 +1,1 @@
+"""Text files that users bring, and tables that they take away."""
