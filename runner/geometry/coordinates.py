@@ -7,7 +7,7 @@ import numpy as np
 
 from runner.arrays import Array, Indices
 from runner.errors import InputError
-from runner.tables.numerals import parse_number, plain_characters
+from runner.tables.numerals import decimal_mark, parse_number, plain_characters
 from runner.tables.text import excerpt
 
 FEWEST_POINTS = 8
@@ -52,11 +52,11 @@ class _Row:
 
 def parse_coordinates(text: str) -> Coordinates:
     """The points of a file. Text may come before, between and after them; a damaged row is refused."""
-    rows = _rows(text)
     notes: list[str] = []
+    rows = _without_labels(_rows(text), notes)
     numeric = [i for i, row in enumerate(rows) if row.numeric]
     if not numeric:
-        raise CoordinateError(f"line {rows[0].line if rows else 1}: no points follow. {REMEDY}")
+        raise CoordinateError(f"from line 1 to its end: no line is a pair of numbers. {REMEDY}")
     if other := next((i for i in range(numeric[0], len(rows)) if OTHER_CURVE.fullmatch(rows[i].text)), None):
         notes.append(f"Ignored the camber and chord lines, from line {rows[other].line} on.")
         rows, numeric = rows[:other], [i for i in numeric if i < other]
@@ -108,12 +108,29 @@ def _fields(line: str) -> list[str]:
     """A line's fields. Commas divide them only where nothing else does, or beside decimal points."""
     line = re.sub(r'(?<=["\s]),(?!\d)|(?<="),|,(?=["\s,]|$)|^,(?=\d*\.)', " ", line)
     fields = re.sub(r'[;|"]', " ", line).split()
-    if len(fields) == 1 or "." in line and any(parse_number(field) is None for field in fields):
+    if len(fields) == 1 or ("." in line and any(parse_number(field) is None for field in fields)):
         fields = " ".join(fields).replace(",", " ").split()
     # Fixed-width output lets a minus sign take the place of the space.
     if len(fields) == 1 and (joined := re.fullmatch(r"(-?\d*\.\d+(?:[eEdD][+-]\d+)?)(-\d*\.\S+)", fields[0])):
         return list(joined.groups())
     return fields
+
+
+def _without_labels(rows: list[_Row], notes: list[str]) -> list[_Row]:
+    """Drop a column of words before or after the numbers, if most rows have one."""
+    kinds = ["".join("w" if value is None else "n" for value in row.values[:20]) for row in rows]
+    for layout in ("n{2,}w[wn]*", "wn{2,}w*"):
+        labelled = [bool(re.fullmatch(layout, kind)) for kind in kinds]
+        if sum(labelled) >= max(FEWEST_POINTS, len(rows) / 2):
+            notes.append("Ignored the column of text beside the numbers.")
+            return [_first_numbers(row) if label else row for row, label in zip(rows, labelled)]
+    return rows
+
+
+def _first_numbers(row: _Row) -> _Row:
+    start = int(row.values[0] is None)
+    stop = [*row.values, None].index(None, start)
+    return _Row(row.line, row.text, row.fields[start:stop], row.values[start:stop])
 
 
 def _is_prose(row: _Row) -> bool:
@@ -163,7 +180,10 @@ def _check_neighbours(head: list[_Row], tail: list[_Row], points: Array) -> None
                 pair and near[1] and (NOT_A_VALUE.fullmatch(row.fields[0]) or not row.fields[0][0].isalpha())
             )
             cut = near[0] and (len(row.fields) <= 2 or row.values[1] is not None)
-            if cut or garbled or all(NOT_A_VALUE.fullmatch(field) for field in row.fields):
+            last = zip(row.values[::-1], point[::-1])
+            ends_near = all(value is not None and abs(value - own) <= reach for value, own in last)
+            prefixed = ends_near and len(row.fields) <= 3 and decimal_mark(row.fields[-1])
+            if cut or garbled or prefixed or all(NOT_A_VALUE.fullmatch(field) for field in row.fields):
                 raise row.error("looks like a damaged or cut point. Correct it, or begin the line with #.")
 
 

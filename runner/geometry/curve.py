@@ -100,13 +100,23 @@ def _extreme(values: Array) -> float:
 def _base(points: Array) -> tuple[int, int] | None:
     """The ends of a blunt base: steep edges through point 0, the hindmost, between two sharp turns."""
     dx, dy = (np.roll(points, -1, axis=0) - points).T
-    steep, turns = dy > abs(dx), turning_angles(points)
+    steep, turns = dy > 0.55 * abs(dx), turning_angles(points)
     low, high = -int(steep[::-1].argmin()), int(steep.argmin())
     sharp = [i for i in range(low, high + 1) if turns[i] > 35]
-    if len(sharp) < 2 or not sharp[0] <= 0 <= sharp[-1]:
-        return None
     # A coarse round end turns as sharply, but in between as well.
-    return (sharp[0], sharp[-1]) if abs(turns[np.arange(sharp[0] + 1, sharp[-1])]).sum() < 30 else None
+    if (
+        len(sharp) > 1
+        and sharp[0] <= 0 <= sharp[-1]
+        and abs(turns[np.arange(sharp[0] + 1, sharp[-1])]).sum() < 30
+    ):
+        return sharp[0], sharp[-1]
+    # Surfaces may also run into an upright base at a shallow angle: a flatback, or a drooping edge.
+    lengths = np.hypot(dx, dy)
+    for i in (-1, 0):
+        long = lengths[i] > 5 * max(lengths[i - 1], lengths[i + 1])
+        if dy[i] > 20 * abs(dx[i]) and (long or turns[i] + turns[i + 1] > 125):
+            return i, i + 1
+    return None
 
 
 def _corners(points: Array, base: tuple[int, int] | None) -> Array:

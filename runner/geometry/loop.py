@@ -8,11 +8,12 @@ from runner.arrays import Array, Indices
 from runner.geometry.coordinates import FEWEST_POINTS, CoordinateError, Coordinates, name_lines
 from runner.geometry.polygon import edge_lengths, first_crossing, signed_area
 
-# Lengths are in chords.
+# In chords. The limits avoid the round values that files hold, so that round-off never decides.
 SAME_POINT = 1e-9
-SMALL_GAP = 0.004
-TAIL = 0.03
-LEVEL = 0.005
+ROUNDING = 1.5e-5
+SMALL_GAP = 0.004 + SAME_POINT
+TAIL = 0.03 + SAME_POINT
+LEVEL = 0.005 + SAME_POINT
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ def close_loop(coordinates: Coordinates) -> tuple[Loop, list[str]]:
     loop, closed = _without_repeats(loop, notes)
     if not closed:
         _check_gap(loop, notes)
+    loop = _without_near_repeats(loop, notes)
     if signed_area(loop.points) < 0:
         loop = loop.take(slice(None, None, -1))
         notes.append("Reversed the points, which ran clockwise.")
@@ -131,6 +133,24 @@ def _without_repeats(loop: Loop, notes: list[str]) -> tuple[Loop, bool]:
             f"distinct points. Check that it is complete."
         )
     return loop.take(distinct), not distinct[-1]
+
+
+def _without_near_repeats(loop: Loop, notes: list[str]) -> Loop:
+    """Merge neighbours that differ by rounding alone: the edge between them points anywhere."""
+    lengths = edge_lengths(loop.points)
+    beside = np.minimum(np.roll(lengths, 1), np.roll(lengths, -1))
+    first = np.flatnonzero((lengths < ROUNDING) & (lengths < 0.033 * beside))
+    if not first.size:
+        return loop
+    second = (first + 1) % len(lengths)
+    points = loop.points.copy()
+    points[second] = (points[first] + points[second]) / 2
+    # The outer x is kept, and with it the chord.
+    outer = np.maximum(abs(loop.points[first, 0]), abs(loop.points[second, 0]))
+    points[second, 0] = np.copysign(outer, points[second, 0])
+    lines = name_lines(loop.lines[np.append(first, second)])
+    notes.append(f"Merged the neighbours on {lines}, which differ by rounding only.")
+    return Loop(np.delete(points, first, axis=0), np.delete(loop.lines, first))
 
 
 def _check_gap(loop: Loop, notes: list[str]) -> None:

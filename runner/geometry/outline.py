@@ -46,9 +46,9 @@ def load_outline(spec: str) -> Outline:
     path = Path(os.path.expanduser(spec))  # noqa: PTH111
     if not spec.strip() or not os.path.exists(path):  # noqa: PTH110
         raise InputError(
-            f"The airfoil {spec!r} is not a known name, and no such file exists. airfoil= takes circle, a NACA "
-            f"4- or 5-digit name such as naca2412 or naca23012, or the path of a coordinate file (Selig, "
-            f"Lednicer, or two columns from a spreadsheet)."
+            f"The airfoil {spec!r} is not a known name, and no such file exists. airfoil= takes circle, "
+            f"a NACA 4- or 5-digit name such as naca2412 or naca23012, or the path of a coordinate file "
+            f"(Selig, Lednicer, or two columns from a spreadsheet)."
         )
     try:
         return _from_file(path)

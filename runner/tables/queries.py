@@ -175,7 +175,7 @@ def _read_quantities(header: _Header, lines: list[int], columns: list[list[str]]
     headings = {quantity: found[0] for quantity, found in header.quantities.items()}
     cells = {quantity: columns[heading.column] for quantity, heading in headings.items()}
     units = {quantity: heading.unit for quantity, heading in headings.items()}
-    if lines and re.search(r"[^\W\d]|°", cells["alpha"][0]) and unit_factor("alpha", cells["alpha"][0]):
+    if lines and _is_unit_row([column[0] for column in cells.values()], cells["alpha"][0]):
         units = {quantity: units[quantity] or cells[quantity][0] for quantity in units}
         del lines[0]
         for column in columns:
@@ -197,6 +197,12 @@ def _read_quantities(header: _Header, lines: list[int], columns: list[list[str]]
         numbers = [_number(cell, quantity, decimal, line) for cell, line in zip(cells[quantity], lines)]
         values[quantity] = factor * np.array(numbers)
     return values
+
+
+def _is_unit_row(cells: list[str], alpha: str) -> bool:
+    if any(parse_number(cell) is not None for cell in cells):
+        return False
+    return bool(alpha.strip()) and unit_factor("alpha", alpha) is not None
 
 
 def _decimal_convention(marks: set[str | None], delimiter: str, quantity: str) -> str | None:

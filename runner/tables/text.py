@@ -92,7 +92,9 @@ def _decode(data: bytes, subject: str) -> str:
     text = data.decode(encoding, errors="replace")
     if not CONTROL_CHARACTER.search(text):
         log.warning(
-            "%s is not UTF-8 and was read as %s. If names look wrong, save it as UTF-8.", subject, encoding
+            "%s is not valid UTF-8 and was read as %s. If names look wrong, save it as UTF-8.",
+            subject,
+            encoding,
         )
     return text
 
@@ -110,6 +112,10 @@ def _wide_encoding(sample: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
+    # Valid sequences hardly arise by chance, so where they prevail this is UTF-8 with stray bytes.
+    as_utf8 = data.decode("utf-8", errors="replace")
+    if len(as_utf8) - len(as_utf8.encode("ascii", errors="ignore")) > 3 * as_utf8.count("\ufffd"):
+        return "utf-8"
     # Detectors guess wildly from a few accents among numbers; other scripts show as runs of high bytes.
     run = re.search(rb"[\x80-\xff]{4}", data)
     if run is None:
