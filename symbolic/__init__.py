@@ -1,0 +1,1 @@
+"""The pulled-back forms and their affine terms, derived by sympy. Knows no mesh."""

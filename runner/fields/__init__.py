@@ -1,0 +1,1 @@
+"""Functions on the grid, evaluated with NumPy alone. High-fidelity and reduced flows share them."""

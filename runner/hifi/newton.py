@@ -1,0 +1,86 @@
+"""Damped Newton iteration that keeps a factorisation for as long as it pays."""
+
+import numpy as np
+
+from runner.arrays import Array
+from runner.hifi.equations import Equations
+from runner.hifi.factorisation import Factors
+
+MAX_STEPS = 120
+MIN_DAMPING = 1 / 16
+FACTOR_COST = 20  # of one factorisation, in steps
+
+
+class Newton:
+    """Steps with old factors are accelerated by Anderson mixing. The factors carry over between solves."""
+
+    def __init__(self) -> None:
+        self.steps = self.factorisations = 0
+        self._factors: Factors | None = None
+        self._uses: list[int] = []  # the steps of each solve made with these factors
+
+    def forget(self) -> None:
+        """Factor anew at the next step."""
+        self._factors, self._uses = None, []
+
+    def solve(self, equations: Equations, start: Array, tolerance: float) -> Array | None:
+        """The unknowns whose update has a relative H1 seminorm within the tolerance, or None."""
+        problem = equations.discretization
+        form, unknowns = problem.formulation, start
+        velocity = slice(form.velocity_size)
+        scale = np.sqrt(problem.lift_norm**2 + start[velocity] @ (form.gram @ start[velocity]))
+        points: list[Array] = []
+        updates: list[Array] = []
+        weighted: list[Array] = []
+        sizes: list[float] = []
+        damping, fresh = 1.0, False
+        for _ in range(MAX_STEPS):
+            state = problem.lift_state + form.spread @ unknowns
+            if self._factors is None:
+                try:
+                    self._factors = equations.factors(state)
+                except RuntimeError:  # singular
+                    return None
+                self.factorisations += 1
+                points, updates, weighted, sizes, damping, fresh = [], [], [], [], 1.0, True
+            update = -self._factors.solve(equations.residual(state))
+            self.steps += 1
+            product = form.gram @ update[velocity]
+            size = np.sqrt(abs(update[velocity] @ product)) / scale
+            if size <= tolerance:
+                self._account(len(sizes) + 1)
+                return unknowns + update
+            if not np.isfinite(size) and not sizes:
+                break
+            if sizes and not size < sizes[-1]:
+                if fresh and len(sizes) == 1:  # a true Newton step went too far
+                    if (damping := damping / 2) < MIN_DAMPING:
+                        break
+                    unknowns = points[-1] + damping * updates[-1]
+                else:
+                    unknowns = points[-1]
+                    self.forget()
+                continue
+            if damping < 1 or (len(sizes) >= 3 and size > sizes[-3] / 8):
+                self.forget()
+                continue
+            for history, latest in ((points, unknowns), (updates, update), (weighted, product)):
+                history.append(latest)
+            sizes.append(size)
+            unknowns = _mix(np.array(points[-8:]), np.array(updates[-8:]), np.array(weighted[-8:]))
+        self.forget()
+        return None
+
+    def _account(self, steps: int) -> None:
+        """Drop the factors once a solve with them costs more than the mean with their making included."""
+        self._uses.append(steps)
+        if steps > (FACTOR_COST + sum(self._uses)) / len(self._uses):
+            self.forget()
+
+
+def _mix(points: Array, updates: Array, weighted: Array) -> Array:
+    """The affine combination of the updated points whose combined update is least."""
+    gram = updates[:, : weighted.shape[1]] @ weighted.T
+    scale = np.diag(gram) ** -0.5
+    shares = scale * np.linalg.solve(gram * np.outer(scale, scale) + 1e-10 * np.eye(len(gram)), scale)
+    return shares / shares.sum() @ (points + updates)

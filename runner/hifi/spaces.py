@@ -1,0 +1,146 @@
+"""The bases tabulated at the quadrature points, with the matrices and boundary data that follow."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from runner.arrays import Array, Indices
+from runner.fields.basis import gauss_rule, in_each_element
+from runner.fields.grid import determinant
+from runner.hifi.problem import Loads, Problem
+from symbolic.evaluation import PolynomialTensor
+from symbolic.pullback import jet_transfer
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A basis of `size` functions: `dofs` (elements, local) and `jets` (elements, points, rows, local)."""
+
+    dofs: Indices
+    jets: Array
+    size: int
+
+    def at_points(self, coefficients: Array, elements: slice = slice(None)) -> Array:
+        """The jets (points, rows, fields) of the fields with the coefficients (size, fields)."""
+        jets = self.jets[elements]
+        values = jets.reshape(len(jets), -1, jets.shape[3]) @ coefficients[self.dofs[elements]]
+        return values.reshape(-1, jets.shape[2], coefficients.shape[1])
+
+    def tested(self, flux: Array) -> Array:
+        """The sum over the points of a flux (elements, points, rows) times each function's jet."""
+        local = np.einsum("eqr,eqrl->el", flux, self.jets)
+        return np.bincount(self.dofs.ravel(), local.ravel(), self.size)
+
+    def gram(self, weights: Array, rows: slice) -> sparse.csr_array:
+        """The matrix of the inner product of some rows of the jets."""
+        scaled = self.jets[:, :, rows] * np.sqrt(weights)[:, :, None, None]
+        scaled = scaled.reshape(len(scaled), -1, scaled.shape[3])
+        i, j = np.broadcast_arrays(self.dofs[:, :, None], self.dofs[:, None, :])
+        return sparse.csr_array(((scaled.mT @ scaled).ravel(), (i.ravel(), j.ravel())), (self.size,) * 2)
+
+
+GRADIENT = slice(2, 6)  # the rows of a velocity jet that the H1 seminorm measures
+
+
+class Spaces:
+    """The quadrature of a problem, and its velocity and pressure tables. Elements run ring by ring."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.elements, self.grid = problem, problem.elements, problem.grid
+        self._rule = local, weights = gauss_rule(self.grid.basis.radial.degree + 1)
+        layers, around = self.grid.shape
+        t, s = np.arange(layers)[:, None] + local, np.arange(around)[:, None] + local
+        self.t, self.s = (p.ravel() for p in np.broadcast_arrays(t[:, None, :, None], s[:, None, :]))
+        geometry = self.grid.evaluate(self.t, self.s, 1)
+        self.points = geometry[""]
+        self.weights = determinant(geometry).reshape(layers * around, -1) * np.outer(weights, weights).ravel()
+        self.symbols = problem.rotation.symbols(self.points)
+        self._transfer = PolynomialTensor(jet_transfer(problem.mapping))
+
+    def table(self, dofs: Indices, jets: Array, size: int) -> Table:
+        """Group a basis, evaluated at (self.t, self.s), by element."""
+        shape = *self.weights.shape, -1, dofs.shape[1]
+        return Table(dofs[:: shape[1]].copy(), np.ascontiguousarray(jets.reshape(shape)), size)
+
+    @cached_property
+    def velocity(self) -> Table:
+        return self.table(*self.elements.velocity_jets(self.t, self.s), self.elements.velocity_size)
+
+    @cached_property
+    def pressure(self) -> Table:
+        return self.table(*self.elements.pressure_values(self.t, self.s), self.elements.pressure.size)
+
+    @cached_property
+    def stiffness(self) -> sparse.csr_array:
+        """The Gram matrix of the H1 seminorm on the reference domain."""
+        return self.velocity.gram(self.weights, GRADIENT)
+
+    @cached_property
+    def mass(self) -> sparse.csr_array:
+        """The Gram matrix of the pressure's L2 norm."""
+        return self.pressure.gram(self.weights, slice(None))
+
+    def transfer(self, phi: float) -> Array:
+        """The maps (elements, points, 6, 6) from reference jets to physical jets."""
+        angle = phi * self.symbols["theta"]
+        values = self._transfer({**self.symbols, "phi": phi, "c": np.cos(angle), "s": np.sin(angle)})
+        return values.reshape(*self.weights.shape, 6, 6)
+
+    def divergences(self, velocities: Array, phis: Array) -> Array:
+        """The L2 norm (angles, fields) of the physical divergence of velocities (dofs, fields)."""
+        jets = self.velocity.at_points(velocities)
+        norms = []
+        for phi in phis:
+            transfer = self.transfer(phi).reshape(-1, 6, 6)
+            divergence = ((transfer[:, 2] + transfer[:, 5])[:, None] @ jets)[:, 0]
+            norms.append(np.sqrt(self.weights.ravel() @ divergence**2))
+        return np.array(norms)
+
+    @cached_property
+    def on_inflow(self) -> Array:
+        """Which elements of the outer ring lie at x < 0."""
+        around = self.grid.shape[1]
+        return abs(np.arange(around) + 0.5 - around / 2) < around / 4
+
+    @cached_property
+    def free(self) -> Indices:
+        """The velocity dofs that are neither on the body nor on the inflow."""
+        masks = []
+        for basis in (self.elements.first, self.elements.second):
+            mask = np.ones(basis.shape, bool)
+            mask[0] = mask[-1, basis.angular.dofs[self.on_inflow]] = False
+            masks.append(mask.ravel())
+        return np.flatnonzero(np.concatenate(masks))
+
+    def ring(self, outer: bool) -> tuple[Array, Array, Array, dict[str, Array]]:
+        """A quadrature (t, s, weights in s) on the body or the outer boundary, and the grid there."""
+        layers, around = self.grid.shape
+        s = in_each_element(around, self._rule[0])
+        t = np.full_like(s, layers * outer)
+        return t, s, np.tile(self._rule[1], around), self.grid.evaluate(t, s, 1)
+
+    def boundary_velocity(self, vectors: Array, outer: bool) -> Array:
+        """Velocity dofs that match vectors at the points of a ring, and are zero away from it."""
+        _, s, weights, geometry = self.ring(outer)
+        parts = []
+        for basis, values in zip(
+            (self.elements.first, self.elements.second), self.elements.components_of(vectors, geometry)
+        ):
+            matrix, part = basis.angular.matrix(s), np.zeros(basis.shape)
+            part[-outer] = np.linalg.solve((matrix.T * weights) @ matrix, matrix.T @ (weights * values))
+            parts.append(part.ravel())
+        return np.concatenate(parts)
+
+    def load_vector(self, loads: Loads, phi: float) -> Array:
+        """The loads tested with every velocity function."""
+        force = loads.body_force(self.problem.rotation.move(self.points, phi)).reshape(*self.weights.shape, 2)
+        flux = np.einsum("eq,eqi,eqij->eqj", self.weights, force, self.transfer(phi)[:, :, :2])
+        t, s, weights, geometry = self.ring(outer=True)  # the map is the identity there
+        speed = np.hypot(*geometry["s"].T)
+        normals = geometry["s"][:, ::-1] * [1, -1] / speed[:, None]
+        weights = weights * speed * ~self.on_inflow[s.astype(int)]
+        dofs, values = self.elements.velocity_values(t, s)
+        local = np.einsum("n,ni,nil->nl", weights, loads.traction(geometry[""], normals), values)
+        return self.velocity.tested(flux) + np.bincount(dofs.ravel(), local.ravel(), self.velocity.size)

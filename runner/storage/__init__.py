@@ -1,0 +1,1 @@
+"""Files that are whole or absent: archives, the cache and its locks."""

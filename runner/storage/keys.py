@@ -1,0 +1,18 @@
+"""Hashes of content."""
+
+import hashlib
+
+import numpy as np
+
+
+def content_key(*parts: object) -> str:
+    """A stable hash of arrays and of values whose `repr` is exact."""
+    digest = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            digest.update(f"{part.dtype.str}{part.shape}".encode())
+            digest.update(part.tobytes())
+        else:
+            digest.update(repr(part).encode())
+        digest.update(b"\0")
+    return digest.hexdigest()[:20]
