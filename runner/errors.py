@@ -9,12 +9,20 @@ class InputError(RunnerError, ValueError):
     """A setting, file or query that cannot be used."""
 
 
+class QueryError(InputError):
+    """A query that a model refuses. `index` is its flat position if it was one of an array."""
+
+    def __init__(self, reason: str, index: int | None = None) -> None:
+        super().__init__(reason if index is None else f"Query {index}: {reason}")
+        self.reason, self.index = reason, index
+
+
 class ModelFileError(InputError):
     """A model file that is missing, damaged or of a newer format."""
 
 
 class ConvergenceError(RunnerError, RuntimeError):
-    """A high-fidelity solve that did not converge."""
+    """A solve that did not converge."""
 
 
 class StabilityError(RunnerError, RuntimeError):

@@ -1,5 +1,7 @@
 """Force coefficients from the residual, tested with rigid motions of the body."""
 
+from typing import Any
+
 import numpy as np
 
 from runner.arrays import Array
@@ -18,8 +20,8 @@ def body_motions(points: Array, piola: bool) -> list[Array]:
     return [*motions, np.column_stack([-arm[:, 1], arm[:, 0]]), *([] if piola else [arm])]
 
 
-def force_coefficients(tested: Array, cos: Array, sin: Array, reynolds: Array) -> tuple[Array, Array, Array]:
-    """cd, cl and the nose-up cm from the residuals (3 or 4, ...) at the angle phi with this cos and sin."""
+def force_coefficients(tested: Any, cos: Any, sin: Any, reynolds: Any) -> tuple[Any, Any, Any]:
+    """cd, cl and the nose-up cm from the 3 or 4 residuals, floats or arrays, at the angle phi with this cos and sin."""
     scale = 2 / reynolds  # residuals are in units of viscosity times speed
     if len(tested) == 3:
         x, y, spin = tested

@@ -97,3 +97,14 @@ class Equations:
         form = self.discretization.formulation
         tables = form.table.jets, form.pressures.jets, tests.jets, self.transfer, form.spaces.weights
         return element_residuals(*tables, state[form.dofs], self.reynolds)
+
+
+_latest: dict[str, Discretization] = {}
+
+
+def discretize(problem: Problem) -> Discretization:
+    """The set-up of a problem. The latest is kept, for the next job of a sweep."""
+    if problem.key not in _latest:
+        _latest.clear()
+        _latest[problem.key] = Discretization(problem)
+    return _latest[problem.key]

@@ -12,7 +12,13 @@ from runner.compilation import compiled
 
 @compiled
 def element_residuals(
-    jets: Array, pressures: Array, tests: Array, transfer: Array, weights: Array, state: Array, reynolds: float
+    jets: Array,
+    pressures: Array,
+    tests: Array,
+    transfer: Array,
+    weights: Array,
+    state: Array,
+    reynolds: float,
 ) -> Array:
     """The momentum residual on `tests` and the continuity residual (e, l), for a local `state` (e, l)."""
     trials, rows, extra = jets.shape[3], tests.shape[3], pressures.shape[3]

@@ -55,14 +55,16 @@ class FlowSolver:
         if unknowns is None:
             unknowns = self._continue_from_stokes(equations, alpha)
         self._neighbours.add(alpha, reynolds, unknowns)
-        pressure, forces = self._finish(equations, self.discretization.lift_state + form.spread @ unknowns, phi)
+        pressure, forces = self._finish(
+            equations, self.discretization.lift_state + form.spread @ unknowns, phi
+        )
         steps, velocity = self.newton.steps - steps, unknowns[: form.velocity_size]
         return Snapshot(alpha, reynolds, velocity, pressure, forces, steps, perf_counter() - began)
 
     def _finish(self, equations: Equations, state: Array, phi: float) -> tuple[Array, Array]:
         momentum = equations.momentum(state)
         tested = momentum @ self.discretization.force_tests
-        forces = force_coefficients(tested, np.cos(phi), np.sin(phi), np.array(equations.reynolds))
+        forces = force_coefficients(tested, np.cos(phi), np.sin(phi), equations.reynolds)
         return self.discretization.formulation.pressure_of(state, momentum), np.array(forces)
 
     def _continue_from_stokes(self, target: Equations, alpha: float) -> Array:

@@ -37,8 +37,12 @@ class Table:
         """The matrix of the inner product of some rows of the jets."""
         scaled = self.jets[:, :, rows] * np.sqrt(weights)[:, :, None, None]
         scaled = scaled.reshape(len(scaled), -1, scaled.shape[3])
-        i, j = np.broadcast_arrays(self.dofs[:, :, None], self.dofs[:, None, :])
-        return sparse.csr_array(((scaled.mT @ scaled).ravel(), (i.ravel(), j.ravel())), (self.size,) * 2)
+        return self.assemble(scaled.mT @ scaled, self)
+
+    def assemble(self, local: Array, columns: "Table") -> sparse.csr_array:
+        """The sum of element matrices whose rows are this table's functions."""
+        i, j = np.broadcast_arrays(self.dofs[:, :, None], columns.dofs[:, None, :])
+        return sparse.csr_array((local.ravel(), (i.ravel(), j.ravel())), (self.size, columns.size))
 
 
 GRADIENT = slice(2, 6)  # the rows of a velocity jet that the H1 seminorm measures
@@ -88,15 +92,21 @@ class Spaces:
         values = self._transfer({**self.symbols, "phi": phi, "c": np.cos(angle), "s": np.sin(angle)})
         return values.reshape(*self.weights.shape, 6, 6)
 
+    def _divergence(self, phi: float) -> Array:
+        """The map (elements, points, 1, 6) from a reference jet to the physical divergence."""
+        transfer = self.transfer(phi)
+        return transfer[:, :, 2:3] + transfer[:, :, 5:]
+
+    def coupling(self, phi: float) -> sparse.csr_array:
+        """The matrix (pressures, velocities) of b at the exact geometry."""
+        divergence = self.weights[:, :, None] * (self._divergence(phi) @ self.velocity.jets)[:, :, 0]
+        return self.pressure.assemble(-self.pressure.jets[:, :, 0].mT @ divergence, self.velocity)
+
     def divergences(self, velocities: Array, phis: Array) -> Array:
         """The L2 norm (angles, fields) of the physical divergence of velocities (dofs, fields)."""
         jets = self.velocity.at_points(velocities)
-        norms = []
-        for phi in phis:
-            transfer = self.transfer(phi).reshape(-1, 6, 6)
-            divergence = ((transfer[:, 2] + transfer[:, 5])[:, None] @ jets)[:, 0]
-            norms.append(np.sqrt(self.weights.ravel() @ divergence**2))
-        return np.array(norms)
+        values = ((self._divergence(phi).reshape(-1, 1, 6) @ jets)[:, 0] for phi in phis)
+        return np.sqrt([self.weights.ravel() @ divergence**2 for divergence in values])
 
     @cached_property
     def on_inflow(self) -> Array:

@@ -1,0 +1,1 @@
+"""From snapshots to a reduced model, and the measures of its quality."""

@@ -1,0 +1,116 @@
+"""Snapshots from the cache, or from workers. Processes that want the same ones share the work."""
+
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import ExitStack
+from time import perf_counter, sleep
+from types import TracebackType
+
+import numpy as np
+
+from runner.errors import RunnerError
+from runner.hifi.neighbours import position
+from runner.hifi.problem import Problem
+from runner.hifi.solver import Snapshot
+from runner.offline.workers import Lane, dask_lanes, own_lane, process_lanes
+from runner.progress import stage
+from runner.storage.cache import Shelf
+from runner.storage.keys import content_key
+from runner.storage.locks import Claim
+
+Point = tuple[float, float]  # the angle and the Reynolds number
+WORK_FOR_A_PROCESS = 60_000  # elements times snapshots that outweigh its start
+
+
+def entry_name(point: Point) -> str:
+    return "snapshot-" + content_key(round(point[0], 10) + 0.0, f"{point[1]:.11e}")
+
+
+class SnapshotSource:
+    """Use it in a `with` block: workers start when first needed and stop at its end.
+
+    `computed` counts the solves made here, and `seconds` the time spent waiting for snapshots.
+    """
+
+    def __init__(self, problem: Problem, shelf: Shelf, workers: int, scheduler: str | None = None) -> None:
+        self.problem, self.shelf, self.workers, self.scheduler = problem, shelf, workers, scheduler
+        self.computed, self.seconds = 0, 0.0
+        self._stack, self._lanes = ExitStack(), list[Lane]()
+        self._last: dict[int, Point] = {}  # by lane
+
+    def __enter__(self) -> "SnapshotSource":
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self._stack.close()
+        self._lanes = []
+
+    def get(self, points: list[Point]) -> list[Snapshot]:
+        """The snapshots at the points. Each is stored as soon as it is solved."""
+        began, names = perf_counter(), [entry_name(point) for point in points]
+        found = {name: snapshot for name in set(names) if (snapshot := self.shelf.read(name, Snapshot))}
+        if missing := {name: point for name, point in zip(names, points) if name not in found}:
+            try:
+                self._compute(missing, found)
+            except BrokenExecutor as error:
+                raise RunnerError(
+                    "A worker process died, perhaps for lack of memory. The finished snapshots are kept: "
+                    "repeat the command, with fewer workers if need be."
+                ) from error
+        self.seconds += perf_counter() - began
+        return [found[name] for name in names]
+
+    def _open_lanes(self, count: int) -> list[Lane]:
+        if not self._lanes:
+            worthwhile = min(
+                self.workers, count, count * int(np.prod(self.problem.grid.shape)) // WORK_FOR_A_PROCESS + 1
+            )
+            if self.scheduler:
+                self._lanes = self._stack.enter_context(dask_lanes(self.scheduler))
+            else:
+                self._lanes = self._stack.enter_context(
+                    process_lanes(worthwhile) if worthwhile > 1 else own_lane()
+                )
+        return self._lanes
+
+    def _compute(self, missing: dict[str, Point], found: dict[str, Snapshot]) -> None:
+        lanes = self._open_lanes(len(missing))
+        ordered = sorted(missing.values())
+        for lane in range(len(lanes)):  # each begins in a part of its own
+            self._last.setdefault(lane, ordered[(2 * lane + 1) * len(ordered) // (2 * len(lanes))])
+        running: dict[Future[Snapshot], tuple[int, str]] = {}
+        claims: dict[str, Claim] = {}
+        try:
+            with stage("Snapshots", len(missing)) as advance:
+                while missing or running:
+                    for lane in set(range(len(lanes))) - {lane for lane, _ in running.values()}:
+                        for name in _nearest_first(missing, self._last[lane]):
+                            if not (claim := Claim(self.shelf.path(name))).acquire():
+                                continue
+                            claims[name], point = claim, missing.pop(name)
+                            if snapshot := self.shelf.read(name, Snapshot):  # another process made it
+                                found[name] = snapshot
+                                claims.pop(name).release()
+                                advance()
+                                continue
+                            self._last[lane] = point
+                            running[lanes[lane](self.problem, *point)] = lane, name
+                            break
+                    if missing and not running:
+                        sleep(0.1)
+                    for future in wait(running, 1.0, FIRST_COMPLETED).done:
+                        _, name = running.pop(future)
+                        found[name] = future.result()
+                        self.shelf.write(name, found[name])
+                        claims.pop(name).release()
+                        self.computed += 1
+                        advance()
+        finally:
+            for claim in claims.values():
+                claim.release()
+
+
+def _nearest_first(points: dict[str, Point], last: Point) -> list[str]:
+    """Order points by how much of the last solve they can reuse. At the same angle that is also the geometry."""
+    names, (alpha, reynolds) = list(points), np.array(list(points.values())).reshape(-1, 2).T
+    distance = np.hypot(*(position(alpha, reynolds) - position(*last)).T)
+    return [names[i] for i in np.argsort(distance + 10 * (alpha != last[0]))]
