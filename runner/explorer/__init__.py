@@ -1,0 +1,1 @@
+"""A self-contained web page that solves a model's reduced equations as its sliders move."""

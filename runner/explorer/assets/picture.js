@@ -1,0 +1,87 @@
+// The picture of the flow: a coloured field, streamlines and the body.
+
+const HALF_HEIGHT = 0.85; // of the view, in chords
+const MAX_PIXELS = 500_000; // of the coloured field, which is smooth enough to be stretched
+
+// Evenly spaced in the free stream, with more near zero to show where the flow separates and turns back.
+const STREAM_LEVELS = [0.001, 0.006, 0.018, ...Array.from({ length: 24 }, (_, k) => 0.05 + 0.1 * k)]
+  .flatMap((level) => [-level, level])
+  .sort((a, b) => a - b);
+
+/** Two canvases, one on the other: the colours, and the lines at the screen's full resolution. */
+class Picture {
+  #colours;
+  #lines;
+  #reference;
+  #palettes;
+  #corners;
+  #image;
+
+  constructor(colours, lines, payload) {
+    this.#colours = colours.getContext("2d");
+    this.#lines = lines.getContext("2d");
+    this.#reference = payload.lattice;
+    this.#palettes = payload.colours;
+    this.#corners = triangulate(...payload.lattice.x.shape);
+  }
+
+  /** Draw a field by its name. Without a flow the picture is left empty. */
+  draw(flow, name) {
+    const { clientWidth: width, clientHeight: height } = this.#lines.canvas;
+    if (!width || !height) return;
+    resetCanvas(this.#colours, Math.min(devicePixelRatio, Math.sqrt(MAX_PIXELS / (width * height))));
+    resetCanvas(this.#lines, devicePixelRatio);
+    if (!flow) return;
+    const lattice = new LatticeFlow(this.#reference, flow);
+    this.#fill(lattice, name, FIELDS[name].range(flow.reynolds));
+    this.#outline(lattice, FIELDS[name].ink);
+  }
+
+  /** The lattice in a canvas's pixels. The body sits upstream of the middle, and no corner leaves the lattice. */
+  #project(lattice, { width, height }) {
+    const left = 0.36 * width;
+    const scale = Math.max(height / 2 / HALF_HEIGHT, Math.hypot(width - left, height / 2) / this.#reference.reach);
+    const x = new Float64Array(lattice.x.length), y = new Float64Array(x.length);
+    for (let i = 0; i < x.length; i++) {
+      x[i] = left + scale * lattice.x[i];
+      y[i] = height / 2 - scale * lattice.y[i];
+    }
+    return [x, y];
+  }
+
+  #fill(lattice, name, [low, high]) {
+    const { width, height } = this.#colours.canvas, palette = new Uint32Array(this.#palettes[name].buffer);
+    if (this.#image?.width !== width || this.#image?.height !== height) this.#image = new ImageData(width, height);
+    const shades = FIELDS[name].values(lattice);
+    for (let i = 0; i < shades.length; i++) shades[i] = ((shades[i] - low) / (high - low)) * palette.length;
+    fillTriangles(this.#image, this.#corners, ...this.#project(lattice, this.#image), shades, palette);
+    this.#colours.putImageData(this.#image, 0, 0);
+  }
+
+  #outline(lattice, ink) {
+    const context = this.#lines, { width, height } = context.canvas;
+    const [x, y] = this.#project(lattice, context.canvas);
+    const visible = (px, py) => px >= 0 && px <= width && py >= 0 && py <= height;
+    context.beginPath();
+    traceContours(this.#corners, x, y, lattice.streamFunction(), STREAM_LEVELS, (x0, y0, x1, y1) => {
+      if (!visible(x0, y0) && !visible(x1, y1)) return;
+      context.moveTo(x0, y0);
+      context.lineTo(x1, y1);
+    });
+    Object.assign(context, { strokeStyle: ink, lineWidth: devicePixelRatio }).stroke();
+
+    context.beginPath();
+    for (let ray = 0; ray < lattice.rays; ray++) context.lineTo(x[ray], y[ray]);
+    context.closePath();
+    Object.assign(context, { fillStyle: "#eef1f5", strokeStyle: "#17202e", lineJoin: "round" }).fill();
+    Object.assign(context, { lineWidth: 1.5 * devicePixelRatio }).stroke();
+  }
+}
+
+/** Clear a canvas, and give it `density` pixels for each of its CSS pixels. */
+function resetCanvas(context, density) {
+  const { canvas } = context;
+  const width = Math.ceil(canvas.clientWidth * density), height = Math.ceil(canvas.clientHeight * density);
+  if (canvas.width === width && canvas.height === height) context.clearRect(0, 0, width, height);
+  else Object.assign(canvas, { width, height });
+}
