@@ -14,24 +14,15 @@ from runner.storage.archive import replacing
 
 # They share one scope, and each may use those before it.
 SCRIPTS = (
-    "payload",
-    "algebra",
-    "solver",
-    "model",
-    "polar",
-    "fields",
-    "raster",
-    "picture",
-    "charts",
-    "controls",
-    "main",
+    *("payload", "algebra", "solver", "model", "polar"),
+    *("fields", "raster", "picture", "charts", "controls", "main"),
 )
 
 
 def write_explorer(model: Model, path: Path) -> None:
     """Write an HTML file that needs no server and no network."""
-    if not model.has_estimate:
-        raise InputError("The explorer needs a model of the block solver. Train one with solver=block.")
+    if not (model.has_estimate and model.piola):
+        raise InputError("The explorer needs the block solver and the Piola map. Train with solver=block.")
     style, script = _asset("page.css"), "\n".join(['"use strict";', *(_asset(f"{s}.js") for s in SCRIPTS)])
     policy = (
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "

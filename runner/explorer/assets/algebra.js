@@ -12,6 +12,11 @@ function dot(x, y, count = x.length) {
   return sum;
 }
 
+function normalised(x) {
+  const length = Math.sqrt(dot(x, x));
+  return x.map((value) => value / length);
+}
+
 /** The sum over k of weights[k] times row k of `rows`, which has one row for each weight. */
 function combine(weights, rows, sum = new Float64Array(rows.length / weights.length)) {
   const n = sum.length;

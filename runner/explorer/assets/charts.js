@@ -65,19 +65,22 @@ function drawChart(svg, { xRange, yRange, xLabel, lines, marker }) {
 /** One coefficient over the angle. A polar that is not `current` belongs to an earlier speed, and is faded. */
 function drawPolar(svg, name, polar, current, flow) {
   const points = polar.flows.map((each, i) => [polar.angles[i], each?.[name]]);
+  svg.classList.toggle("stale", !current);
   drawChart(svg, {
     xRange: [polar.angles[0], polar.angles.at(-1)],
     yRange: extent([...points.map(([, value]) => value), flow?.[name]]),
     xLabel: "angle of attack, °",
-    lines: { [current ? "polar" : "stale"]: points },
+    lines: { polar: points },
     marker: flow && [flow.alpha, flow[name]],
   });
 }
 
-/** cp with suction upward, on an axis that holds the whole polar. `x` runs round the body, upper side first. */
+/** cp with suction upward. `x` runs round the body, upper side first. */
 function drawSurfacePressure(svg, x, polar, flow) {
   const nose = x.indexOf(Math.min(...x)), points = Array.from(flow?.cp ?? [], (cp, i) => [x[i], cp]);
-  const extremes = [flow, ...polar.flows].flatMap((each) => (each ? [Math.min(...each.cp), Math.max(...each.cp)] : []));
+  // The axis holds the other angles too, which keeps it still, but not their peaks at the trailing edge.
+  const others = polar.flows.filter(Boolean).map(({ cp }) => cp.filter((_, i) => x[i] < 0.95));
+  const extremes = [flow?.cp ?? [], ...others].flatMap((cp) => [Math.min(...cp), Math.max(...cp)]);
   drawChart(svg, {
     xRange: [0, 1],
     yRange: extent(extremes).reverse(),

@@ -17,7 +17,7 @@ const FIELDS = {
   vorticity: {
     label: "Vorticity, ω c / u∞",
     ink: "rgba(25, 35, 50, 0.42)",
-    range: (reynolds) => [-1, 1].map((sign) => sign * (2 + 0.7 * Math.sqrt(reynolds))),
+    range: (reynolds) => [-1, 1].map((sign) => sign * (2 + Math.sqrt(reynolds))),
     values: (lattice) => lattice.vorticity(),
   },
 };

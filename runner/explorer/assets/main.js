@@ -54,7 +54,7 @@ function renderFlow(reynolds) {
   show("solve-time", solved - began, milliseconds);
   show("estimate-time", flow && estimated - solved, milliseconds);
   for (const name of FORCES) show(name, flow?.[name], (value) => withMinus(value.toFixed(4)));
-  for (const name of ERRORS) show(`${name}-error`, errors?.[name], (value) => `${short(100 * value, 2)} %`);
+  for (const name of ERRORS) show(`${name}-error`, errors?.[name], (value) => `${(100 * value).toPrecision(value < 0.99 ? 2 : 4)} %`);
 }
 
 /** Fill a <data> element: its text for people and its value in full precision. */

@@ -1,7 +1,7 @@
 // The flows across the trained angles at one Reynolds number, solved a few to a frame.
 
 const POLAR_ANGLES = 15;
-const POLAR_BUDGET = 8; // milliseconds of each frame
+const POLAR_BUDGET = 12; // milliseconds of each frame
 
 class Polar {
   #model;

@@ -1,7 +1,7 @@
-// The block solver's reduced equations. The steps are those of runner/online/newton.py, so that both find the
-// same solution where there are several.
+// The block solver's reduced equations. As in runner/online/newton.py, damped Newton iteration comes first, and
+// continuation from Stokes flow if that fails.
 
-const TOLERANCE = 1e-7; // of the last Newton update, which leaves an error of about its square
+const TOLERANCE = 1e-5; // of the last Newton update, which leaves an error of about its square
 
 /** The equations with their terms summed for one angle. */
 class AtAngle {
@@ -112,21 +112,25 @@ class AtAngle {
   #continuation(reynolds) {
     const m = this.modes, lift = this.system.liftNorm;
     const unknowns = (point) => point.subarray(0, m).map((value) => value * lift);
+    // The equations at a point, closed by one that keeps an update normal to `direction`.
+    const bordered = (point, direction) => {
+      const { residual, jacobian, byReynolds } = this.#linearise(unknowns(point), point[m] * reynolds);
+      const matrix = new Float64Array((m + 1) ** 2);
+      for (let k = 0; k < m; k++) {
+        for (let i = 0; i < m; i++) matrix[k * (m + 1) + i] = lift * jacobian[k * m + i];
+        matrix[k * (m + 1) + m] = reynolds * byReynolds[k];
+      }
+      matrix.set(direction, m * (m + 1));
+      return { residual: Float64Array.of(...residual, 0), inverse: factorise(matrix, m + 1) };
+    };
     const last = new Float64Array(m + 1).fill(1, m);
     let point = Float64Array.of(...this.#stokes().map((value) => value / lift), 0);
-    let tangent = last, step = 0.05;
+    let linear = bordered(point, last), tangent = normalised(linear.inverse(last)), step = 0.05;
     for (let count = 0; count < 300 && step >= 1e-5; count++) {
-      let trial = plus(point, step, tangent), inverse, miss;
+      let trial = plus(point, step, tangent), miss;
       for (let correction = 0; correction < 4; correction++) {
-        const { residual, jacobian, byReynolds } = this.#linearise(unknowns(trial), trial[m] * reynolds);
-        const bordered = new Float64Array((m + 1) ** 2);
-        for (let k = 0; k < m; k++) {
-          for (let i = 0; i < m; i++) bordered[k * (m + 1) + i] = lift * jacobian[k * m + i];
-          bordered[k * (m + 1) + m] = reynolds * byReynolds[k];
-        }
-        bordered.set(tangent, m * (m + 1));
-        inverse = factorise(bordered, m + 1);
-        const update = inverse(Float64Array.of(...residual, 0));
+        linear = bordered(trial, tangent);
+        const update = linear.inverse(linear.residual);
         trial = plus(trial, -1, update);
         miss = Math.hypot(...update);
         if (miss < 1e-6 || !(miss < step)) break;
@@ -137,8 +141,7 @@ class AtAngle {
         const between = plus(point, (1 - point[m]) / (trial[m] - point[m]), plus(trial, -1, point));
         return this.#newton(unknowns(between), reynolds);
       } else {
-        const direction = inverse(last), length = Math.hypot(...direction);
-        [point, tangent, step] = [trial, direction.map((value) => value / length), Math.min(1.5 * step, 0.2)];
+        [point, tangent, step] = [trial, normalised(linear.inverse(last)), Math.min(1.5 * step, 0.2)];
       }
     }
     return null;

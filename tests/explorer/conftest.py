@@ -1,0 +1,75 @@
+"""A real headless browser, and the page as a user sees it."""
+
+import os
+import shutil
+
+import pytest
+
+from runner.explorer.page import write_explorer
+
+BROWSERS = "chromium", "chromium-browser", "google-chrome"
+QUIET = "--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    executable = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if executable is None:
+        give_up = pytest.fail if os.environ.get("REQUIRE_BROWSER") == "1" else pytest.skip
+        give_up(f"None of {', '.join(BROWSERS)} is on PATH.")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable, args=QUIET)
+
+
+class Explorer:
+    """An open page. Each action waits until the page has caught up."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def settle(self):
+        self.page.wait_for_selector("body[aria-busy=false]")
+
+    def enter(self, **values):
+        for name, value in values.items():
+            box = self.page.locator(f"#{name} [type=number]")
+            box.fill(str(value))
+            box.press("Enter")
+        self.settle()
+
+    def press(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+        self.settle()
+
+    def point(self):
+        return tuple(float(self.page.input_value(f"#{name} [type=number]")) for name in ("alpha", "speed"))
+
+    def read(self, *names):
+        return [float(self.page.get_attribute(f"#{name}", "value") or "nan") for name in names]
+
+    def pixels(self, canvas):
+        return self.page.evaluate("id => document.getElementById(id).toDataURL()", canvas)
+
+
+@pytest.fixture
+def explore(browser, tmp_path):
+    """Opens a model's page. The test fails on any console message, script error or further request."""
+    context, path, complaints = browser.new_context(offline=True), tmp_path / "explorer.html", []
+
+    def open_page(model):
+        write_explorer(model, path)
+        page = context.new_page()
+        page.on("console", lambda message: complaints.append(message.text))
+        page.on("pageerror", complaints.append)
+        page.on("request", lambda request: request.url == path.as_uri() or complaints.append(request.url))
+        page.goto(path.as_uri())
+        explorer = Explorer(page)
+        explorer.settle()
+        return explorer
+
+    yield open_page
+    context.close()
+    assert complaints == []

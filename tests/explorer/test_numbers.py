@@ -1,0 +1,136 @@
+"""The page's numbers against Python's."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from runner.geometry.meshing import MeshSpec
+from runner.geometry.outline import load_outline
+from runner.hifi.equations import discretize
+from runner.hifi.problem import Problem
+from runner.offline.bases import BasisSpec
+from runner.offline.ensemble import Ensemble
+from runner.offline.sampling import tensor_samples
+from runner.offline.snapshots import SnapshotSource
+from runner.offline.training import Method, train
+from runner.online.domain import Domain
+from runner.online.result import ESTIMATES
+from runner.storage.cache import Shelf
+
+FORCES = "cl", "cd", "cm"
+ERRORS = "velocity-error", "pressure-error", "force-error"
+
+
+def assert_agrees(explorer, model, count):
+    """At the corners of the trained range, and at points between them."""
+    for alpha in np.linspace(*model.alpha_range, count):
+        for u_inf in np.geomspace(*model.reynolds_range, count) * model.viscosity:
+            explorer.enter(alpha=alpha, speed=u_inf)
+            flow = model.solve(alpha, u_inf, estimate=True)
+            assert flow.converged
+            assert_allclose(explorer.read(*FORCES), [flow.cl, flow.cd, flow.cm], rtol=0, atol=1e-5)
+            assert_allclose(explorer.read(*ERRORS), [getattr(flow, name) for name in ESTIMATES], atol=1e-5)
+
+
+def with_convection_times(factor, solver):
+    form = solver.system.convection
+    return replace(solver, system=replace(solver.system, convection=replace(form, terms=factor * form.terms)))
+
+
+def test_forces_and_estimates(explore, model):
+    assert_agrees(explore(model), model, 3)
+
+
+@pytest.mark.parametrize(
+    ("discretization", "order", "fitted_guess", "domain"),
+    [
+        ("taylor_hood", None, False, Domain((2.25, 2.75), (0.01, 20.0))),
+        ("conforming", 6, True, Domain((-20.0, -5.0), (30.0, 31.0))),
+    ],
+)
+def test_other_kinds_of_model(explore, tmp_path, discretization, order, fitted_guess, domain):
+    problem = Problem(load_outline("naca0015"), MeshSpec("conformal", 24, 8, 1.0), 2, discretization, "piola")
+    samples = tensor_samples(domain, "gauss", 3)
+    with SnapshotSource(problem, Shelf(tmp_path, problem.key, "test"), 1) as source:
+        ensemble = Ensemble(discretize(problem), samples, source.get(samples.points))
+    method = Method("block", BasisSpec("relative", "paired"), order, 3, fitted_guess=fitted_guess)
+    model = train(ensemble, method, domain, 0.01).model
+    assert_agrees(explore(model), model, 2)
+
+
+def test_continuation_rescues_a_useless_first_guess(explore, model):
+    guess = replace(model.solver.guess, series=np.full_like(model.solver.guess.series, np.nan))
+    assert_agrees(explore(replace(model, solver=replace(model.solver, guess=guess))), model, 2)
+
+
+def test_polar_and_surface_pressure(explore, model):
+    explorer = explore(model)
+    explorer.enter(alpha=12, speed=7)
+    surface = model.solve(12, 7).surface_pressure()
+    x, cp = explorer.page.evaluate("[[...payload.surface.x], [...flow.cp]]")
+    assert_allclose([x, cp], [surface.x, surface.cp], atol=1e-4)
+    alpha, *forces = np.transpose(explorer.page.evaluate("polar.flows.map(f => [f.alpha, f.cl, f.cd, f.cm])"))
+    assert (alpha[0], alpha[-1]) == model.alpha_range
+    flows = model.solve(alpha, 7)
+    assert_allclose(forces, [flows.cl, flows.cd, flows.cm], rtol=0, atol=1e-5)
+
+
+def test_fields(explore, model):
+    explorer, flow = explore(model), model.solve(18, 5)
+    explorer.enter(alpha=18, speed=5)
+    script = """() => {
+        const l = new LatticeFlow(payload.lattice, flow);
+        const fields = [l.x, l.y, l.u, l.v, l.pressure(), l.vorticity(), l.streamFunction()];
+        return [l.rings, JSON.stringify(fields.map(field => [...field]))];
+    }"""
+    rings, text = explorer.page.evaluate(script)
+    fields = np.array(json.loads(text), dtype=float).reshape(7, rings, -1)
+    assert np.isfinite(fields).all()
+
+    x, y, u, v, cp, vorticity, _ = fields[:, 3::4, ::7]
+    points = np.stack([x, y], axis=-1)
+    assert_allclose(np.stack([u, v], axis=-1), flow.velocity(points) / 5, atol=1e-3)
+    assert_allclose(cp, 2 * flow.pressure(points) / 5**2, atol=1e-3)
+    by_x, by_y = (
+        (flow.velocity(points + h) - flow.velocity(points - h)) / 2e-4 / 5 for h in 1e-4 * np.eye(2)
+    )
+    curl = by_x[..., 1] - by_y[..., 0]
+    assert np.linalg.norm(vorticity - curl) < 0.15 * np.linalg.norm(curl)
+
+    # The stream function is summed along the rays, and must give the flux through the rings as well.
+    x, y, u, v, _, _, psi = fields
+    flux = (u[:, 1:] + u[:, :-1]) / 2 * np.diff(y) - (v[:, 1:] + v[:, :-1]) / 2 * np.diff(x)
+    assert_allclose(psi[:, 1:] - psi[:, :1], flux.cumsum(axis=1), atol=5e-3)
+
+
+def test_a_failed_solve_leaves_no_numbers_and_no_picture(explore, model):
+    explorer = explore(model)
+    page, before = explorer.page, explorer.pixels("colours")
+    alpha, _ = explorer.point()
+    page.evaluate("() => { window.sound = payload.system.convection.terms.slice() }")
+    page.evaluate("() => { payload.system.convection.terms.fill(NaN) }")
+    explorer.enter(alpha=1)
+    assert "Not converged" in page.inner_text("#failure") and page.is_visible("#failure")
+    assert np.isnan(explorer.read(*FORCES, *ERRORS)).all()
+    assert page.locator(".marker").count() == 0
+    assert explorer.pixels("colours") != before
+
+    page.evaluate("payload.system.convection.terms.set(sound)")
+    explorer.enter(alpha=alpha)
+    assert page.is_hidden("#failure")
+    assert explorer.pixels("colours") == before
+
+
+def test_a_model_that_never_converges_still_opens(explore, model):
+    explorer = explore(replace(model, solver=with_convection_times(np.nan, model.solver)))
+    assert explorer.page.is_visible("#failure")
+
+
+def test_a_failed_estimate_leaves_the_forces(explore, model):
+    estimator = replace(model.estimator, richer=with_convection_times(np.nan, model.estimator.richer))
+    explorer = explore(replace(model, estimator=estimator))
+    assert np.isfinite(explorer.read(*FORCES)).all()
+    assert np.isnan(explorer.read(*ERRORS)).all()
