@@ -16,6 +16,7 @@ START = np.array([16, 12])  # degrees in the angle and the Reynolds number
 MAX_DEGREE = 96
 NEGLIGIBLE = 1e-12  # a coefficient's relative size
 USABLE = 1e-5  # a tail above this means that the reduced solutions are not smooth
+LAST_UPDATE = 1e-8  # Newton's method squares it
 CELLS = 10, 8
 
 
@@ -64,7 +65,7 @@ def _refined(system: ReducedSystem, domain: Domain, series: Array) -> Array | No
         for row, phi in zip(values, phi_of(alphas)):
             equations = AtAngle(system, phi)
             for x, number in zip(row, reynolds):
-                if (found := equations.newton(x, number)) is None:
+                if (found := equations.newton(x, number, LAST_UPDATE)) is None:
                     return best
                 x[:] = found
         series = _series(values)

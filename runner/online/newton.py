@@ -43,7 +43,7 @@ class AtAngle:
         m = self.system.modes
         return float(np.sqrt(update[:m] @ update[:m] / (self.system.lift_norm**2 + x[:m] @ x[:m])))
 
-    def newton(self, x: Array, reynolds: float) -> Array | None:
+    def newton(self, x: Array, reynolds: float, tolerance: float = TOLERANCE) -> Array | None:
         """Newton's method, with a step halved until the update that follows it is smaller."""
         size = len(x)
         value, slope, _ = self.linearise(x, reynolds)
@@ -52,7 +52,7 @@ class AtAngle:
             jacobian = slope[:, :size].T
             update = _solve(jacobian, -value[:size])
             change = self.relative(update, x)
-            if not change > TOLERANCE:
+            if not change > tolerance:
                 return x + update if np.isfinite(update).all() else None
             for damping in 0.5 ** np.arange(6):
                 value, slope, _ = self.linearise(x + damping * update, reynolds)
@@ -93,28 +93,32 @@ class AtAngle:
         scale = np.r_[np.full(size, self.system.lift_norm), reynolds]
         measured = np.r_[np.ones(self.system.modes), np.zeros(size - self.system.modes), 1.0]
         last = np.eye(size + 1)[-1]
+
+        def bordered(point: Array, tangent: Array) -> tuple[Array, Array]:
+            value, slope, by_reynolds = self.linearise((point * scale)[:-1], point[-1] * reynolds)
+            matrix = np.vstack([slope, by_reynolds])[:, :size].T * scale
+            return np.vstack([matrix, tangent * measured]), np.r_[value[:size], 0.0]
+
         point, tangent, step = np.r_[self.stokes(), 0.0] / scale, last, 0.05
-        for _ in range(300):
+        for _ in range(200):
+            tangent = _solve(bordered(point, tangent)[0], last)
+            tangent /= np.linalg.norm(tangent * measured)
             trial = point + step * tangent
             for _ in range(4):
                 self.steps += 1
-                value, slope, by_reynolds = self.linearise((trial * scale)[:-1], trial[-1] * reynolds)
-                bordered = np.vstack(
-                    [np.vstack([slope, by_reynolds])[:, :size].T * scale, tangent * measured]
-                )
-                update = _solve(bordered, -np.r_[value[:size], 0.0])
-                trial = trial + update
-                if (miss := np.linalg.norm(update * measured)) < 1e-6 or not miss < step:
+                update = _solve(*bordered(trial, tangent))
+                trial -= update
+                if (miss := np.linalg.norm(update * measured)) < 1e-6 or not miss < step / 2:
                     break
-            if not miss < 1e-6:
-                if (step := step / 2) < 1e-5:
-                    return None
+            if miss < 1e-6 and trial[-1] < 1:
+                point, step = trial, min(1.5 * step, 0.3)
                 continue
-            if trial[-1] >= 1:
+            if miss < 1e-6:
                 between = point + (trial - point) * (1 - point[-1]) / (trial[-1] - point[-1])
-                return self.newton((between * scale)[:-1], reynolds)
-            tangent = _solve(bordered, last)
-            point, tangent, step = trial, tangent / np.linalg.norm(tangent * measured), min(1.5 * step, 0.2)
+                if (x := self.newton((between * scale)[:-1], reynolds)) is not None:
+                    return x
+            if (step := step / 2) < 1e-5:
+                break
         return None
 
 
