@@ -27,3 +27,7 @@ class ConvergenceError(RunnerError, RuntimeError):
 
 class StabilityError(RunnerError, RuntimeError):
     """Reduced spaces whose pressure system is singular, or nearly so."""
+
+
+class TrackingError(RunnerError):
+    """An MLflow store that cannot be reached or written."""

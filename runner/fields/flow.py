@@ -12,6 +12,7 @@ from runner.errors import InputError
 from runner.fields.basis import in_each_element
 from runner.fields.elements import Elements
 from runner.fields.rotation import Rotation, phi_of
+from runner.storage.atomic import replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -121,7 +122,8 @@ class FlowField:
             "pressure": pressure.ravel(),
             "cp": 2 * pressure.ravel() / self.u_inf**2,
         }
-        meshio.Mesh(points, [("quad", quads)], point_data=data).write(path)
+        with replacing(Path(path)) as partial:
+            meshio.Mesh(points, [("quad", quads)], point_data=data).write(partial, Path(path).suffix[1:])
 
     def _locate(self, points: ArrayLike) -> tuple[Array, Array, Array]:
         physical = np.asarray(points, dtype=float)

@@ -3,7 +3,6 @@
 import os
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
@@ -16,6 +15,7 @@ from runner.errors import InputError
 from runner.hifi.equations import discretize
 from runner.hifi.problem import Problem
 from runner.hifi.solver import FlowSolver, Snapshot
+from runner.interruption import end_with
 
 Lane = Callable[[Problem, float, float], "Future[Snapshot]"]
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -68,17 +68,6 @@ def process_lanes(count: int) -> Iterator[list[Lane]]:
 def _serve(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     end_with(parent)
-
-
-def end_with(parent: int) -> None:
-    """End this process as soon as its parent has gone, even by SIGKILL."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

@@ -2,19 +2,17 @@
 
 import dataclasses
 import json
-import os
 import types
 import typing
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from runner.arrays import Array
+from runner.storage.atomic import replacing
 from runner.storage.keys import content_key
 
 T = TypeVar("T")
@@ -26,17 +24,6 @@ class DamagedArchive(Exception):
 
 class NewerArchive(Exception):
     """The file has a later format version, which is the exception's argument."""
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A temporary name that becomes `path` if the block succeeds, and is removed if it does not."""
-    partial = path.with_name(f"{path.name}.{os.getpid()}.part")
-    try:
-        yield partial
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def write_archive(path: Path, value: Any, kind: str, version: int) -> None:

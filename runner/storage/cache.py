@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from runner.storage.archive import DamagedArchive, NewerArchive, read_archive, replacing, write_archive
+from runner.storage.archive import DamagedArchive, NewerArchive, read_archive, write_archive
+from runner.storage.atomic import replacing
 from runner.storage.locks import claimed, clear_abandoned
 
 FORMAT_VERSION = 1

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from runner.arrays import Array
+from runner.storage.atomic import replacing
 from runner.tables.numerals import PLAIN, plain_characters
 
 FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@]")
@@ -23,7 +24,7 @@ def write_csv(path: Path, columns: Mapping[str, Sequence[object] | Array]) -> No
     """
     if len({len(column) for column in columns.values()}) > 1:
         raise ValueError(f"The columns of {path.name} differ in length.")
-    with path.open("w", encoding="utf-8", newline="") as file:
+    with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(_inert, columns))
         writer.writerows(zip(*(map(_cell, column) for column in columns.values())))

@@ -1,0 +1,78 @@
+# docs/configuration.md explains every key. runner/tasks/schema.py gives the types.
+defaults:
+  - schema
+  - task: study
+  - discretization: conforming
+  - mapping: auto
+  - solver: auto
+  - supremizers: paired
+  - mesh: standard
+  - _self_
+  - experiment: null
+  - override hydra/help: runner
+
+airfoil: naca0015
+viscosity: null  # 1/6, or the model's own for task=predict
+parameters:
+  alpha: [-35, 35]
+  u_inf: [1, 20]
+rotation:
+  order: auto
+
+M: 50
+sizes: {velocity: null, supremizer: null, pressure: null}
+pod:
+  weights: relative
+  tolerance: 1.0e-3
+train:
+  sampling: gauss
+  points: 15
+  tolerance: 2.5e-3
+  max_snapshots: 80
+test:
+  points: 15
+
+alpha: null
+u_inf: null
+reynolds: null
+model: null
+queries: null
+extrapolate: false
+estimate: true
+
+output_dir: outputs
+workers: null
+dask: {scheduler: null}
+mlflow: {experiment: airfoil-flow, port: 5000}
+report: {filter: "", after_sweep: false}
+cache: {keep_gb: null}
+
+hydra:
+  job:
+    name: runner
+  run:
+    dir: ${output_dir}/runs/${now:%Y-%m-%d_%H-%M-%S_%f}
+  sweep:
+    dir: ${output_dir}/sweeps/${now:%Y-%m-%d_%H-%M-%S_%f}
+  callbacks:
+    sweep:
+      _target_: runner.cli.sweep.Sweep
+  job_logging:
+    formatters:
+      brief:
+        format: "%(message)s"
+    filters:
+      no_traceback:
+        (): runner.tasks.job.NoTraceback
+    handlers:
+      console:
+        formatter: brief
+        filters: [no_traceback]
+        stream: ext://sys.stderr
+      file:
+        encoding: utf-8
+    root:
+      level: WARNING
+    loggers:
+      runner:
+        level: INFO

@@ -1,0 +1,3 @@
+# Divergence-conforming B-splines.
+name: conforming
+degree: 2

@@ -1,0 +1,3 @@
+# Continuous Q(degree) velocities and Q(degree - 1) pressures.
+name: taylor_hood
+degree: 2

@@ -1,0 +1,8 @@
+# The jobs of a sweep as a Slurm array. Needs the slurm extra, and output_dir on a shared disk.
+defaults:
+  - submitit_slurm
+
+cpus_per_task: 4
+mem_gb: 8
+timeout_min: 120
+array_parallelism: 8

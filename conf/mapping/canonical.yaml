@@ -1,0 +1,2 @@
+# Velocities keep their Cartesian components.
+name: canonical

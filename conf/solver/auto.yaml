@@ -1,0 +1,2 @@
+# block with the Piola map, else coupled.
+name: auto

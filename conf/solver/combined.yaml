@@ -1,0 +1,2 @@
+# Newton for the velocity alone. Each velocity mode carries a pressure.
+name: combined

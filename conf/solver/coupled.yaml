@@ -1,0 +1,2 @@
+# Velocity, supremizers and pressure together: 3M unknowns.
+name: coupled

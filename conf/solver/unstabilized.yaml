@@ -1,0 +1,2 @@
+# Velocity and pressure without supremizers: 2M unknowns.
+name: unstabilized

@@ -1,0 +1,2 @@
+# One supremizer for each pressure mode.
+name: paired

@@ -1,0 +1,2 @@
+# List the cache, or prune it to cache.keep_gb.
+name: cache

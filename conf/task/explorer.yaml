@@ -1,0 +1,2 @@
+# Write the explorer page for the file `model`.
+name: explorer

@@ -1,0 +1,2 @@
+# One high-fidelity solve at alpha and u_inf.
+name: solve

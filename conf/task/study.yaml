@@ -1,0 +1,2 @@
+# Train a reduced model, test it and log it.
+name: study

@@ -1,0 +1,2 @@
+# Open the MLflow UI on the store.
+name: ui

@@ -1,0 +1,72 @@
+"""Start Hydra, and turn whatever goes wrong into a short message and an exit code."""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+import hydra
+from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from omegaconf.errors import OmegaConfBaseException
+from yaml import YAMLError
+
+from runner.cli import sweep
+from runner.cli.arguments import prepare
+from runner.errors import RunnerError
+from runner.interruption import Terminated, raise_on_signals
+from runner.tasks import schema
+from runner.tasks.job import explain, run_job
+
+
+def config_folder() -> Path:
+    """Inside the package once installed, beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "conf" if (package / "conf").is_dir() else package.parent / "conf"
+
+
+def main() -> int:
+    """Run the command line. Its exit code is 2 for a wrong config and 1 for another failure."""
+    raise_on_signals()
+    schema.register()
+    show_traceback = os.environ.get("HYDRA_FULL_ERROR") == "1"
+    os.environ["HYDRA_FULL_ERROR"] = "1"  # so that Hydra passes errors on
+    try:
+        sys.argv[1:] = prepare(sys.argv[1:], config_folder())
+        try:
+            hydra.main(str(config_folder()), "config", version_base="1.3")(run_job)()
+        finally:
+            all_well = sweep.list_jobs()
+        sweep.report()
+    except KeyboardInterrupt as signal:
+        print("Interrupted. Repeat the command to resume.", file=sys.stderr)
+        return 143 if isinstance(signal, Terminated) else 130
+    except BrokenPipeError:  # as in --help | head
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except Exception as error:
+        wrong_config = isinstance(error, HydraException | OmegaConfBaseException | YAMLError)
+        if show_traceback or not (wrong_config or isinstance(error, RunnerError | OSError | MemoryError)):
+            raise
+        print(f"Error: {_explain_config(error) if wrong_config else explain(error)}", file=sys.stderr)
+        return 2 if wrong_config else 1
+    return 0 if all_well else 1
+
+
+def _explain_config(error: BaseException) -> str:
+    """Hydra's messages, without their advice to add a key that nothing reads."""
+    cause = error.__cause__ or error
+    text = f"{error}\n{cause}"
+    if isinstance(error, MissingConfigException) and error.options:
+        group, _, name = str(error.missing_cfg_file).rpartition("/")
+        return f"{group}={name} is not a choice. Use one of {', '.join(error.options)}."
+    if isinstance(error, OverrideParseException):
+        return f"Cannot read {error.override!r}. Write key=value, and lists as 'key=[1,2]'. See --help."
+    if match := re.search(r"Ambiguous value for argument '(.*)'", text):
+        return f"{match[1]} has several values. Add -m to sweep over them, or write a range as [low,high]."
+    if match := re.search(r"Could not override '([^']*)'", text) or (
+        " not in " in text and re.search(r"full_key: (\S+)", text)
+    ):
+        return schema.unknown_key(match[1])
+    lines = dict.fromkeys(str(part).split("\n    full_key")[0].strip().rstrip(".") for part in (error, cause))
+    key = re.search(r"full_key: (\S+)", text)
+    return f"{': '.join(lines)}{f' (for {key[1]})' if key else ''}. See --help for the keys and their values."

@@ -1,0 +1,10 @@
+"""task=explorer: the explorer page of a saved model."""
+
+from runner.explorer.page import write_explorer
+from runner.online.file import load_model
+from runner.tasks.job import Job
+
+
+def run(job: Job) -> None:
+    write_explorer(load_model(str(job.config.model)), page := job.folder / "explorer.html")
+    print(f"Open {page}")

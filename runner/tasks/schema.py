@@ -1,0 +1,167 @@
+"""The types of the config. Defaults that conf/ does not set stand here."""
+
+import difflib
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any
+
+from hydra.core.config_store import ConfigStore
+from omegaconf import MISSING
+
+GROUPS = "task", "discretization", "mapping", "solver", "supremizers", "mesh"
+
+
+@dataclass
+class Choice:
+    name: str = MISSING
+
+
+@dataclass
+class Discretization(Choice):
+    degree: int = MISSING
+
+
+@dataclass
+class Solver(Choice):
+    iteration: str = "newton"
+    first_guess: str = "fitted"
+    construction: str = "shared"
+    rho: float = 1.0
+
+
+@dataclass
+class Mesh(Choice):
+    method: str = MISSING
+    around: int = MISSING
+    layers: int = MISSING
+    grading: float = MISSING
+
+
+@dataclass
+class Parameters:
+    alpha: list[float] = MISSING
+    u_inf: list[float] = MISSING
+
+
+@dataclass
+class Rotation:
+    order: Any = MISSING  # "auto", "exact" or a count
+
+
+@dataclass
+class Sizes:
+    velocity: int | None = MISSING
+    supremizer: int | None = MISSING
+    pressure: int | None = MISSING
+
+
+@dataclass
+class Pod:
+    weights: str = MISSING
+    tolerance: float = MISSING
+
+
+@dataclass
+class Train:
+    sampling: str = MISSING
+    points: int = MISSING
+    tolerance: float = MISSING
+    max_snapshots: int = MISSING
+
+
+@dataclass
+class Test:
+    points: int = MISSING
+
+
+@dataclass
+class Dask:
+    scheduler: str | None = MISSING
+
+
+@dataclass
+class Mlflow:
+    experiment: str = MISSING
+    port: int = MISSING
+
+
+@dataclass
+class Report:
+    filter: str = MISSING
+    after_sweep: bool = MISSING
+
+
+@dataclass
+class Cache:
+    keep_gb: float | None = MISSING
+
+
+@dataclass
+class Config:
+    task: Choice = field(default_factory=Choice)
+    discretization: Discretization = field(default_factory=Discretization)
+    mapping: Choice = field(default_factory=Choice)
+    solver: Solver = field(default_factory=Solver)
+    supremizers: Choice = field(default_factory=Choice)
+    mesh: Mesh = field(default_factory=Mesh)
+    airfoil: str = MISSING
+    viscosity: Any = MISSING  # a number, a fraction such as 1/6, or None
+    parameters: Parameters = field(default_factory=Parameters)
+    rotation: Rotation = field(default_factory=Rotation)
+    M: int | None = MISSING
+    sizes: Sizes = field(default_factory=Sizes)
+    pod: Pod = field(default_factory=Pod)
+    train: Train = field(default_factory=Train)
+    test: Test = field(default_factory=Test)
+    alpha: float | None = MISSING
+    u_inf: float | None = MISSING
+    reynolds: float | None = MISSING
+    model: str | None = MISSING
+    queries: str | None = MISSING
+    extrapolate: bool = MISSING
+    estimate: bool = MISSING
+    output_dir: str = MISSING
+    workers: int | None = MISSING
+    dask: Dask = field(default_factory=Dask)
+    mlflow: Mlflow = field(default_factory=Mlflow)
+    report: Report = field(default_factory=Report)
+    cache: Cache = field(default_factory=Cache)
+
+
+def register() -> None:
+    ConfigStore.instance().store("schema", Config)
+
+
+def keys(cls: Any = Config, prefix: str = "") -> Iterator[str]:
+    """The dotted name of every value."""
+    for part in fields(cls):
+        yield from keys(part.type, f"{part.name}.") if is_dataclass(part.type) else [prefix + part.name]
+
+
+def flatten(values: dict[Any, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested values by their dotted names."""
+    flat = {}
+    for key, value in values.items():
+        flat |= (
+            flatten(value, f"{prefix}{key}.")
+            if isinstance(value, dict) and value
+            else {f"{prefix}{key}": value}
+        )
+    return flat
+
+
+def unknown_key(key: str) -> str:
+    """The message for a key that nothing reads."""
+    if key.split(".")[0] == "experiment":
+        return (
+            "The experiment file lacks the first line '# @package _global_', or a byte-order mark hides it. "
+            "Give its path instead, as in experiment=mine.yaml."
+        )
+    known = {
+        name.removesuffix(".name").lower(): name.removesuffix(".name") for name in [*keys(), "experiment"]
+    }
+    close = difflib.get_close_matches(key.lower(), known, 1) or [
+        n for n in known if n.endswith(f".{key.lower()}")
+    ]
+    hint = f" Did you mean {known[close[0]]}?" if close else ""
+    return f"There is no key {key}.{hint} See --help for all keys."
