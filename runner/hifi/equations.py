@@ -8,10 +8,12 @@ import numpy as np
 from runner.arrays import Array
 from runner.fields.forces import body_motions
 from runner.hifi.factorisation import Factors, Pattern
-from runner.hifi.formulations import formulation_for
+from runner.hifi.formulations import Stream, formulation_for
 from runner.hifi.kernels import add_jacobian, element_residuals
 from runner.hifi.problem import Problem
-from runner.hifi.spaces import Spaces, Table
+from runner.hifi.spaces import Spaces
+
+CHUNK = 128  # elements that are transposed within the cache
 
 
 class Discretization:
@@ -21,6 +23,20 @@ class Discretization:
         self.problem = problem
         self.spaces = Spaces(problem)
         self.formulation = formulation_for(self.spaces)
+        stream = isinstance(self.formulation, Stream)
+        self.rings = self.spaces.curl_rings if stream else self.spaces.velocity_rings
+        self.weights = np.asfortranarray(self.spaces.weights)
+        self._maps: tuple[Array, Array] | None = None
+
+    def maps(self, transfer: Array) -> Array:
+        """From the jets of the ring tables to physical ones, in the kernels' order. The latest are kept."""
+        if (latest := self._maps) is None or latest[0] is not transfer:
+            frames, maps = self.spaces.frames, np.empty(transfer.shape, order="F")
+            for start in range(0, len(maps), CHUNK):
+                part = slice(start, start + CHUNK)
+                maps[part] = transfer[part] @ frames[part]
+            latest = self._maps = transfer, maps
+        return latest[1]
 
     @cached_property
     def pattern(self) -> Pattern:
@@ -73,29 +89,29 @@ class Equations:
     def residual(self, state: Array) -> Array:
         """The residual on the unknowns."""
         form = self.discretization.formulation
-        full = np.bincount(form.dofs.ravel(), self._local(state, form.table).ravel(), len(state))
+        full = np.bincount(form.dofs.ravel(), self._local(state, self.discretization.rings).ravel(), len(state))
         if self.load is not None:
             full[: form.table.size] -= form.to_velocity.T @ self.load
         return np.bincount(form.unknown_of + 1, full)[1:]
 
     def momentum(self, state: Array) -> Array:
         """The momentum residual on every velocity function, those on the boundary too."""
-        table = self.discretization.spaces.velocity
-        local = self._local(state, table)[:, : table.dofs.shape[1]]
-        momentum = np.bincount(table.dofs.ravel(), local.ravel(), table.size)
+        spaces = self.discretization.spaces
+        local = self._local(state, spaces.velocity_rings)[:, : spaces.velocity_dofs.shape[1]]
+        momentum = np.bincount(spaces.velocity_dofs.ravel(), local.ravel(), spaces.elements.velocity_size)
         return momentum if self.load is None else momentum - self.load
 
     def factors(self, state: Array) -> Factors:
         """The factored Jacobian."""
-        form, pattern = self.discretization.formulation, self.discretization.pattern
-        data = pattern.zeros()
-        tables = form.table.jets, form.pressures.jets, self.transfer, form.spaces.weights
+        setup = self.discretization
+        form, pattern, data = setup.formulation, setup.pattern, setup.pattern.zeros()
+        tables = setup.rings, form.pressures.jets, setup.maps(self.transfer), setup.weights
         add_jacobian(*tables, state[form.dofs], self.reynolds, pattern.slots, data)
         return Factors(pattern, data)
 
-    def _local(self, state: Array, tests: Table) -> Array:
-        form = self.discretization.formulation
-        tables = form.table.jets, form.pressures.jets, tests.jets, self.transfer, form.spaces.weights
+    def _local(self, state: Array, tests: Array) -> Array:
+        setup, form = self.discretization, self.discretization.formulation
+        tables = setup.rings, form.pressures.jets, tests, setup.maps(self.transfer), setup.weights
         return element_residuals(*tables, state[form.dofs], self.reynolds)
 
 

@@ -5,6 +5,9 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from runner.arrays import Array, Indices
+from runner.hifi.fronts import FrontalFactors, plan_levels
+
+PROBE_TOLERANCE = 1e-8
 
 
 def dissection_order(unknowns: Indices, shape: tuple[int, int]) -> Indices:
@@ -13,6 +16,12 @@ def dissection_order(unknowns: Indices, shape: tuple[int, int]) -> Indices:
     The elements are halved again and again. An unknown belongs to the smallest part that holds all its
     elements, and a part comes after both its halves. Ties keep their order, so pressures follow velocities.
     """
+    _, low, height = _dissect(unknowns, shape)
+    return np.lexsort((height, low | ((1 << height) - 1)))
+
+
+def _dissect(unknowns: Indices, shape: tuple[int, int]) -> tuple[Indices, Indices, Indices]:
+    """The elements' codes, and each unknown's least code and the number of last bits in which its codes differ."""
     depth = sum(int(count).bit_length() for count in shape)
     codes = np.zeros(shape, dtype=np.int64)  # the path of halvings that leads to each element
     parts = [(codes, depth - 1)]
@@ -27,8 +36,7 @@ def dissection_order(unknowns: Indices, shape: tuple[int, int]) -> Indices:
     low, high = np.full(unknowns.max() + 1, 1 << depth), np.zeros(unknowns.max() + 1, dtype=np.int64)
     np.minimum.at(low, unknowns[unknowns >= 0], codes.ravel()[element])
     np.maximum.at(high, unknowns[unknowns >= 0], codes.ravel()[element])
-    height = np.frexp(low ^ high)[1].astype(np.int64)
-    return np.lexsort((height, low | ((1 << height) - 1)))
+    return codes.ravel(), low, np.frexp(low ^ high)[1].astype(np.int64)
 
 
 class Pattern:
@@ -44,6 +52,9 @@ class Pattern:
         self.slots = slots.reshape(keys.shape).astype(np.int32)
         self._rows = (entries[:-1] % size).astype(np.int32)
         self._starts = np.searchsorted(entries[:-1] // size, np.arange(size + 1)).astype(np.int32)
+        codes, _, heights = _dissect(unknowns, shape)
+        self.levels = plan_levels(unknowns, codes, heights, self.order[self._rows], self.order[entries[:-1] // size])
+        self.probe = np.random.default_rng(0).normal(size=size)
 
     def zeros(self) -> Array:
         return np.zeros(len(self._rows) + 1)
@@ -53,7 +64,34 @@ class Pattern:
 
 
 class Factors:
-    """The LU factors of a matrix on a pattern."""
+    """The LU factors of a matrix on a pattern. A singular matrix raises RuntimeError.
+
+    Dense fronts are tried first. They fail where the pivots of a part are singular by themselves, as with the
+    conforming saddle-point system, whose parts leave a constant pressure free.
+    """
+
+    def __init__(self, pattern: Pattern, data: Array) -> None:
+        self._factors = _frontal(pattern, data) or _Pivoted(pattern, data)
+
+    def solve(self, right: Array) -> Array:
+        return self._factors.solve(right)
+
+
+def _frontal(pattern: Pattern, data: Array) -> FrontalFactors | None:
+    """The factors, if they solve a trial system."""
+    matrix = pattern.matrix(data)
+    with np.errstate(all="ignore"):
+        try:
+            factors = FrontalFactors(pattern.levels, data, len(pattern.order))
+        except np.linalg.LinAlgError:
+            return None
+        right = matrix @ pattern.probe
+        miss = matrix @ factors.solve(right[pattern.rank])[pattern.order] - right
+        return factors if np.linalg.norm(miss) <= PROBE_TOLERANCE * np.linalg.norm(right) else None
+
+
+class _Pivoted:
+    """SuperLU's factors, with rows exchanged wherever a pivot is small."""
 
     def __init__(self, pattern: Pattern, data: Array) -> None:
         matrix = pattern.matrix(data).copy()

@@ -1,7 +1,8 @@
-"""Compiled element loops. Shapes: e elements, q points, l local functions.
+"""Element integrals as matrix products round a compiled pointwise step.
 
-`jets` (e, q, 6, l) is a velocity table and `pressures` (e, q, 1, l) a pressure table, which has no functions
-in the stream function form. `transfer` (e, q, 6, 6) takes reference jets to physical ones.
+Shapes: e elements, q points, l local functions. `jets` (rings, q, 6, l) is a velocity table that the elements
+of each ring share, and `transfer` (e, q, 6, 6) takes its jets to physical ones. That is fastest in Fortran order,
+in which the pointwise loops are vectorised. `pressures` (e, q, 1, l) has no functions in the stream function form.
 """
 
 import numpy as np
@@ -9,8 +10,9 @@ import numpy as np
 from runner.arrays import Array
 from runner.compilation import compiled
 
+BLOCK = 128  # points whose intermediate values stay in the first cache
 
-@compiled
+
 def element_residuals(
     jets: Array,
     pressures: Array,
@@ -21,44 +23,14 @@ def element_residuals(
     reynolds: float,
 ) -> Array:
     """The momentum residual on `tests` and the continuity residual (e, l), for a local `state` (e, l)."""
-    trials, rows, extra = jets.shape[3], tests.shape[3], pressures.shape[3]
-    out = np.zeros((len(jets), rows + extra))
-    for e in range(len(jets)):
-        x, local = state[e], out[e]
-        for q in range(jets.shape[1]):
-            basis, test, m, w = jets[e, q], tests[e, q], transfer[e, q], weights[e, q]
-            r0 = r1 = r2 = r3 = r4 = r5 = p = 0.0
-            for i in range(trials):
-                r0 += basis[0, i] * x[i]
-                r1 += basis[1, i] * x[i]
-                r2 += basis[2, i] * x[i]
-                r3 += basis[3, i] * x[i]
-                r4 += basis[4, i] * x[i]
-                r5 += basis[5, i] * x[i]
-            for i in range(extra):
-                p += pressures[e, q, 0, i] * x[trials + i]
-            u, v, ux, uy, vx, vy = _times(m, (r0, r1, r2, r3, r4, r5))
-            flux = reynolds * (u * ux + v * uy), reynolds * (u * vx + v * vy), ux - p, uy, vx, vy - p
-            f0, f1, f2, f3, f4, f5 = _times(m.T, flux)
-            for i in range(rows):
-                value = f0 * test[0, i] + f1 * test[1, i] + f2 * test[2, i]
-                local[i] += w * (value + f3 * test[3, i] + f4 * test[4, i] + f5 * test[5, i])
-            for i in range(extra):
-                local[rows + i] -= w * (ux + vy) * pressures[e, q, 0, i]
-    return out
+    trials, table = jets.shape[3], pressures[:, :, 0]
+    scalar = np.einsum("eql,el->qe", table, state[:, trials:], order="C") if table.size else np.zeros(weights.T.shape)
+    flux = _at_points(jets, state[:, :trials])
+    _flux(_by_point(transfer), _by_point(weights), reynolds, flux.reshape(6, -1), scalar.reshape(-1))
+    momentum = (flux.transpose(1, 2, 0) @ _by_ring(tests)).reshape(len(state), -1)
+    return np.hstack([momentum, np.einsum("eql,qe->el", table, scalar)]) if table.size else momentum
 
 
-@compiled
-def _row(m: Array, i: int, x: tuple[float, ...]) -> float:
-    return m[i, 0] * x[0] + m[i, 1] * x[1] + m[i, 2] * x[2] + m[i, 3] * x[3] + m[i, 4] * x[4] + m[i, 5] * x[5]
-
-
-@compiled
-def _times(m: Array, x: tuple[float, ...]) -> tuple[float, ...]:
-    return _row(m, 0, x), _row(m, 1, x), _row(m, 2, x), _row(m, 3, x), _row(m, 4, x), _row(m, 5, x)
-
-
-@compiled
 def add_jacobian(
     jets: Array,
     pressures: Array,
@@ -70,33 +42,90 @@ def add_jacobian(
     data: Array,
 ) -> None:
     """Add each element's Jacobian to the entries `slots` (e, l, l) of a sparse matrix's `data`."""
-    n, extra = jets.shape[3], pressures.shape[3]
-    basis, carried, local = np.empty((6, n)), np.empty((2, n)), np.empty((n + extra, n + extra))
-    for e in range(len(jets)):
-        local[:] = 0.0
-        for q in range(jets.shape[1]):
-            table, w = jets[e, q], weights[e, q]
-            u = v = ux = uy = vx = vy = 0.0
-            for j in range(n):
-                jet = table[0, j], table[1, j], table[2, j], table[3, j], table[4, j], table[5, j]
-                b, x = _times(transfer[e, q], jet), state[e, j]
-                for r in range(6):
-                    basis[r, j] = b[r]
-                u, v, ux, uy = u + b[0] * x, v + b[1] * x, ux + b[2] * x, uy + b[3] * x
-                vx, vy = vx + b[4] * x, vy + b[5] * x
-            for j in range(n):
-                carried[0, j] = basis[0, j] * ux + basis[1, j] * uy + u * basis[2, j] + v * basis[3, j]
-                carried[1, j] = basis[0, j] * vx + basis[1, j] * vy + u * basis[4, j] + v * basis[5, j]
-            for i in range(n):
-                c0, c1 = w * reynolds * basis[0, i], w * reynolds * basis[1, i]
-                a2, a3, a4, a5 = w * basis[2, i], w * basis[3, i], w * basis[4, i], w * basis[5, i]
-                for j in range(n):
-                    viscous = a2 * basis[2, j] + a3 * basis[3, j] + a4 * basis[4, j] + a5 * basis[5, j]
-                    local[i, j] += viscous + c0 * carried[0, j] + c1 * carried[1, j]
-                for j in range(extra):
-                    coupling = (a2 + a5) * pressures[e, q, 0, j]
-                    local[i, n + j] -= coupling
-                    local[n + j, i] -= coupling
-        for i in range(n + extra):
-            for j in range(n + extra):
-                data[slots[e, i, j]] += local[i, j]
+    rings, points, _, n = jets.shape
+    around = len(weights) // rings
+    maps, fields = _by_point(transfer), _at_points(jets, state[:, :n]).reshape(6, -1)
+    tangent, by_point = np.empty((6, points, 6, around)), _by_point(weights)
+    for ring, table in enumerate(np.ascontiguousarray(jets)):
+        part = slice(ring * around, (ring + 1) * around)
+        _tangent(maps, by_point, reynolds, fields, part.start, tangent)
+        applied = tangent.reshape(6, points, -1).transpose(1, 2, 0) @ table
+        local = table.reshape(-1, n).T @ applied.reshape(6 * points, -1)
+        np.add.at(data, slots[part, :n, :n].transpose(1, 0, 2).ravel(), local.ravel())
+        if pressures.size:
+            divergence = (transfer[part, :, 2] + transfer[part, :, 5]) * -weights[part, :, None]
+            coupling = (divergence.transpose(1, 0, 2) @ table).transpose(1, 2, 0) @ pressures[part, :, 0]
+            np.add.at(data, slots[part, :n, n:].ravel(), coupling.ravel())
+            np.add.at(data, slots[part, n:, :n].mT.ravel(), coupling.ravel())
+
+
+def _by_point(values: Array) -> Array:
+    """(e, q, ...) with its axes reversed, and the points (q, e) as one."""
+    return np.ascontiguousarray(values.T).reshape(*values.shape[:1:-1], -1)
+
+
+def _by_ring(jets: Array) -> Array:
+    return jets.transpose(0, 2, 1, 3).reshape(len(jets), -1, jets.shape[3])
+
+
+def _at_points(jets: Array, state: Array) -> Array:
+    """The jets (6 q, rings, elements of a ring) of a local state."""
+    rings, points, _, n = jets.shape
+    values = np.empty((6 * points, rings, len(state) // rings))
+    np.matmul(_by_ring(jets), state.reshape(rings, -1, n).mT, out=values.transpose(1, 0, 2))
+    return values
+
+
+@compiled
+def _flux(maps: Array, weights: Array, reynolds: float, jets: Array, pressure: Array) -> None:
+    """Replace the jets (6, n) by the weighted flux that tests them, and the pressure by minus the divergence."""
+    work = np.empty((6, BLOCK))
+    for start in range(0, len(weights), BLOCK):
+        first, count = np.uint64(start), np.uint64(min(BLOCK, len(weights) - start))
+        for a in range(6):
+            for i in range(count):  # unsigned, so that no index is tested for being negative
+                total = 0.0
+                for b in range(6):
+                    total += maps[b, a, first + i] * jets[b, first + i]
+                work[a, i] = total
+        for i in range(count):
+            w, p = weights[first + i], pressure[first + i]
+            u, v, ux, uy, vx, vy = work[0, i], work[1, i], work[2, i], work[3, i], work[4, i], work[5, i]
+            work[0, i], work[1, i] = w * reynolds * (u * ux + v * uy), w * reynolds * (u * vx + v * vy)
+            work[2, i], work[3, i], work[4, i], work[5, i] = w * (ux - p), w * uy, w * vx, w * (vy - p)
+            pressure[first + i] = -w * (ux + vy)
+        for b in range(6):
+            for i in range(count):
+                total = 0.0
+                for a in range(6):
+                    total += maps[b, a, first + i] * work[a, i]
+                jets[b, first + i] = total
+
+
+@compiled
+def _tangent(maps: Array, weights: Array, reynolds: float, jets: Array, element: int, out: Array) -> None:
+    """out[b, q, a, i] is the derivative of the flux a by the jet b, at the point q of the element `element + i`."""
+    points, count = out.shape[1], np.uint64(out.shape[3])
+    field, work = np.empty((6, out.shape[3])), np.empty((6, out.shape[3]))
+    for q in range(points):
+        first = np.uint64(q * (len(weights) // points) + element)
+        for a in range(6):
+            for i in range(count):
+                total = 0.0
+                for b in range(6):
+                    total += maps[b, a, first + i] * jets[b, first + i]
+                field[a, i] = reynolds * total
+        for b in range(6):
+            for k in range(2):
+                for i in range(count):
+                    n = first + i
+                    by_x, by_y = maps[b, 2 + 2 * k, n], maps[b, 3 + 2 * k, n]
+                    carried = maps[b, 0, n] * field[2 + 2 * k, i] + maps[b, 1, n] * field[3 + 2 * k, i]
+                    work[k, i] = carried + field[0, i] * by_x + field[1, i] * by_y
+            for a in range(6):
+                for i in range(count):
+                    n = first + i
+                    total = maps[a, 0, n] * work[0, i] + maps[a, 1, n] * work[1, i]
+                    for c in range(2, 6):
+                        total += maps[a, c, n] * maps[b, c, n]
+                    out[b, q, a, i] = weights[n] * total

@@ -8,7 +8,8 @@ from runner.hifi.factorisation import Factors
 
 MAX_STEPS = 120
 MIN_DAMPING = 1 / 16
-FACTOR_COST = 20  # of one factorisation, in steps
+FACTOR_COST = 6  # of one factorisation, in steps; set low, since old factors get worse with every solve
+SLOW = 1 / 25  # two steps that shrink the update by less call for new factors
 
 
 class Newton:
@@ -61,7 +62,7 @@ class Newton:
                     unknowns = points[-1]
                     self.forget()
                 continue
-            if damping < 1 or (len(sizes) >= 3 and size > sizes[-3] / 8):
+            if damping < 1 or (len(sizes) >= 3 and size > sizes[-3] * SLOW):
                 self.forget()
                 continue
             for history, latest in ((points, unknowns), (updates, update), (weighted, product)):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from runner.arrays import Array, Indices
-from runner.fields.basis import gauss_rule, in_each_element
+from runner.fields.basis import TensorBasis, gauss_rule, in_each_element
 from runner.fields.grid import determinant
 from runner.hifi.problem import Loads, Problem
 from symbolic.evaluation import PolynomialTensor
@@ -48,6 +48,11 @@ class Table:
 GRADIENT = slice(2, 6)  # the rows of a velocity jet that the H1 seminorm measures
 
 
+def _rows_first(jets: Array) -> Array:
+    """The same (rings, points, rows, local), laid out as the kernels read it."""
+    return jets.swapaxes(1, 2).copy().swapaxes(1, 2)
+
+
 class Spaces:
     """The quadrature of a problem, and its velocity and pressure tables. Elements run ring by ring."""
 
@@ -69,8 +74,38 @@ class Spaces:
         return Table(dofs[:: shape[1]].copy(), np.ascontiguousarray(jets.reshape(shape)), size)
 
     @cached_property
+    def frames(self) -> Array:
+        """The maps (elements, points, 6, 6) to reference jets from the components and their (t, s) derivatives."""
+        return np.concatenate(self.elements._frames(self.t, self.s), axis=2).reshape(*self.weights.shape, 6, 6)
+
+    @cached_property
+    def velocity_dofs(self) -> Indices:
+        points = self.weights.shape[1]
+        return self.elements.velocity_values(self.t[::points], self.s[::points])[0]
+
+    @cached_property
+    def velocity_rings(self) -> Array:
+        """What `frames` apply to, (rings, points, 6, local): the angular splines are alike in all elements."""
+        first, second = (
+            np.stack([values[""], values["t"], values["s"]], axis=2)
+            for values in map(self._on_rings, (self.elements.first, self.elements.second))
+        )
+        return _rows_first(np.block([[first, np.zeros_like(second)], [np.zeros_like(first), second]]))
+
+    @cached_property
+    def curl_rings(self) -> Array:
+        """The same for the curls of the grid's own basis."""
+        v = self._on_rings(self.grid.basis)
+        return _rows_first(np.stack([v["s"], v["ts"], v["ss"], -v["t"], -v["tt"], -v["ts"]], axis=2))
+
+    def _on_rings(self, basis: TensorBasis) -> dict[str, Array]:
+        t, s = (values.reshape(*self.grid.shape, -1)[:, 0] for values in (self.t, self.s))
+        return {name: v.reshape(*t.shape, -1) for name, v in basis.evaluate(t.ravel(), s.ravel(), 2)[1].items()}
+
+    @cached_property
     def velocity(self) -> Table:
-        return self.table(*self.elements.velocity_jets(self.t, self.s), self.elements.velocity_size)
+        jets = self.frames.reshape(*self.grid.shape, -1, 6, 6) @ self.velocity_rings[:, None]
+        return Table(self.velocity_dofs, jets.reshape(-1, *jets.shape[2:]), self.elements.velocity_size)
 
     @cached_property
     def pressure(self) -> Table:
