@@ -6,7 +6,7 @@ from typing import Any
 import numba
 
 # Sums may be reordered, which vectorises them. NaN and infinity keep their meaning.
-OPTIONS = {"nogil": True, "fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
 
 
 def compiled(function: Callable[..., Any]) -> Any:

@@ -63,9 +63,7 @@ def _config_dir(arguments: list[str], conf: Path) -> Path | None:
             for path in Path(value).glob("*/*.yaml"):
                 ours = conf / path.parent.name / path.name
                 if path.parent.name != "experiment" and ours.exists() and not ours.samefile(path):
-                    raise InputError(
-                        f"{path} has the name of a built-in choice and would be ignored. Rename it."
-                    )
+                    raise InputError(f"{path} has the name of a built-in choice and would be ignored. Rename it.")
             return Path(value)
     return None
 
@@ -79,9 +77,7 @@ def _experiment(name: str, own: Path | None, given: set[str]) -> str:
     elif path.suffix not in (".yaml", ".yml") and len(path.parts) < 2:
         return name
     try:
-        content = OmegaConf.to_container(
-            OmegaConf.create(read_text(path, "experiment file", EXPERIMENT_BYTES))
-        )
+        content = OmegaConf.to_container(OmegaConf.create(read_text(path, "experiment file", EXPERIMENT_BYTES)))
     except (YAMLError, AssertionError) as error:
         raise InputError(f"The experiment file {path} is not valid YAML. Mend it: {error}") from None
     if not isinstance(content, dict) or not content:
@@ -98,11 +94,7 @@ def _with_choices(content: dict[Any, Any], given: set[str]) -> dict[str, Any]:
     defaults = list(content.pop("defaults", None) or [])
     for group in GROUPS:
         value = content.get(group)
-        choice = (
-            content.pop(group)
-            if isinstance(value, str)
-            else isinstance(value, dict) and value.pop("name", None)
-        )
+        choice = content.pop(group) if isinstance(value, str) else isinstance(value, dict) and value.pop("name", None)
         if choice:
             defaults.append({f"override /{group}": choice})
     if "mesh" in given:  # the whole of that choice, not its name alone

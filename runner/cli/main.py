@@ -63,9 +63,7 @@ def _explain_config(error: BaseException) -> str:
         return f"Cannot read {error.override!r}. Write key=value, and lists as 'key=[1,2]'. See --help."
     if match := re.search(r"Ambiguous value for argument '(.*)'", text):
         return f"{match[1]} has several values. Add -m to sweep over them, or write a range as [low,high]."
-    if match := re.search(r"Could not override '([^']*)'", text) or (
-        " not in " in text and re.search(r"full_key: (\S+)", text)
-    ):
+    if match := re.search(r"Could not override '([^']*)'", text) or re.search(r" not in .*\s+full_key: (\S+)", text):
         return schema.unknown_key(match[1])
     lines = dict.fromkeys(str(part).split("\n    full_key")[0].strip().rstrip(".") for part in (error, cause))
     key = re.search(r"full_key: (\S+)", text)

@@ -75,9 +75,7 @@ def list_jobs() -> bool:
 def report() -> None:
     """Build the report of the sweep that has just ended, if it asked for one."""
     for folder, config in _started:
-        if config.report.after_sweep and any(
-            job["status"] == "finished" for job in _outcomes(folder).values()
-        ):
+        if config.report.after_sweep and any(job["status"] == "finished" for job in _outcomes(folder).values()):
             from runner.tasks.report import report_on
 
             report_on(Path(config.output_dir), f"tags.sweep = '{folder.name}'", folder / "report")

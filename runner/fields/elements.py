@@ -62,8 +62,9 @@ class Elements:
         return vectors.T
 
     def _components(self, t: Array, s: Array, order: int) -> tuple[Indices, list[dict[str, Array]]]:
-        dofs, values = zip(self.first.evaluate(t, s, order), self.second.evaluate(t, s, order))
-        return np.hstack([dofs[0], dofs[1] + self.first.size]), list(values)
+        first_dofs, first = self.first.evaluate(t, s, order)
+        second_dofs, second = self.second.evaluate(t, s, order)
+        return np.hstack([first_dofs, second_dofs + self.first.size]), [first, second]
 
     def _directions(self, geometry: dict[str, Array]) -> list[Array]:
         if self.contravariant:

@@ -22,8 +22,7 @@ ERRORS = "velocity", "pressure"
 def _looks(labels: Any) -> list[tuple[str, dict[str, Any]]]:
     markers = cycle(MARKERS[:-1])  # one fewer than the colours, so that pairs do not repeat soon
     return [
-        (label, {"color": colour, "marker": marker})
-        for label, colour, marker in zip(labels, cycle(COLOURS), markers)
+        (label, {"color": colour, "marker": marker}) for label, colour, marker in zip(labels, cycle(COLOURS), markers)
     ]
 
 
@@ -45,9 +44,7 @@ def _draw(row: Any, curves: Curves, x: Read, prefix: str, theirs: Read | None = 
             if np.isfinite(points).all(axis=1).any():
                 (handles[label],) = axes.plot(*points.T, label=plain(label), **look)
             if theirs:
-                axes.plot(
-                    *zip(*((theirs(r, field), r.published(metric)) for r in curves[label])), **look, **THEIRS
-                )
+                axes.plot(*zip(*((theirs(r, field), r.published(metric)) for r in curves[label])), **look, **THEIRS)
         where = "training" if prefix else "test"
         axes.set(yscale="log", ylabel="mean relative error", title=f"{field.capitalize()}, {where} points")
         axes.grid()
@@ -63,11 +60,7 @@ def _modes(record: Record, field: str) -> float:
 
 
 def _best_prefix(curves: Curves) -> str:
-    return (
-        ""
-        if all("velocity_error_mean" in r.metrics for group in curves.values() for r in group)
-        else "train_"
-    )
+    return "" if all("velocity_error_mean" in r.metrics for group in curves.values() for r in group) else "train_"
 
 
 @styled
@@ -119,9 +112,7 @@ def error_by_order_figure(curves: Curves) -> Figure:
         return float(record.settings["rotation.order"].replace("exact", "nan"))
 
     prefix = _best_prefix(curves)
-    truncated = {
-        label: sorted((r for r in group if order(r) > 0), key=order) for label, group in curves.items()
-    }
+    truncated = {label: sorted((r for r in group if order(r) > 0), key=order) for label, group in curves.items()}
     handles = _draw(row, truncated, order, prefix)
     for label, look in _looks(curves):
         series.semilogy(*zip(*((order(r), r.metric("truncation_error")) for r in truncated[label])), **look)

@@ -23,10 +23,8 @@ def flow_figure(field: FlowField) -> Figure:
     speed = left.contourf(x, y, np.hypot(u, v), np.linspace(0, 1.3, 53), cmap="viridis", extend="max")
     # Streamlines crowd towards the dividing one, so that a weak eddy shows.
     levels = np.linspace(-1.25, 1.25, 36)
-    left.contour(
-        x, y, stream, levels * abs(levels), colors="white", linewidths=0.5, linestyles="solid", alpha=0.8
-    )
-    reach = float(np.quantile(abs(cp), 0.9)) or 1.0
+    left.contour(x, y, stream, levels * abs(levels), colors="white", linewidths=0.5, linestyles="solid", alpha=0.8)
+    reach = float(np.quantile(abs(cp), 0.96)) or 1.0
     filled = right.contourf(x, y, cp, np.linspace(-reach, reach, 42), cmap="RdBu_r", extend="both")
     for axes, colours, label in (
         (left, speed, r"speed / $u_\infty$"),
@@ -34,10 +32,9 @@ def flow_figure(field: FlowField) -> Figure:
     ):
         axes.fill(x[0], y[0], color=BODY, zorder=3)
         axes.set(**WINDOW, frame_on=False)
-        bar = figure.colorbar(
-            colours, ax=axes, label=label, location="bottom", shrink=0.7, aspect=35, pad=0.02
-        )
-        bar.locator = AutoLocator()
+        bar = figure.colorbar(colours, ax=axes, label=label, location="bottom", shrink=0.7, aspect=35, pad=0.02)
+        low, high = colours.get_clim()
+        bar.set_ticks([tick for tick in AutoLocator().tick_values(low, high) if low <= tick <= high])
     reynolds = field.u_inf / field.viscosity
     figure.suptitle(rf"{plain(field.name)} at $\alpha$ = {field.alpha:.4g}°, Reynolds number {reynolds:.4g}")
     return figure

@@ -11,7 +11,7 @@ from runner.fields.rotation import RADIUS, Rotation, phi_of
 from runner.figures.style import BODY, COLOURS, panels, plain, styled
 from runner.geometry.outline import Outline
 
-REFINE = 3
+REFINE = 6
 
 
 def _draw_grid(axes: Any, grid: Grid, alpha: float = 0.0) -> None:

@@ -16,9 +16,7 @@ def modes_figure(label: str, modes: LeadingModes) -> Figure:
     elements = modes.elements
     for row, field in zip(grid, fields):
         for k, axes in enumerate(row):
-            axes.set(
-                xlim=(-1.1, 1.9), ylim=(-1.15, 1.15), aspect="equal", xticks=[], yticks=[], frame_on=False
-            )
+            axes.set(xlim=(-1.1, 1.9), ylim=(-1.15, 1.15), aspect="equal", xticks=[], yticks=[], frame_on=False)
             if k >= getattr(modes, field).shape[1]:
                 continue
             dofs = {
@@ -26,17 +24,13 @@ def modes_figure(label: str, modes: LeadingModes) -> Figure:
                 "pressure": np.zeros(elements.pressure.size),
             }
             dofs["pressure" if field == "pressure" else "velocity"] = getattr(modes, field)[:, k]
-            points, velocity, pressure = FlowField(
-                "", elements, False, 0.0, 1.0, 1.0, *dofs.values()
-            ).lattice()
+            points, velocity, pressure = FlowField("", elements, False, 0.0, 1.0, 1.0, *dofs.values()).lattice()
             near = np.hypot(*points.T).min(axis=0) < 2.4
             values = (pressure if field == "pressure" else np.linalg.norm(velocity, axis=2))[near]
             top = np.quantile(abs(values), 0.95 if field == "pressure" else 1.0)
             low, colours = (-top, "RdBu_r") if field == "pressure" else (0, "viridis")
             x, y = np.moveaxis(points[near], -1, 0)
-            axes.pcolormesh(
-                x, y, values, shading="gouraud", cmap=colours, vmin=low, vmax=top, rasterized=True
-            )
+            axes.pcolormesh(x, y, values, shading="gouraud", cmap=colours, vmin=low, vmax=top, rasterized=True)
             axes.fill(x[0], y[0], color=BODY if field == "pressure" else "white")
         row[0].set_ylabel(field)
     for k, axes in enumerate(grid[0]):

@@ -31,9 +31,7 @@ def error_map_figure(alpha: Array, u_inf: Array, errors: Mapping[str, Array], wh
     for axes, (field, values) in zip(row, errors.items()):
         good = np.isfinite(values)
         size = min(20_000 / len(alpha), 300)
-        dots = axes.scatter(
-            alpha[good], u_inf[good], size, np.log10(values[good] + 1e-17), "s", cmap="magma_r"
-        )
+        dots = axes.scatter(alpha[good], u_inf[good], size, np.log10(values[good] + 1e-17), "s", cmap="magma_r")
         axes.plot(alpha[~good], u_inf[~good], "x", color=COLOURS[0])
         axes.set(**PARAMETERS, title=f"{field.capitalize()}, {where} points")
         axes.label_outer()
@@ -68,8 +66,6 @@ def greedy_figure(history: list[tuple[int, float, float]], alpha: Array, u_inf: 
     left.set(xlabel="snapshots", ylabel="estimated velocity error")
     left.xaxis.set_major_locator(MaxNLocator(integer=True))
     left.legend()
-    figure.colorbar(
-        right.scatter(alpha, u_inf, 25, np.arange(1, len(alpha) + 1)), ax=right, label="order of choice"
-    )
+    figure.colorbar(right.scatter(alpha, u_inf, 25, np.arange(1, len(alpha) + 1)), ax=right, label="order of choice")
     right.set(**PARAMETERS)
     return figure

@@ -6,7 +6,8 @@ from functools import wraps
 from pathlib import Path
 from typing import Any, ParamSpec
 
-from matplotlib import cycler, rc_context
+from cycler import cycler
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from runner.storage.atomic import replacing

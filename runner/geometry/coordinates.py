@@ -12,9 +12,7 @@ from runner.tables.text import excerpt
 
 FEWEST_POINTS = 8
 MOST_POINTS = 50_000
-NOT_A_VALUE = re.compile(
-    r"[+-]?(nan|inf|infinity|null|none|na|n/a|#n/a|#nv|#name\?|#[a-z/0]+!)", re.IGNORECASE
-)
+NOT_A_VALUE = re.compile(r"[+-]?(nan|inf|infinity|null|none|na|n/a|#n/a|#nv|#name\?|#[a-z/0]+!)", re.IGNORECASE)
 COMMENT = re.compile(r"(?:#(?!N/A|NV\b|NAME\?|[A-Z/0]+!)|(?<!\w)!|//).*")
 # Airfoil plotters export these lines after the surface.
 OTHER_CURVE = re.compile(r"\W*(camber|chord|mean) line\W*", re.IGNORECASE)
@@ -80,9 +78,7 @@ def parse_coordinates(text: str) -> Coordinates:
     _check_neighbours(head, tail, points)
     if skipped := [row.line for row in body + tail if not row.numeric]:
         notes.append(f"Ignored the text on {name_lines(skipped)}.")
-    return Coordinates(
-        _title(text, head, data[0].line), points, np.array([row.line for row in data]), tuple(notes)
-    )
+    return Coordinates(_title(text, head, data[0].line), points, np.array([row.line for row in data]), tuple(notes))
 
 
 def name_lines(lines: list[int] | Indices) -> str:
@@ -98,9 +94,7 @@ def _rows(text: str) -> list[_Row]:
         if fields := _fields(COMMENT.sub("", plain_characters(line))):
             rows.append(_Row(number, line, fields, [parse_number(field) for field in fields]))
         if len(rows) > MOST_POINTS:
-            raise CoordinateError(
-                f"line {number}: more than {MOST_POINTS:,} rows. A few hundred points suffice."
-            )
+            raise CoordinateError(f"line {number}: more than {MOST_POINTS:,} rows. A few hundred points suffice.")
     return rows
 
 
@@ -160,9 +154,7 @@ def _two_columns(data: list[_Row], notes: list[str]) -> Array:
     spare = (constant | counting) & (usual > 2)
     if usual - spare.sum() != 2:
         raise data[0].error(f"has {usual} numbers, and it is not clear which are x and y. {REMEDY}")
-    notes.extend(
-        f"Ignored column {i + 1}, which is constant or counts the rows." for i in np.flatnonzero(spare)
-    )
+    notes.extend(f"Ignored column {i + 1}, which is constant or counts the rows." for i in np.flatnonzero(spare))
     return table[:, ~spare]
 
 
@@ -176,9 +168,7 @@ def _check_neighbours(head: list[_Row], tail: list[_Row], points: Array) -> None
             if row.line == 1 and not re.search(r"\d[.,]\d", row.text):
                 continue
             pair = len(near) == 2 and len(row.fields) == 2
-            garbled = (
-                pair and near[1] and (NOT_A_VALUE.fullmatch(row.fields[0]) or not row.fields[0][0].isalpha())
-            )
+            garbled = pair and near[1] and (NOT_A_VALUE.fullmatch(row.fields[0]) or not row.fields[0][0].isalpha())
             cut = near[0] and (len(row.fields) <= 2 or row.values[1] is not None)
             last = zip(row.values[::-1], point[::-1])
             ends_near = all(value is not None and abs(value - own) <= reach for value, own in last)

@@ -104,11 +104,7 @@ def _base(points: Array) -> tuple[int, int] | None:
     low, high = -int(steep[::-1].argmin()), int(steep.argmin())
     sharp = [i for i in range(low, high + 1) if turns[i] > 35]
     # A coarse round end turns as sharply, but in between as well.
-    if (
-        len(sharp) > 1
-        and sharp[0] <= 0 <= sharp[-1]
-        and abs(turns[np.arange(sharp[0] + 1, sharp[-1])]).sum() < 30
-    ):
+    if len(sharp) > 1 and sharp[0] <= 0 <= sharp[-1] and abs(turns[np.arange(sharp[0] + 1, sharp[-1])]).sum() < 30:
         return sharp[0], sharp[-1]
     # Surfaces may also run into an upright base at a shallow angle: a flatback, or a drooping edge.
     lengths = np.hypot(dx, dy)
@@ -147,9 +143,7 @@ def _controls(points: Array, is_corner: Array) -> Array:
         # Centripetal knots follow a coarse, thin nose more closely than chord lengths do.
         steps = np.sqrt(np.linalg.norm(edges[piece[:-1]], axis=1))
         knots = np.append(0, np.cumsum(steps))
-        slopes = CubicSpline(knots, points[piece], bc_type="not-a-knot" if corners.size else "periodic")(
-            knots, 1
-        )
+        slopes = CubicSpline(knots, points[piece], bc_type="not-a-knot" if corners.size else "periodic")(knots, 1)
         leaving[piece[:-1]], arriving[piece[:-1]] = slopes[:-1] * steps[:, None], slopes[1:] * steps[:, None]
     departure, arrival = _limited(points, is_corner, _angle(leaving, edges), _angle(edges, arriving))
     heading, lengths = np.arctan2(edges[:, 1], edges[:, 0]), edge_lengths(points)
@@ -205,10 +199,7 @@ def _positions(controls: Array, stops: Array, vertices: int) -> Array:
     shares = np.sqrt([arc[-1] for arc in arcs])
     counts = np.maximum(1, np.rint(vertices * shares / shares.sum()).astype(int))
     return np.concatenate(
-        [
-            np.interp(arc[-1] * cosine_spacing(n)[:-1], arc, table)
-            for arc, table, n in zip(arcs, tables, counts)
-        ]
+        [np.interp(arc[-1] * cosine_spacing(n)[:-1], arc, table) for arc, table, n in zip(arcs, tables, counts)]
     )
 
 

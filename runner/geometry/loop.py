@@ -183,9 +183,7 @@ def _without_shared_tail(loop: Loop, notes: list[str]) -> Loop:
     if not count:
         return loop
     dropped = np.r_[1 : count + 1, len(loop.lines) - count : len(loop.lines)]
-    notes.append(
-        f"Dropped the points on {name_lines(loop.lines[dropped])}, where the trailing edge has no thickness."
-    )
+    notes.append(f"Dropped the points on {name_lines(loop.lines[dropped])}, where the trailing edge has no thickness.")
     return loop.take(np.delete(np.arange(len(loop.lines)), dropped))
 
 

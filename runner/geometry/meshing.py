@@ -58,7 +58,7 @@ def folds(grid: Grid) -> Array:
     local = np.r_[gauss_rule(degree + 1)[0], gauss_rule(degree + 2)[0]]
     t, s = (in_each_element(count, local) for count in grid.shape)
     bad = ~(determinant({"t": grid.lattice(t, s, 1, 0), "s": grid.lattice(t, s, 0, 1)}) > 0)
-    return bad.reshape(grid.shape[0], len(local), grid.shape[1], len(local)).any(axis=(1, 3))
+    return np.asarray(bad.reshape(grid.shape[0], len(local), grid.shape[1], len(local)).any(axis=(1, 3)))
 
 
 def _nets(fitted: Grid, nodes: Array) -> Iterator[Array]:

@@ -79,9 +79,7 @@ def _curve_notes(loop: Loop, curve: Curve) -> list[str]:
         notes.append(f"Used straight edges beside the points on {lines}, where smooth surfaces would cross.")
     dx, dy = curve.vertices[0] - curve.vertices[curve.nose]
     if abs(incidence := np.degrees(np.arctan2(-dy, dx))) > 1:
-        notes.append(
-            f"The chord is at {incidence:.1f} degrees, nose-up. It was not rotated: alpha is from x."
-        )
+        notes.append(f"The chord is at {incidence:.1f} degrees, nose-up. It was not rotated: alpha is from x.")
     x, y = curve.vertices.T
     if np.ptp(y[x > 0.5 - TAIL]) > 2 * np.ptp(y[x < TAIL - 0.5]) and not curve.base:
         notes.append("The thick end is at the back, and was left there. The flow comes from negative x.")

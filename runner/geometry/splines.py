@@ -22,9 +22,7 @@ def line_basis(kind: str, degree: int, elements: int, periodic: bool) -> LineBas
 
 def tensor_basis(kind: str, degrees: tuple[int, int], shape: tuple[int, int]) -> TensorBasis:
     """A basis on (radial, angular) elements that is periodic round the body."""
-    return TensorBasis(
-        line_basis(kind, degrees[0], shape[0], False), line_basis(kind, degrees[1], shape[1], True)
-    )
+    return TensorBasis(line_basis(kind, degrees[0], shape[0], False), line_basis(kind, degrees[1], shape[1], True))
 
 
 def open_knots(basis: LineBasis) -> Array:

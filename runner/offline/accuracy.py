@@ -39,9 +39,7 @@ def measure(model: Model, ensemble: Ensemble) -> Accuracy:
     """Query the model at every sample."""
     samples, spaces, system = ensemble.samples, ensemble.discretization.spaces, model.solver.system
     flow = model.solve(samples.alpha, reynolds=samples.reynolds, estimate=model.has_estimate)
-    velocities = model.velocity_modes @ np.vstack(
-        [np.ones(len(samples)), flow._solution[:, : system.modes].T]
-    )
+    velocities = model.velocity_modes @ np.vstack([np.ones(len(samples)), flow._solution[:, : system.modes].T])
     pressures = model.pressure_modes @ flow._solution[:, system.pressure].T
     cd, cl, _ = np.array([snapshot.forces for snapshot in ensemble.snapshots]).T
     errors = {

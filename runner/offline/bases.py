@@ -75,9 +75,7 @@ def build_bases(ensemble: Ensemble, spec: BasisSpec, limit: int) -> Bases:
     )
 
 
-def _supremizers(
-    ensemble: Ensemble, spec: BasisSpec, pressure: Decomposition, weights: Array, limit: int
-) -> Space:
+def _supremizers(ensemble: Ensemble, spec: BasisSpec, pressure: Decomposition, weights: Array, limit: int) -> Space:
     """From the velocities s with (s, v) = b(p, v) for all v, one for each snapshot's pressure and angle."""
     spaces = ensemble.discretization.spaces
     gram = spaces.stiffness[spaces.free][:, spaces.free]

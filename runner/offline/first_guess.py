@@ -20,9 +20,7 @@ LAST_UPDATE = 1e-8  # Newton's method squares it
 CELLS = 10, 8
 
 
-def fit_first_guess(
-    system: ReducedSystem, domain: Domain, sites: Array, unknowns: Array, refine: bool
-) -> FirstGuess:
+def fit_first_guess(system: ReducedSystem, domain: Domain, sites: Array, unknowns: Array, refine: bool) -> FirstGuess:
     """Fit the snapshots' coefficients `unknowns` (n, size) at the unit coordinates `sites`.
 
     With `refine`, the series is then made to interpolate the reduced solutions, if they are smooth.
@@ -85,13 +83,9 @@ def _inverses(system: ReducedSystem, domain: Domain, series: Array) -> Array:
     first, second = ((2 * np.arange(count) + 1) / count - 1 for count in CELLS)
     alphas, reynolds = domain.at(first, second)
     inverses = np.empty((*CELLS, system.size, system.size), dtype=np.float32)
-    for row, phi, values in zip(
-        inverses, phi_of(alphas), np.moveaxis(chebgrid2d(first, second, series), 0, -1)
-    ):
+    for row, phi, values in zip(inverses, phi_of(alphas), np.moveaxis(chebgrid2d(first, second, series), 0, -1)):
         equations = AtAngle(system, phi)
-        row[:] = [
-            np.linalg.inv(equations.linearise(*point)[1][:, : system.size]) for point in zip(values, reynolds)
-        ]
+        row[:] = [np.linalg.inv(equations.linearise(*point)[1][:, : system.size]) for point in zip(values, reynolds)]
     return inverses
 
 

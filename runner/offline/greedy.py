@@ -49,9 +49,7 @@ def greedy_ensemble(
         log.info("With %d snapshots the worst estimate is %.2e and the mean %.2e.", *history[-1])
         if len(chosen) >= min(limit, len(unit)) or (estimates.max() <= tolerance and len(chosen) >= least):
             return GreedyResult(ensemble, history, seconds)
-        chosen += worst_spread(
-            estimates, unit, chosen, min(BATCH, limit - len(chosen), len(unit) - len(chosen))
-        )
+        chosen += worst_spread(estimates, unit, chosen, min(BATCH, limit - len(chosen), len(unit) - len(chosen)))
 
 
 def worst_spread(estimates: Array, unit: Array, chosen: list[int], count: int) -> list[int]:

@@ -56,8 +56,7 @@ def project(
             if stop.is_set():
                 break
             symbols = {
-                name: values[chunk.start * points : chunk.stop * points]
-                for name, values in spaces.symbols.items()
+                name: values[chunk.start * points : chunk.stop * points] for name, values in spaces.symbols.items()
             }
             fields = spaces.velocity.at_points(functions, chunk), spaces.pressure.at_points(pressures, chunk)
             sums.add(symbols, spaces.weights[chunk].ravel(), *fields)

@@ -48,11 +48,15 @@ class Reduction:
         return 1 + np.r_[: sizes.velocity, self.sizes[0] + np.arange(sizes.supremizer)]
 
     def inf_sup(self, sizes: Sizes) -> float:
-        """The least LBB constant over the angles. It does not depend on the speed."""
+        """The least LBB constant over the angles."""
+        return min(self.inf_sup_by_angle(sizes))
+
+    def inf_sup_by_angle(self, sizes: Sizes) -> list[float]:
+        """The LBB constant does not depend on the speed, nor with Piola on the angle."""
         used, count, coupling = self.functions(sizes), sizes.pressure, self.projection.coupling
         grams = self.gram[np.ix_(used, used)], self.pressure_gram[:count, :count]
         phis = phi_of(self.alphas) if coupling.powers.any() else [0.0]
-        return min(inf_sup_constant(coupling.at(phi)[:count, used], *grams) for phi in phis)
+        return [inf_sup_constant(coupling.at(phi)[:count, used], *grams) for phi in phis]
 
     def principal_angle(self, sizes: Sizes) -> float:
         """Between the velocity modes and the supremizers, or NaN if there are none."""
@@ -88,8 +92,8 @@ def reduce(
 
 def reduced_system(reduction: Reduction, kind: SolverKind, sizes: Sizes) -> ReducedSystem:
     """The equations of one solver. `sizes` must have no supremizers if the solver uses none."""
-    projection, lbb = reduction.projection, reduction.inf_sup(sizes)
-    if kind.supremizers and lbb < UNSTABLE:
+    projection, constants = reduction.projection, reduction.inf_sup_by_angle(sizes)
+    if kind.supremizers and (lbb := min(constants)) < UNSTABLE:
         raise StabilityError(
             f"The pressure system is singular or nearly so: its LBB constant is {lbb:.1e} with "
             f"{sizes.supremizer} supremizers and {sizes.pressure} pressure modes. Use supremizers=paired, "
@@ -119,5 +123,5 @@ def reduced_system(reduction: Reduction, kind: SolverKind, sizes: Sizes) -> Redu
         skew=part(projection.skew, pairs) if projection.skew else None,
         forces=len(forces),
         lift_norm=float(np.sqrt(reduction.gram[0, 0])),
-        singular=kind.coupled and lbb < SINGULAR,
+        singular=kind.coupled and max(constants) < SINGULAR,
     )

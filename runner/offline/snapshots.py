@@ -67,9 +67,7 @@ class SnapshotSource:
             if self.scheduler:
                 self._lanes = self._stack.enter_context(dask_lanes(self.scheduler))
             else:
-                self._lanes = self._stack.enter_context(
-                    process_lanes(worthwhile) if worthwhile > 1 else own_lane()
-                )
+                self._lanes = self._stack.enter_context(process_lanes(worthwhile) if worthwhile > 1 else own_lane())
         return self._lanes
 
     def _compute(self, missing: dict[str, Point], found: dict[str, Snapshot]) -> None:

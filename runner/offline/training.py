@@ -75,9 +75,7 @@ def train(
         return shelf.fetch(f"{name}-{content_key(NUMERICS, *inputs)}", cls, make) if shelf else make()
 
     inputs = [entry_name(point) for point in samples.points], samples.weights.round(12), method.basis
-    bases = fetch(
-        "bases", inputs, Bases, lambda: build_bases(ensemble, method.basis, MAX_MODES + EXTRA_MODES)
-    )
+    bases = fetch("bases", inputs, Bases, lambda: build_bases(ensemble, method.basis, MAX_MODES + EXTRA_MODES))
     available = Sizes(*(space.modes.shape[1] for space in (bases.velocity, bases.supremizer, bases.pressure)))
     sizes = _choose_sizes(method, bases, available, len(samples), provisional)
 
@@ -90,9 +88,7 @@ def train(
         "projection",
         (*inputs, method.order, domain.alpha, *options),
         Reduction,
-        lambda: reduce(
-            discretization, bases, affine_forms(problem.mapping, method.order), domain, *options, threads
-        ),
+        lambda: reduce(discretization, bases, affine_forms(problem.mapping, method.order), domain, *options, threads),
     )
 
     began, sites = perf_counter(), domain.unit(samples.alpha, samples.reynolds)
@@ -103,17 +99,13 @@ def train(
         if not method.fitted_guess:
             return Solver(system, domain, None)
         spaces, unknowns = discretization.spaces, np.zeros((len(samples), system.size))
-        unknowns[:, : sizes.velocity] = homogeneous.T @ (
-            spaces.stiffness @ bases.velocity.modes[:, : sizes.velocity]
-        )
+        unknowns[:, : sizes.velocity] = homogeneous.T @ (spaces.stiffness @ bases.velocity.modes[:, : sizes.velocity])
         if kind.coupled:
             unknowns[:, system.modes :] = ensemble.pressures.T @ (
                 spaces.mass @ bases.pressure.modes[:, : sizes.pressure]
             )
         with threadpool_limits(1):  # the matrices are too small to share
-            guess = fit_first_guess(
-                system, domain, sites, unknowns, refine=not (provisional or method.picard)
-            )
+            guess = fit_first_guess(system, domain, sites, unknowns, refine=not (provisional or method.picard))
         return Solver(system, domain, guess)
 
     solver, estimator = solver_for(sizes), None
@@ -121,9 +113,7 @@ def train(
         richer = _richer_sizes(reduction, sizes)
         modes = bases.velocity.modes[:, : richer.velocity], bases.pressure.modes[:, : richer.pressure]
         floor = coverage.tails(ensemble, *modes), coverage.gaps(ensemble, sites)
-        estimator = Estimator(
-            solver_for(richer), reduction.gram[0, 1 : 1 + richer.velocity].copy(), sites, *floor
-        )
+        estimator = Estimator(solver_for(richer), reduction.gram[0, 1 : 1 + richer.velocity].copy(), sites, *floor)
     velocity_modes = [discretization.lift[:, None], bases.velocity.modes[:, : sizes.velocity]]
     velocity_modes.append(bases.supremizer.modes[:, : solver.system.modes - sizes.velocity])
     info = {"discretization": problem.discretization, "mapping": problem.mapping, "solver": method.solver}
@@ -169,9 +159,7 @@ def _choose_sizes(method: Method, bases: Bases, available: Sizes, snapshots: int
 
 def _richer_sizes(reduction: Reduction, sizes: Sizes) -> Sizes:
     """Up to EXTRA_MODES more of each field, with as many pressure modes as the supremizers can hold."""
-    velocity, supremizer, pressure = (
-        min(size + EXTRA_MODES, count) for size, count in zip(sizes, reduction.sizes)
-    )
+    velocity, supremizer, pressure = (min(size + EXTRA_MODES, count) for size, count in zip(sizes, reduction.sizes))
     while pressure > sizes.pressure and reduction.inf_sup(Sizes(velocity, supremizer, pressure)) < 0.05:
         pressure -= 1
     return Sizes(velocity, supremizer, pressure)

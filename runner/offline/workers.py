@@ -54,10 +54,7 @@ def process_lanes(count: int) -> Iterator[list[Lane]]:
     """Local processes, which end with this one."""
     from joblib.externals.loky import ProcessPoolExecutor
 
-    pools = [
-        ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD)
-        for _ in range(count)
-    ]
+    pools = [ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD) for _ in range(count)]
     try:
         yield [partial(pool.submit, solve_snapshot) for pool in pools]
     finally:
@@ -76,21 +73,15 @@ def dask_lanes(address: str) -> Iterator[list[Lane]]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            "dask.scheduler needs the dask extra. Install it with pip install '.[dask]'."
-        ) from None
+        raise InputError("dask.scheduler needs the dask extra. Install it with pip install '.[dask]'.") from None
     try:
         client: Any = Client(address, timeout=5, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Start it, or check the address."
-        ) from None
+        raise InputError(f"No Dask scheduler answers at {address} ({error}). Start it, or check the address.") from None
     with client:
         try:
             client.wait_for_workers(1, timeout=60)
         except TimeoutError:
             raise InputError(f"The Dask scheduler at {address} has no workers. Start some.") from None
-        executors = [
-            client.get_executor(workers=[w], allow_other_workers=True, pure=False) for w in client.nthreads()
-        ]
+        executors = [client.get_executor(workers=[w], allow_other_workers=True, pure=False) for w in client.nthreads()]
         yield [partial(executor.submit, solve_snapshot) for executor in executors]

@@ -21,16 +21,9 @@ class Domain:
 
     def at(self, first: Array, second: Array) -> tuple[Array, Array]:
         """The angles and Reynolds numbers of unit coordinates."""
-        return np.interp(first, (-1, 1), self.alpha), np.exp(
-            np.interp(second, (-1, 1), np.log(self.reynolds))
-        )
+        return np.interp(first, (-1, 1), self.alpha), np.exp(np.interp(second, (-1, 1), np.log(self.reynolds)))
 
     def contains(self, alpha: float | Array, reynolds: float | Array) -> bool | Array:
         """Whether points lie in the range, up to round-off."""
         (a, b), (c, d) = self.alpha, self.reynolds
-        return (
-            (a - 1e-9 <= alpha)
-            & (alpha <= b + 1e-9)
-            & (c * (1 - 1e-9) <= reynolds)
-            & (reynolds <= d * (1 + 1e-9))
-        )
+        return (a - 1e-9 <= alpha) & (alpha <= b + 1e-9) & (c * (1 - 1e-9) <= reynolds) & (reynolds <= d * (1 + 1e-9))

@@ -17,8 +17,8 @@ class Estimator:
     """The distance to the solution in a richer space, and what that space is itself known to miss.
 
     For each snapshot: its unit coordinates `sites`; the relative `tails` (velocity, pressure) that the richer
-    space leaves of it; and the `gaps` that all other snapshots leave of it, per distance to the nearest of
-    them. The gaps keep the estimate up where the snapshots have run out.
+    space leaves of it; and the `gaps`, which are the rates at which the span of all snapshots is lost along
+    each coordinate. The gaps keep the estimate up where the snapshots have run out.
     `lift_products` are the inner products of the lift function with the richer space's modes.
     """
 
@@ -80,11 +80,11 @@ def _errors(
         norm += 2 * lift_products[j] * rich[j]
     pressure, pressure_norm = _distance(solution[modes:end], rich[rich_modes:rich_end])
     force, force_norm = _distance(solution[end : end + 2], rich[rich_end : rich_end + 2])
-    velocity_gap, pressure_gap = gaps[nearest, 0] ** 2 * distance, gaps[nearest, 1] ** 2 * distance
+    gap = (gaps[nearest, 0] * (sites[nearest, 0] - first)) ** 2 + (gaps[nearest, 1] * (sites[nearest, 1] - second)) ** 2
     return (
-        np.sqrt(velocity / norm + tails[nearest, 0] ** 2 + velocity_gap),
-        np.sqrt(pressure / pressure_norm + tails[nearest, 1] ** 2 + pressure_gap),
-        np.sqrt(force / force_norm + pressure_gap),
+        np.sqrt(velocity / norm + tails[nearest, 0] ** 2 + gap),
+        np.sqrt(pressure / pressure_norm + tails[nearest, 1] ** 2 + gap),
+        np.sqrt(force / force_norm + gap),
     )
 
 

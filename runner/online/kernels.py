@@ -91,9 +91,7 @@ def correction(
 ) -> float:
     """Put the nearest stored inverse times the residual in `step`, and return its relative size."""
     rows, columns = inverses.shape[:2]
-    inverse = inverses[
-        min(int((first + 1) / 2 * rows), rows - 1), min(int((second + 1) / 2 * columns), columns - 1)
-    ]
+    inverse = inverses[min(int((first + 1) / 2 * rows), rows - 1), min(int((second + 1) / 2 * columns), columns - 1)]
     for j in range(len(step)):
         step[j] = 0.0
     accumulate(residual, inverse, step)
@@ -167,13 +165,9 @@ def chebyshev_rows(unit: Array, lengths: Array, out: Array) -> None:
 
 
 @compiled
-def correction_sizes(
-    unit: Array, inverses: Array, residuals: Array, x: Array, modes: int, lift: float
-) -> Array:
+def correction_sizes(unit: Array, inverses: Array, residuals: Array, x: Array, modes: int, lift: float) -> Array:
     """`correction` for each of the points (n, 2)."""
     sizes, step = np.empty(len(unit)), np.empty(x.shape[1])
     for row in range(len(unit)):
-        sizes[row] = correction(
-            unit[row, 0], unit[row, 1], inverses, residuals[row], x[row], modes, lift, step
-        )
+        sizes[row] = correction(unit[row, 0], unit[row, 1], inverses, residuals[row], x[row], modes, lift, step)
     return sizes

@@ -80,9 +80,7 @@ class Model:
             self._add_derivatives(flow)
         return flow
 
-    def _solve_one(
-        self, alpha: float, speed: float, nu: float, is_speed: bool, estimate: bool
-    ) -> Flow | None:
+    def _solve_one(self, alpha: float, speed: float, nu: float, is_speed: bool, estimate: bool) -> Flow | None:
         """The short way for a plain query. Any other gives None."""
         if not 0 < nu < inf:
             return None
@@ -92,9 +90,7 @@ class Model:
             return None
         solution, steps = solver.solve(alpha, reynolds)
         phi = -radians(alpha)
-        cd, cl, cm = force_coefficients(
-            solution[-solver.system.forces :].tolist(), cos(phi), sin(phi), reynolds
-        )
+        cd, cl, cm = force_coefficients(solution[-solver.system.forces :].tolist(), cos(phi), sin(phi), reynolds)
         flow = Flow(self, solution, alpha, u_inf, nu, reynolds, cd, cl, cm, not isnan(cd), False, steps)
         if estimate and (estimator := self.estimator):
             rich, _ = estimator.richer.solve(alpha, reynolds)
@@ -107,9 +103,7 @@ class Model:
         alpha, speed, nu = (values.flatten() for values in given)
         _refuse(~np.isfinite(alpha), alpha, "alpha is {}. Give a finite angle in degrees.", shape)
         for name, values in (("viscosity", nu), ("u_inf" if is_speed else "reynolds", speed)):
-            _refuse(
-                ~((values > 0) & (values < inf)), values, f"{name} is {{}}. Give a positive number.", shape
-            )
+            _refuse(~((values > 0) & (values < inf)), values, f"{name} is {{}}. Give a positive number.", shape)
         u_inf, reynolds = (speed, speed / nu) if is_speed else (speed * nu, speed)
         outside = np.logical_not(solver.domain.contains(alpha, reynolds))
         if outside.any() and not extrapolate:
@@ -122,21 +116,15 @@ class Model:
             )
         solutions, steps = solver.solve_many(alpha, reynolds)
         phi = phi_of(alpha)
-        forces = force_coefficients(
-            solutions[:, -solver.system.forces :].T, np.cos(phi), np.sin(phi), reynolds
-        )
+        forces = force_coefficients(solutions[:, -solver.system.forces :].T, np.cos(phi), np.sin(phi), reynolds)
         columns = [alpha, u_inf, nu, reynolds, *forces, ~np.isnan(forces[0]), outside, steps]
         if estimate and (estimator := self.estimator):
             columns += list(estimator.all_errors(solver.system, alpha, reynolds, solutions).T)
-        return Flow(
-            self, solutions.reshape(*shape, solver.system.width), *(_shaped(c, shape) for c in columns)
-        )
+        return Flow(self, solutions.reshape(*shape, solver.system.width), *(_shaped(c, shape) for c in columns))
 
     def _add_derivatives(self, flow: Flow) -> None:
         system = self.solver.system
-        points = zip(
-            np.ravel(phi_of(flow.alpha)), np.ravel(flow.reynolds), flow._solution.reshape(-1, system.width)
-        )
+        points = zip(np.ravel(phi_of(flow.alpha)), np.ravel(flow.reynolds), flow._solution.reshape(-1, system.width))
         slopes = np.array([force_derivatives(system, *point) for point in points]).reshape(-1, 2, 3)
         slopes[:, 0] *= phi_of(1.0)
         slopes[:, 1] /= np.reshape(flow.viscosity, (-1, 1))

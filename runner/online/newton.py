@@ -45,7 +45,7 @@ class AtAngle:
 
     def newton(self, x: Array, reynolds: float, tolerance: float = TOLERANCE) -> Array | None:
         """Newton's method, with a step halved until the update that follows it is smaller."""
-        size = len(x)
+        size, previous = len(x), np.inf
         value, slope, _ = self.linearise(x, reynolds)
         for _ in range(30):
             self.steps += 1
@@ -54,6 +54,9 @@ class AtAngle:
             change = self.relative(update, x)
             if not change > tolerance:
                 return x + update if np.isfinite(update).all() else None
+            if previous <= change < 1e-3:  # stalled by round-off
+                return None
+            previous = change
             for damping in 0.5 ** np.arange(6):
                 value, slope, _ = self.linearise(x + damping * update, reynolds)
                 if change < 1e-3 or self.relative(_solve(jacobian, value[:size]), x) < change:
@@ -90,6 +93,8 @@ class AtAngle:
     def continuation(self, reynolds: float) -> Array | None:
         """Follow the branch that starts at Stokes flow by its arc length, so that folds are passed."""
         size = self.system.size
+        if size >= 2 * self.system.modes:  # continuity alone fixes the velocity, so there is no branch to follow
+            return None
         scale = np.r_[np.full(size, self.system.lift_norm), reynolds]
         measured = np.r_[np.ones(self.system.modes), np.zeros(size - self.system.modes), 1.0]
         last = np.eye(size + 1)[-1]

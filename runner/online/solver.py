@@ -48,10 +48,7 @@ class Solver:
     def __post_init__(self) -> None:
         if guess := self.guess:  # the compiled kernels check no bounds
             size, lengths = self.system.size, guess.lengths
-            fits = (
-                guess.series.shape == (lengths.sum(), size)
-                and 0 < lengths.min() <= lengths.max() == lengths[0]
-            )
+            fits = guess.series.shape == (lengths.sum(), size) and 0 < lengths.min() <= lengths.max() == lengths[0]
             if not fits or (guess.inverses is not None and guess.inverses.shape[2:] != (size, size)):
                 raise ValueError("the first guess does not fit the reduced tensors")
 
@@ -60,9 +57,7 @@ class Solver:
         first, second = self.unit(alpha, reynolds)
         first, second = min(max(first, -1.0), 1.0), min(max(second, -1.0), 1.0)
         phi, solution = -radians(alpha), np.empty(self.system.width)
-        if self._arguments and (
-            steps := kernels.solve_point(phi, reynolds, first, second, *self._arguments, solution)
-        ):
+        if self._arguments and (steps := kernels.solve_point(phi, reynolds, first, second, *self._arguments, solution)):
             return solution, steps
         return self._safeguarded(phi, reynolds, np.array([[first, second]]))
 

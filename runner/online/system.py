@@ -55,7 +55,7 @@ class ReducedSystem:
     skew: Form | None
     forces: int  # the number of force residuals
     lift_norm: float
-    singular: bool  # the pressure is not determined, so nothing counts as a solution
+    singular: bool  # the pressure is determined at no angle, so nothing counts as a solution
 
     def __post_init__(self) -> None:
         # The compiled kernels check no bounds.

@@ -45,13 +45,9 @@ def write_report(records: list[Record], folder: Path) -> Path:
         picture = b64encode((folder / f"{name}.png").read_bytes()).decode()
         figures.append({"name": name, "title": title, "caption": caption, "picture": picture})
     template = Environment(autoescape=True).from_string((files(__package__) / "page.html").read_text("utf-8"))
-    shared = {
-        k: v for k, v in sorted(records[0].settings.items()) if all(r.settings.get(k) == v for r in records)
-    }
+    shared = {k: v for k, v in sorted(records[0].settings.items()) if all(r.settings.get(k) == v for r in records)}
     with_published = any(published.comparable(record.settings) for record in records)
-    page = template.render(
-        figures=figures, tables=tables, curves=by_size, shared=shared, published=with_published
-    )
+    page = template.render(figures=figures, tables=tables, curves=by_size, shared=shared, published=with_published)
     write_text(folder / "report.html", page)
     return folder / "report.html"
 
@@ -62,9 +58,7 @@ def _figures(records: list[Record]) -> Iterator[tuple[str, str, str, Figure]]:
     # The errors of unstabilized methods would flatten all other curves.
     stable = [record for record in measured if record.settings["solver"] != "unstabilized"] or measured
     if by_size := curves(stable, ("M", "pod.tolerance")):
-        caption = (
-            "Velocity in the H1 seminorm and pressure in the L2 norm. The block and coupled curves coincide."
-        )
+        caption = "Velocity in the H1 seminorm and pressure in the L2 norm. The block and coupled curves coincide."
         yield "error_by_size", "Error against M", caption, comparison.error_by_size_figure(by_size)
         caption = "Single queries on one thread, with pressure and forces. Each marker is one M."
         yield "error_by_time", "Error against time", caption, comparison.error_by_time_figure(by_size)
@@ -80,9 +74,7 @@ def _figures(records: list[Record]) -> Iterator[tuple[str, str, str, Figure]]:
             curves([r for r in measured if r not in stable], ("M", "pod.tolerance"))
         )
         yield "unstabilized", "Without supremizers", "Errors over the points that converged.", figure
-    if by_order := {
-        label: group for label, group in curves(measured, ["rotation.order"]).items() if len(group) > 1
-    }:
+    if by_order := {label: group for label, group in curves(measured, ["rotation.order"]).items() if len(group) > 1}:
         caption = "A dotted line is the exact expansion."
         yield (
             "error_by_order",

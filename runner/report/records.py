@@ -42,9 +42,7 @@ class Record:
 
     def table(self, name: str) -> dict[str, Array]:
         with self.artifact(name).open(encoding="utf-8", newline="") as file:
-            return {
-                head: np.array([float(c or "nan") for c in cells]) for head, *cells in zip(*csv.reader(file))
-            }
+            return {head: np.array([float(c or "nan") for c in cells]) for head, *cells in zip(*csv.reader(file))}
 
 
 Curves = dict[str, list[Record]]  # by label
@@ -54,9 +52,7 @@ def curves(records: list[Record], along: Iterable[str]) -> Curves:
     """Group the records that differ only in the settings `along`, by M. Of two equal runs the first counts."""
     along, groups = set(along), dict[tuple[tuple[str, str], ...], dict[str, Record]]()
     for record in records:
-        settings = {
-            key: value for key, value in sorted(record.settings.items()) if not key.startswith(IGNORED)
-        }
+        settings = {key: value for key, value in sorted(record.settings.items()) if not key.startswith(IGNORED)}
         fixed = tuple((key, value) for key, value in settings.items() if key not in along)
         groups.setdefault(fixed, {}).setdefault(str(settings), record)
     named = [dict(fixed) for fixed in groups]
@@ -70,11 +66,7 @@ def curves(records: list[Record], along: Iterable[str]) -> Curves:
 def _label(settings: dict[str, str], everyone: list[dict[str, str]]) -> str:
     """The discretization and solver, and whatever else sets this curve apart from others with those."""
     words = [WORDS[settings["discretization"]], *([settings["solver"]] if "solver" in settings else [])]
-    rivals = [
-        other
-        for other in everyone
-        if all(other.get(k) == settings.get(k) for k in ("discretization", "solver"))
-    ]
+    rivals = [other for other in everyone if all(other.get(k) == settings.get(k) for k in ("discretization", "solver"))]
     for key, value in settings.items():
         follows = key.startswith("mesh.") and any(other["mesh"] != settings["mesh"] for other in rivals)
         distinct = {other.get(key) for other in rivals if not follows or other["mesh"] == settings["mesh"]}

@@ -32,9 +32,7 @@ class Table:
     rows: list[list[str | float]]
 
     def cells(self) -> list[list[str]]:
-        return [
-            [v if isinstance(v, str) else "" if isnan(v) else f"{v:.3g}" for v in row] for row in self.rows
-        ]
+        return [[v if isinstance(v, str) else "" if isnan(v) else f"{v:.3g}" for v in row] for row in self.rows]
 
     def write(self, folder: Path) -> None:
         write_csv(folder / f"{self.name}.csv", dict(zip(self.header, zip(*self.rows))))
@@ -60,9 +58,7 @@ def error_table(curves: Curves) -> Table:
         columns[title] = [record.metric(metric) for _, record in records]
         if not all(map(isnan, theirs := [record.published(metric) for _, record in records])):
             columns[title.split(",")[0] + ", published"] = list(theirs)
-    caption = (
-        "Mean relative errors over the points that converged. Training means are weighted as the samples are."
-    )
+    caption = "Mean relative errors over the points that converged. Training means are weighted as the samples are."
     return Table("errors", "Errors", caption, list(columns), [list(row) for row in zip(*columns.values())])
 
 

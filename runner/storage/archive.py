@@ -60,7 +60,7 @@ def _checksum(arrays: dict[str, Array]) -> str:
 
 
 def _flatten(value: Any, prefix: str) -> dict[str, Array]:
-    arrays = {}
+    arrays: dict[str, Array] = {}
     for field in dataclasses.fields(value):
         name, part = prefix + field.name, getattr(value, field.name)
         if dataclasses.is_dataclass(part):

@@ -83,7 +83,5 @@ def usage(cache: Path) -> list[Usage]:
         files = {entry.name: entry.stat() for entry in os.scandir(about.parent) if ".part" not in entry.name}
         snapshots = sum(name.startswith("snapshot") and name.endswith(".npz") for name in files)
         size, used = sum(file.st_size for file in files.values()), files[ABOUT].st_mtime
-        found.append(
-            Usage(about.parent, description, snapshots, size, used, any(".lock" in n for n in files))
-        )
+        found.append(Usage(about.parent, description, snapshots, size, used, any(".lock" in n for n in files)))
     return sorted(found, key=lambda entry: entry.used)

@@ -17,8 +17,7 @@ NAMES = {
 RADIAN = 180 / math.pi
 # Unit, without punctuation -> factor. Other units are refused: a model has no scale to convert them to.
 UNITS = {
-    "alpha": dict.fromkeys(("", "deg", "degree", "degrees"), 1.0)
-    | dict.fromkeys(("rad", "radian", "radians"), RADIAN),
+    "alpha": dict.fromkeys(("", "deg", "degree", "degrees"), 1.0) | dict.fromkeys(("rad", "radian", "radians"), RADIAN),
     "u_inf": dict.fromkeys(("", "ms", "ms1", "mps", "msec"), 1.0),
     "viscosity": dict.fromkeys(("", "m2s", "m2s1"), 1.0),
     "reynolds": dict.fromkeys(("", "1"), 1.0),

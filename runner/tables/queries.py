@@ -142,9 +142,7 @@ def _records(text: str, header: _Header) -> Iterator[tuple[int, list[str]]]:
         return column < len(cells) and parse_number(cells[column]) is not None
 
     try:
-        for cells in csv.reader(
-            lines(), delimiter=header.delimiter, skipinitialspace=header.padded or spaced
-        ):
+        for cells in csv.reader(lines(), delimiter=header.delimiter, skipinitialspace=header.padded or spaced):
             if "".join(cells).strip():
                 yield start, cells
             start = 0
@@ -188,9 +186,7 @@ def _read_quantities(header: _Header, lines: list[int], columns: list[list[str]]
         factor = unit_factor(quantity, unit)
         if factor is None:
             wanted = {"alpha": "deg or rad", "u_inf": "m/s", "viscosity": "m2/s"}.get(quantity, "no unit")
-            raise _LineError(
-                header.line, f"{quantity} is in {excerpt(unit)}. Convert the column to {wanted}."
-            )
+            raise _LineError(header.line, f"{quantity} is in {excerpt(unit)}. Convert the column to {wanted}.")
         if factor != 1:
             log.info("The angles of the queries were converted from radians to degrees.")
         decimal = _decimal_convention(marks, header.delimiter, quantity)
@@ -228,7 +224,5 @@ def _number(cell: str, quantity: str, decimal: str | None, line: int) -> float:
             f"a thousands separator, and use one decimal mark throughout.",
         )
     if quantity != "alpha" and value <= 0:
-        raise _LineError(
-            line, f"{quantity} is {value:g} and must be positive. Correct the row, or remove it."
-        )
+        raise _LineError(line, f"{quantity} is {value:g} and must be positive. Correct the row, or remove it.")
     return value

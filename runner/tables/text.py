@@ -71,9 +71,7 @@ def _read_bytes(path: Path, subject: str, limit: int) -> bytes:
     except FileNotFoundError:
         raise InputError(f"{subject} does not exist. Check the path.") from None
     except OSError as error:
-        raise InputError(
-            f"{subject} cannot be read: {error.strerror}. Check the path and its rights."
-        ) from None
+        raise InputError(f"{subject} cannot be read: {error.strerror}. Check the path and its rights.") from None
     if len(data) > limit:
         raise InputError(f"{subject} is larger than the limit of {limit / 1e6:g} MB. Give a smaller file.")
     return data

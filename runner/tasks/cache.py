@@ -18,6 +18,4 @@ def run(job: Job) -> None:
         used = f"{datetime.fromtimestamp(entry.used):%Y-%m-%d %H:%M}"
         rows.append((entry.description, entry.snapshots, f"{entry.size / 1e6:.1f}", used, state))
     print_table(["problem", "snapshots", "MB", "last used", "state"], rows)
-    print(
-        f"{job.cache} holds {total / 1e6:.1f} MB. cache.keep_gb=N removes the least recently used beyond N GB."
-    )
+    print(f"{job.cache} holds {total / 1e6:.1f} MB. cache.keep_gb=N removes the least recently used beyond N GB.")

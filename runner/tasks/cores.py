@@ -1,7 +1,5 @@
 """How the cores are shared between the jobs of a sweep and the workers of a job."""
 
-import os
-
 from omegaconf import DictConfig, read_write
 
 SWEEP_PID = "RUNNER_SWEEP_PID"  # in the environment of a sweep's jobs

@@ -1,6 +1,7 @@
 """One Hydra job: check the settings, run the task, and record how it ended."""
 
 import errno
+import gc
 import importlib
 import json
 import logging
@@ -62,9 +63,7 @@ class Job:
         settings = asdict(self.config)
         repeatable = {key: value for key, value in settings.items() if key not in LOCAL_KEYS}
         write_text(self.folder / "config.yaml", "# @package _global_\n" + OmegaConf.to_yaml(repeatable))
-        with tracked_run(
-            self.output, self.folder, name, schema.flatten(settings), self.sweep, explain
-        ) as run:
+        with tracked_run(self.output, self.folder, name, schema.flatten(settings), self.sweep, explain) as run:
             self.run_id = run.id
             yield run
 
@@ -124,6 +123,7 @@ def run_job(composed: DictConfig) -> None:
             _record_refusal(composed, folder, sweep, error)
     finally:
         write_text(folder / OUTCOME, json.dumps(outcome))
+        gc.collect()  # figures and tracebacks hold large arrays in cycles
 
 
 def _run(job: Job) -> Metrics:

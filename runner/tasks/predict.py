@@ -41,17 +41,11 @@ def run(job: Job) -> Metrics:
 def _point(job: Job, model: Model, options: dict[str, bool]) -> Metrics:
     config = job.config
     assert config.alpha is not None
-    flow = model.solve(
-        config.alpha, config.u_inf, viscosity=config.viscosity, reynolds=config.reynolds, **options
-    )
+    flow = model.solve(config.alpha, config.u_inf, viscosity=config.viscosity, reynolds=config.reynolds, **options)
     if not flow.converged:
-        raise ConvergenceError(
-            "The reduced equations did not converge here. Train with a larger M or a wider range."
-        )
+        raise ConvergenceError("The reduced equations did not converge here. Train with a larger M or a wider range.")
     answer = {name: value for name in COLUMNS if (value := getattr(flow, name)) is not None}
-    print_table(
-        ["quantity", "value"], [(k, f"{v:.6g}" if k in ("cl", "cd", "cm") else v) for k, v in answer.items()]
-    )
+    print_table(["quantity", "value"], [(k, f"{v:.6g}" if k in ("cl", "cd", "cm") else v) for k, v in answer.items()])
     job.write_metrics(metrics := {name: float(value) for name, value in answer.items()})
     export_flow(flow, job.folder)
     return metrics
@@ -75,9 +69,7 @@ def _table(job: Job, model: Model, options: dict[str, bool]) -> Metrics:
         except QueryError as error:
             line = queries.lines[start + (error.index or 0)]
             raise InputError(f"The queries file {path}, line {line}: {error.reason}") from None
-    columns: dict[str, Any] = {
-        name: np.concatenate([p[name] for p in parts]) for name in COLUMNS if name in parts[0]
-    }
+    columns: dict[str, Any] = {name: np.concatenate([p[name] for p in parts]) for name in COLUMNS if name in parts[0]}
     for name, cells in queries.extra.items():
         while name in columns:  # such as a measured cl
             name += "_given"

@@ -40,9 +40,7 @@ def size_of(config: Config) -> tuple[int, int, bool]:
 def workers_that_fit(config: Config, cores: int, reduction_bytes: float = 0.0) -> int:
     """As many workers as memory and cores allow. Refuses a job that does not fit with one."""
     elements, degree, taylor_hood = size_of(config)
-    solver = limits.solver_bytes(
-        elements, degree, taylor_hood, not taylor_hood and config.mapping.name == "piola"
-    )
+    solver = limits.solver_bytes(elements, degree, taylor_hood, not taylor_hood and config.mapping.name == "piola")
     if (needed := solver + reduction_bytes) > (memory := _memory()):
         raise InputError(
             f"This run needs about {needed / 1e9:.1f} GB of memory, and the machine has {memory / 1e9:.1f} GB. "

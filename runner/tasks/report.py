@@ -52,8 +52,5 @@ def report_on(output: Path, chosen: str, folder: Path) -> None:
                     f"The file {name} of run {run_id} cannot be read ({error}). Restore it, or leave the run out with report.filter."
                 ) from None
 
-        records = [
-            Record(r.info.run_id, r.data.params, r.data.metrics, partial(artifact, r.info.run_id))
-            for r in runs
-        ]
+        records = [Record(r.info.run_id, r.data.params, r.data.metrics, partial(artifact, r.info.run_id)) for r in runs]
         print(f"Report on {len(records)} runs: {write_report(records, folder)}")

@@ -140,13 +140,9 @@ def keys(cls: Any = Config, prefix: str = "") -> Iterator[str]:
 
 def flatten(values: dict[Any, Any], prefix: str = "") -> dict[str, Any]:
     """Nested values by their dotted names."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in values.items():
-        flat |= (
-            flatten(value, f"{prefix}{key}.")
-            if isinstance(value, dict) and value
-            else {f"{prefix}{key}": value}
-        )
+        flat |= flatten(value, f"{prefix}{key}.") if isinstance(value, dict) and value else {f"{prefix}{key}": value}
     return flat
 
 
@@ -157,11 +153,7 @@ def unknown_key(key: str) -> str:
             "The experiment file lacks the first line '# @package _global_', or a byte-order mark hides it. "
             "Give its path instead, as in experiment=mine.yaml."
         )
-    known = {
-        name.removesuffix(".name").lower(): name.removesuffix(".name") for name in [*keys(), "experiment"]
-    }
-    close = difflib.get_close_matches(key.lower(), known, 1) or [
-        n for n in known if n.endswith(f".{key.lower()}")
-    ]
+    known = {name.removesuffix(".name").lower(): name.removesuffix(".name") for name in [*keys(), "experiment"]}
+    close = difflib.get_close_matches(key.lower(), known, 1) or [n for n in known if n.endswith(f".{key.lower()}")]
     hint = f" Did you mean {known[close[0]]}?" if close else ""
     return f"There is no key {key}.{hint} See --help for all keys."

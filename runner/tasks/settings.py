@@ -72,31 +72,21 @@ def check(composed: DictConfig) -> Config:
         _check_mesh(config.mesh)
         (_check_study if config.task.name == "study" else _check_solve)(config)
     if config.task.name in READ_BY["model"] and not config.model:
-        raise InputError(
-            f"task={config.task.name} needs a model. Add model=path/to/model.npz from a study's folder."
-        )
+        raise InputError(f"task={config.task.name} needs a model. Add model=path/to/model.npz from a study's folder.")
     return config
 
 
 def _check_values(config: Config) -> None:
     for key, choices in CHOICES.items():
         if (value := attrgetter(key)(config)) not in choices:
-            raise InputError(
-                f"{key.removesuffix('.name')}={value} is not a choice. Use one of {', '.join(choices)}."
-            )
+            raise InputError(f"{key.removesuffix('.name')}={value} is not a choice. Use one of {', '.join(choices)}.")
     for key, (low, high) in RANGES.items():
         if (value := attrgetter(key)(config)) is not None and not low <= value <= high:
             raise InputError(f"{key}={value} is beyond the limits. Use a value from {low:g} to {high:g}.")
     for key, tasks in READ_BY.items():
         if attrgetter(key)(config) is not None and config.task.name not in tasks:
-            hint = (
-                f", or give a study's range as 'parameters.{key}=[low,high]'"
-                if key in ("alpha", "u_inf")
-                else ""
-            )
-            raise InputError(
-                f"task={config.task.name} does not use {key}. Add task={' or task='.join(tasks)}{hint}."
-            )
+            hint = f", or give a study's range as 'parameters.{key}=[low,high]'" if key in ("alpha", "u_inf") else ""
+            raise InputError(f"task={config.task.name} does not use {key}. Add task={' or task='.join(tasks)}{hint}.")
     if config.u_inf is not None and config.reynolds is not None:
         raise InputError("u_inf and reynolds both set the speed. Give one of them.")
     if (given := config.viscosity) is not None:
@@ -105,16 +95,12 @@ def _check_values(config: Config) -> None:
         except (ValueError, ZeroDivisionError, OverflowError):
             config.viscosity = 0.0
         if config.viscosity <= 0:
-            raise InputError(
-                f"viscosity={given} is impossible. Give a positive number or a fraction such as 1/6."
-            )
+            raise InputError(f"viscosity={given} is impossible. Give a positive number or a fraction such as 1/6.")
 
 
 def _check_mesh(mesh: schema.Mesh) -> None:
     if mesh.around % 4:
-        raise InputError(
-            f"mesh.around={mesh.around} puts the inflow's ends inside elements. Use a multiple of 4."
-        )
+        raise InputError(f"mesh.around={mesh.around} puts the inflow's ends inside elements. Use a multiple of 4.")
     if (elements := mesh.around * mesh.layers) > limits.MAX_ELEMENTS:
         raise InputError(f"The mesh has {elements:,} elements. Use at most {limits.MAX_ELEMENTS:,}.")
 
@@ -122,9 +108,7 @@ def _check_mesh(mesh: schema.Mesh) -> None:
 def _check_flow(config: Config, angles: list[float], speeds: list[float]) -> None:
     for angle in angles:
         if not abs(angle) <= limits.MAX_ANGLE:
-            raise InputError(
-                f"alpha={angle:g} shears the grid too far. Stay within {limits.MAX_ANGLE} degrees of 0."
-            )
+            raise InputError(f"alpha={angle:g} shears the grid too far. Stay within {limits.MAX_ANGLE} degrees of 0.")
     for speed in speeds:
         if not 0 < speed < inf:
             raise InputError(f"u_inf={speed:g} is impossible. Give a positive speed.")
@@ -154,9 +138,7 @@ def _check_study(config: Config) -> None:
     _check_flow(config, config.parameters.alpha, config.parameters.u_inf)
     order = config.rotation.order
     if order not in ("auto", "exact") and not (type(order) is int and 1 <= order <= limits.MAX_ORDER):
-        raise InputError(
-            f"rotation.order={order} is impossible. Use auto, exact or 1 to {limits.MAX_ORDER} terms."
-        )
+        raise InputError(f"rotation.order={order} is impossible. Use auto, exact or 1 to {limits.MAX_ORDER} terms.")
     _check_combination(config)
     greedy = config.train.sampling == "greedy"
     snapshots = config.train.max_snapshots if greedy else config.train.points**2
@@ -185,9 +167,7 @@ def _check_combination(config: Config) -> None:
             f"train.sampling=greedy needs an error estimate, and solver={solver} has none. Use solver=block."
         )
     if solver == "combined" and sizes.pressure not in (None, sizes.velocity or config.M):
-        raise Unworkable(
-            "solver=combined has one pressure for each velocity mode. Leave sizes.pressure unset."
-        )
+        raise Unworkable("solver=combined has one pressure for each velocity mode. Leave sizes.pressure unset.")
     if not kind.supremizers and sizes.supremizer:
         raise Unworkable(f"solver={solver} uses no supremizers. Leave sizes.supremizer unset.")
     supremizers, pressures = sizes.supremizer or config.M, sizes.pressure or config.M

@@ -31,9 +31,7 @@ def run(job: Job) -> Metrics:
             FlowSolver(discretization).solve(alpha, u_inf / config.viscosity),
         )
         velocity = (discretization.lift + discretization.formulation.embedding @ snapshot.velocity)[:, None]
-        divergence = spaces.divergences(velocity, phi_of(np.array([alpha]))) / norms(
-            velocity, spaces.stiffness
-        )
+        divergence = spaces.divergences(velocity, phi_of(np.array([alpha]))) / norms(velocity, spaces.stiffness)
         tracked.metrics = metrics = {
             **dict(zip(("cd", "cl", "cm"), snapshot.forces.tolist())),
             "divergence": divergence.item(),
@@ -42,9 +40,7 @@ def run(job: Job) -> Metrics:
         }
         job.write_metrics(metrics)
         point, dofs = (alpha, u_inf, config.viscosity), (velocity[:, 0], snapshot.pressure)
-        export_flow(
-            FlowField(problem.outline.name, problem.elements, problem.piola, *point, *dofs), job.folder
-        )
+        export_flow(FlowField(problem.outline.name, problem.elements, problem.piola, *point, *dofs), job.folder)
     if not job.sweep:
         print_table(list(metrics), [list(metrics.values())])
         print(f"Results: {job.folder}")

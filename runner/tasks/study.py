@@ -53,9 +53,7 @@ def run(job: Job) -> Metrics:
     domain = Domain((low, high), (slow / config.viscosity, fast / config.viscosity))
     angle = radians(max(-low, high))
     if config.rotation.order == "auto":
-        config.rotation.order = (
-            "exact" if config.mapping.name == "piola" else order_for(SERIES_TOLERANCE, angle)
-        )
+        config.rotation.order = "exact" if config.mapping.name == "piola" else order_for(SERIES_TOLERANCE, angle)
     method = _method(config)
     forms = affine_forms(config.mapping.name, method.order)
     workers = workers_that_fit(config, job.cores, _reduction_bytes(config, method, forms, job.cores))
@@ -101,9 +99,7 @@ def run(job: Job) -> Metrics:
         write_study_files(job.folder, training, forms, on_train, on_test, greedy)
     if not job.sweep:
         print_table(["metric", "value"], [(key, metrics[key]) for key in SHOWN if key in metrics])
-        print(
-            f"Results: {job.folder}\nModel: {tracked.model}\nMLflow run: {tracked.id} (browse with task=ui)"
-        )
+        print(f"Results: {job.folder}\nModel: {tracked.model}\nMLflow run: {tracked.id} (browse with task=ui)")
     return metrics
 
 
@@ -128,14 +124,10 @@ def _method(config: Config) -> Method:
 
 def _reduction_bytes(config: Config, method: Method, forms: AffineForms, cores: int) -> float:
     trained = config.train.max_snapshots if config.train.sampling == "greedy" else config.train.points**2
-    modes = min(
-        limits.projected_modes(max(size or method.modes or 1 for size in method.sizes)) + EXTRA_MODES, trained
-    )
+    modes = min(limits.projected_modes(max(size or method.modes or 1 for size in method.sizes)) + EXTRA_MODES, trained)
     trials, terms = modes * (1 + SOLVERS[method.solver].coupled), len(forms.c) * (1 + method.picard)
     snapshots = trained + config.test.points**2
-    return limits.reduction_bytes(
-        *size_of(config), snapshots, trials, 2 * modes, terms, min(cores, MAX_THREADS)
-    )
+    return limits.reduction_bytes(*size_of(config), snapshots, trials, 2 * modes, terms, min(cores, MAX_THREADS))
 
 
 def _ensembles(
@@ -145,9 +137,7 @@ def _ensembles(
     tests, greedy = tensor_samples(domain, "uniform", config.test.points), None
     if config.train.sampling == "greedy":
         least = max(size or method.modes or 1 for size in method.sizes)
-        greedy = greedy_ensemble(
-            source, method, domain, config.train.tolerance, config.train.max_snapshots, least
-        )
+        greedy = greedy_ensemble(source, method, domain, config.train.tolerance, config.train.max_snapshots, least)
         samples = greedy.ensemble.samples
     else:
         samples = tensor_samples(domain, config.train.sampling, config.train.points)

@@ -41,9 +41,7 @@ def write_study_files(
         folder / "divergence.csv",
         {"alpha": reduction.alphas, "mean": divergences.mean(1), "max": divergences.max(1)},
     )
-    LeadingModes.of(model.elements, *(getattr(bases, field).modes for field in FIELDS)).write(
-        folder / "modes.npz"
-    )
+    LeadingModes.of(model.elements, *(getattr(bases, field).modes for field in FIELDS)).write(folder / "modes.npz")
 
     shown = on_test or on_train
     flow = shown.flow

@@ -14,16 +14,12 @@ HOST = "127.0.0.1"
 
 def run(job: Job) -> None:
     if named_uri().startswith(("http://", "https://")):
-        raise InputError(
-            "MLFLOW_TRACKING_URI names a server, which has its own UI. Open that, or unset the variable."
-        )
+        raise InputError("MLFLOW_TRACKING_URI names a server, which has its own UI. Open that, or unset the variable.")
     port = job.config.mlflow.port
     try:
         socket.create_server((HOST, port)).close()
     except OSError as error:
-        raise InputError(
-            f"Port {port} cannot be used ({error.strerror}). Choose another with mlflow.port."
-        ) from None
+        raise InputError(f"Port {port} cannot be used ({error.strerror}). Choose another with mlflow.port.") from None
     client = connect(job.output)
     close_abandoned(client, job.output)
     print(f"Open http://{HOST}:{port} and choose Model training. Stop with Ctrl-C.", flush=True)

@@ -32,9 +32,7 @@ class TableModel:
             raise InputError("The table has no column alpha. Give the columns alpha and u_inf.")
         columns: dict[str, Any] = {name: table[name].to_numpy() for name in INPUTS if name in table}
         flow = self._model.solve(**columns, estimate=self._model.has_estimate, **(params or {}))
-        return pandas.DataFrame(
-            {name: np.asarray(v) for name, v in flow.as_dict().items()}, index=table.index
-        )
+        return pandas.DataFrame({name: np.asarray(v) for name, v in flow.as_dict().items()}, index=table.index)
 
 
 def _load_pyfunc(path: str) -> TableModel:

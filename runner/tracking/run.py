@@ -47,9 +47,7 @@ def tracked_run(
     marker = output / RUNNING / f"{_store_mark()}-{uuid.uuid4().hex}"
     marker.parent.mkdir(parents=True, exist_ok=True)
     with claimed(marker):
-        with _explained(
-            "The run could not be opened in MLflow ({}). Check MLFLOW_TRACKING_URI or the store."
-        ):
+        with _explained("The run could not be opened in MLflow ({}). Check MLFLOW_TRACKING_URI or the store."):
             client = connect(output)
             close_abandoned(client, output)
             marker.touch()
@@ -107,9 +105,7 @@ def _explained(message: str) -> Iterator[None]:
 def _log_settings(client: "MlflowClient", run: Run, settings: Mapping[str, Any]) -> None:
     from mlflow.entities import Param
 
-    client.log_batch(
-        run.id, params=[Param(key.removesuffix(".name"), str(value)) for key, value in settings.items()]
-    )
+    client.log_batch(run.id, params=[Param(key.removesuffix(".name"), str(value)) for key, value in settings.items()])
 
 
 def _log_results(client: "MlflowClient", run: Run, folder: Path) -> None:

@@ -54,9 +54,7 @@ def store_uri(output: Path) -> str:
         with claimed(database):
             if not database.exists():
                 with replacing(database) as partial:
-                    SqlAlchemyStore(
-                        _sqlite_uri(partial), (output.absolute() / ARTIFACTS).as_uri()
-                    ).engine.dispose()
+                    SqlAlchemyStore(_sqlite_uri(partial), (output.absolute() / ARTIFACTS).as_uri()).engine.dispose()
     return _sqlite_uri(database)
 
 
@@ -74,9 +72,7 @@ def experiment_id(client: "MlflowClient", output: Path, name: str) -> str:
     if (experiment := client.get_experiment_by_name(name)) is None:
         served = named_uri() and not named_uri().startswith("sqlite")
         try:
-            return str(
-                client.create_experiment(name, None if served else (output.absolute() / ARTIFACTS).as_uri())
-            )
+            return str(client.create_experiment(name, None if served else (output.absolute() / ARTIFACTS).as_uri()))
         except MlflowException:  # another job may have been first
             if (experiment := client.get_experiment_by_name(name)) is None:
                 raise

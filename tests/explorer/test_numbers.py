@@ -94,9 +94,7 @@ def test_fields(explore, model):
     points = np.stack([x, y], axis=-1)
     assert_allclose(np.stack([u, v], axis=-1), flow.velocity(points) / 5, atol=1e-3)
     assert_allclose(cp, 2 * flow.pressure(points) / 5**2, atol=1e-3)
-    by_x, by_y = (
-        (flow.velocity(points + h) - flow.velocity(points - h)) / 2e-4 / 5 for h in 1e-4 * np.eye(2)
-    )
+    by_x, by_y = ((flow.velocity(points + h) - flow.velocity(points - h)) / 2e-4 / 5 for h in 1e-4 * np.eye(2))
     curl = by_x[..., 1] - by_y[..., 0]
     assert np.linalg.norm(vorticity - curl) < 0.15 * np.linalg.norm(curl)
 

@@ -180,9 +180,7 @@ def respelled(random, upper, lower):
     order = random.integers(4)
     points = [selig(upper, lower), np.vstack([upper, lower[::-1]]), np.vstack([upper, lower])][min(order, 2)]
     points = np.repeat(points, 1 + (random.random(len(points)) < 0.05), axis=0)
-    delimiter, mark = [("  ", "."), ("\t", "."), (",", "."), (", ", "."), (";", ","), ("\t", ",")][
-        random.integers(6)
-    ]
+    delimiter, mark = [("  ", "."), ("\t", "."), (",", "."), (", ", "."), (";", ","), ("\t", ",")][random.integers(6)]
     lines = [delimiter.join(f"{value:.8f}".replace(".", mark) for value in point) for point in points]
     lines.insert(random.integers(len(lines)), "")
     counts = [f"{len(upper)}{delimiter}{len(lower)}"] if order == 3 else []
@@ -193,9 +191,7 @@ def respelled(random, upper, lower):
 def test_generated_shapes_and_spellings(load, seed):
     random = np.random.default_rng(seed)
     camber, base = random.choice([0, random.uniform(-0.02, 0.09)]), random.choice([0, 0, 0.002, 0.06])
-    shape = surfaces(
-        random.integers(14, 120), random.uniform(0.02, 0.35), camber, base, random.uniform(0.9, 1.6)
-    )
+    shape = surfaces(random.integers(14, 120), random.uniform(0.02, 0.35), camber, base, random.uniform(0.9, 1.6))
     upper, lower = (side.round(5) for side in shape)
     clean = load(rows(selig(upper, lower)))
     boundary = clean.boundary

@@ -43,11 +43,11 @@ class Model {
     const velocity = distance(flow.x, rich.x) / velocityNorm;
     const pressure = distance(flow.pressure, rich.pressure) / dot(rich.pressure, rich.pressure);
     const force = distance(flow.forces, rich.forces.subarray(0, 2)) / dot(rich.forces, rich.forces, 2);
-    const velocityGap = gaps[nearest] ** 2 * toNearest, pressureGap = gaps[nearest + 1] ** 2 * toNearest;
+    const gap = flow.unit.reduce((sum, at, i) => sum + (gaps[nearest + i] * (sites[nearest + i] - at)) ** 2, 0);
     return {
-      velocity: Math.sqrt(velocity + tails[nearest] ** 2 + velocityGap),
-      pressure: Math.sqrt(pressure + tails[nearest + 1] ** 2 + pressureGap),
-      force: Math.sqrt(force + pressureGap),
+      velocity: Math.sqrt(velocity + tails[nearest] ** 2 + gap),
+      pressure: Math.sqrt(pressure + tails[nearest + 1] ** 2 + gap),
+      force: Math.sqrt(force + gap),
     };
   }
 

@@ -1,0 +1,134 @@
+"""Real signals, servers and workers, all started here and all on loopback."""
+
+import os
+import resource
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+
+import numpy as np
+import psutil
+import pytest
+import requests
+
+from runner.offline.sampling import tensor_samples
+from runner.offline.snapshots import SnapshotSource
+from runner.storage.cache import Shelf
+
+LONG = "experiment=quick", "train.points=10", "test.points=2"  # 104 snapshots, enough for worker processes
+
+
+def test_every_signal_leaves_a_run_that_resumes(runner, make_runner):
+    for number, code in ((signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)):
+        process, wanted = runner.start(*LONG), len(runner.snapshots()) + 2
+        runner.wait_for(lambda wanted=wanted: len(runner.snapshots()) >= wanted)
+        workers = psutil.Process(process.pid).children(recursive=True)
+        (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)  # a terminal signals the group
+        runner.finish(process, code)
+        runner.wait_for(lambda workers=workers: not runner.alive(workers), 20)
+        if number != signal.SIGKILL:
+            assert not runner.leftovers()
+            assert runner.runs()[-1].info.status == "KILLED"
+    kept = len(runner.snapshots())
+
+    process = runner.start(*LONG)  # and once more in the reduction, after the last snapshot
+    runner.wait_for(lambda: list(runner.output.glob("cache/*/bases-*")))
+    process.kill()
+    runner.finish(process, -9)
+    assert kept < len(runner.snapshots()) == 104
+    runner(*LONG)
+    assert runner.metrics()["snapshots_computed"] == 0
+    assert [run.info.status for run in runner.runs()] == ["KILLED"] * 4 + ["FINISHED"]
+    assert not runner.leftovers()
+
+    undisturbed = make_runner()
+    undisturbed(*LONG, "workers=1")
+    for name in ("velocity_error_mean", "pressure_error_max", "force_error_mean"):
+        assert runner.metrics()[name] == pytest.approx(undisturbed.metrics()[name], abs=1e-8)
+
+
+def test_killing_a_parallel_sweep_ends_its_jobs(runner):
+    process = runner.start("-m", *LONG, "hydra/launcher=parallel", "M=4,5")
+    runner.wait_for(runner.snapshots)
+    jobs = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    runner.wait_for(lambda: not runner.alive(jobs), 20)
+    assert "FINISHED" not in [run.info.status for run in runner.runs()]
+
+
+def test_a_full_disk_leaves_no_half_file(runner):
+    runner.client()
+    limit = (runner.output / "mlflow.db").stat().st_size + 100_000  # below the size of the bases
+    text = runner(*LONG, code=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+    assert "The disk is full" in text
+    assert len(runner.snapshots()) == 104
+    assert not runner.leftovers() and not list(runner.output.glob("cache/*/bases-*"))
+    assert runner.runs()[0].info.status == "FAILED"
+
+
+@contextmanager
+def started(*command, **options):
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = subprocess.Popen([sys.executable, "-m", *command], start_new_session=True, **quiet, **options)
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def answers(url):
+    with suppress(requests.RequestException):
+        return requests.get(f"{url}/health", timeout=2).ok
+
+
+def test_a_tracking_server_that_is_down_up_and_lost(runner, make_runner, port):
+    url, host = f"http://127.0.0.1:{port}", make_runner()
+    runner.env["MLFLOW_TRACKING_URI"] = url
+    assert "does not answer" in runner.tiny(code=1)
+    assert "does not answer" in runner.tiny("-m", code=1)
+    assert not runner.snapshots()
+    with started("runner", "task=ui", f"mlflow.port={port}", cwd=host.folder, env=host.env) as server:
+        runner.wait_for(lambda: answers(url))
+        runner.tiny()
+        assert [run.info.status for run in host.runs()] == ["FINISHED"]
+        process = runner.start(*LONG)
+        runner.wait_for(lambda: len(runner.snapshots()) > 15)
+        os.killpg(server.pid, signal.SIGKILL)
+        assert "The results are in" in runner.finish(process, 1)
+    assert runner.metrics()["newton_failures"] == 0 and (runner.latest / "model.npz").exists()
+    assert not (runner.output / "mlflow.db").exists()
+
+
+def test_dask_gives_the_local_snapshots_though_a_worker_is_killed(bench, runner, make_runner, port):
+    from concurrent.futures import ThreadPoolExecutor
+
+    from distributed import Client
+
+    address, problem = f"tcp://127.0.0.1:{port}", bench.discretization().problem
+    points = tensor_samples(bench.domain, "gauss", 7).points
+    common = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+    worker = "dask", "worker", address, "--nthreads", "1", "--no-nanny", *common
+    apart = {"cwd": make_runner().folder, "env": runner.env}
+
+    def compute():
+        with SnapshotSource(problem, Shelf(runner.output / "cache", problem.key, ""), 1, address) as source:
+            return source.get(points)
+
+    with (
+        started("dask", "scheduler", "--port", str(port), *common, **apart),
+        started(*worker, **apart) as doomed,
+        started(*worker, **apart),
+        Client(address, timeout=60, set_as_default=False) as client,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        client.wait_for_workers(2, timeout=100)
+        remote = pool.submit(compute)
+        runner.wait_for(lambda: len(runner.snapshots()) >= 8 or remote.done())
+        doomed.kill()
+        assert len(runner.snapshots()) < len(points)
+        for theirs, ours in zip(remote.result(200), bench.ensemble().snapshots, strict=True):
+            np.testing.assert_allclose(theirs.velocity, ours.velocity, atol=1e-8)
+            np.testing.assert_allclose(theirs.forces, ours.forces, atol=1e-8)

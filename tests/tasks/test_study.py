@@ -1,0 +1,113 @@
+"""One study in a folder with an awkward name, and all that people do with it afterwards."""
+
+import csv
+import shutil
+
+import numpy as np
+import pytest
+
+from runner import load_model
+
+pytestmark = pytest.mark.xdist_group("study")
+
+METRICS = """velocity_error_mean velocity_error_max pressure_error_mean pressure_error_max train_velocity_error_mean
+train_velocity_error_max train_pressure_error_mean train_pressure_error_max velocity_error_expected
+pressure_error_expected force_error_mean force_error_max lbb_min principal_angle_min_deg divergence_max affine_terms
+newton_failures newton_iterations_mean online_seconds_mean hifi_seconds_mean offline_seconds speedup
+snapshots_computed train_snapshots effectivity_min effectivity_max"""
+
+
+@pytest.fixture(scope="module")
+def study(make_runner):
+    runner = make_runner("résultats 100%41?")
+    (runner.folder / "conf").mkdir()  # a user's own package of that name
+    (runner.folder / "conf" / "__init__.py").write_text("raise RuntimeError")
+    runner("experiment=quick")
+    runner.first = runner.latest
+    return runner
+
+
+def test_the_folder_and_the_store_agree(study):
+    metrics, run = study.metrics(study.first), study.runs()[0]
+    assert set(METRICS.split()) <= set(metrics)
+    assert run.data.metrics == metrics
+    assert (metrics["affine_terms"], metrics["snapshots_computed"], metrics["newton_failures"]) == (9, 52, 0)
+    assert metrics["velocity_error_mean"] < 0.02
+    assert (run.info.status, run.info.run_name) == ("FINISHED", "NACA 0015 conforming piola order=exact block M=12")
+    assert [run.data.params[k] for k in ("mapping", "solver", "rotation.order", "M")] == [
+        "piola",
+        "block",
+        "exact",
+        "12",
+    ]
+    assert run.data.tags["version.numpy"] == np.__version__
+    artifacts = {artifact.path for artifact in study.client().list_artifacts(run.info.run_id)}
+    assert {
+        "model.npz",
+        "model",
+        "errors.csv",
+        "spectra.csv",
+        "errors.png",
+        "flow.png",
+        "terms.txt",
+        "explorer.html",
+    } <= artifacts
+    assert sorted(path.name for path in study.folder.iterdir()) == ["conf", study.output.name]
+
+
+def test_the_logged_config_repeats_the_run_from_the_cache(study):
+    study(f"experiment={study.first / 'config.yaml'}")
+    first, again = study.metrics(study.first), study.metrics()
+    assert again["snapshots_computed"] == 0
+    for name in ("velocity_error_mean", "lbb_min", "hifi_seconds_mean"):
+        assert again[name] == pytest.approx(first[name], rel=1e-8)
+
+
+def test_the_mlflow_model_predicts_from_a_table(study):
+    import mlflow
+    import pandas
+
+    mlflow.set_tracking_uri(study.client().tracking_uri)
+    try:
+        logged = mlflow.pyfunc.load_model(f"runs:/{study.runs()[0].info.run_id}/model")
+    finally:
+        mlflow.set_tracking_uri(None)
+    table = pandas.DataFrame({"alpha": [5, 16], "u_inf": [2, 3.5]})
+    expected = load_model(study.first / "model.npz").solve(table.alpha, table.u_inf, extrapolate=True)
+    answer = logged.predict(table, params={"extrapolate": True})
+    np.testing.assert_allclose(answer.cl, expected.cl)
+    assert answer.extrapolated.tolist() == [False, True]
+
+
+def test_predict_needs_the_model_file_alone(study, runner):
+    model = load_model(shutil.copy(study.first / "model.npz", runner.folder))
+    assert f"{model.solve(5, 4).cl:.6g}" in runner("task=predict", "model=model.npz", "alpha=5", "u_inf=4")
+    assert {"flow.vtu", "flow.png", "surface_pressure.csv"} <= {path.name for path in runner.latest.iterdir()}
+
+    (runner.folder / "q.csv").write_text("Alpha;U_inf;cl;note\r\n2,5;4;0,1;=1+1\r\n\r\n20;4;;far\r\n", "utf-8-sig")
+    assert "line 4: alpha=20" in runner("task=predict", "model=model.npz", "queries=q.csv", code=1)
+    runner("task=predict", "model=model.npz", "queries=q.csv", "extrapolate=true")
+    near, far = csv.DictReader((runner.latest / "predictions.csv").read_text().splitlines())
+    assert float(near["cl"]) == pytest.approx(model.solve(2.5, 4).cl)
+    assert (near["cl_given"], near["note"], near["converged"], far["extrapolated"]) == ("0,1", "'=1+1", "true", "true")
+    assert 0 < float(near["velocity_error_estimate"]) < float(far["velocity_error_estimate"])
+    assert (runner.latest / "polars.png").exists()
+
+    runner("task=explorer", "model=model.npz")
+    assert (runner.latest / "explorer.html").read_bytes() == (study.first / "explorer.html").read_bytes()
+
+
+def test_solve_agrees_with_the_model(study):
+    study("task=solve", "mesh=coarse", "alpha=8", "reynolds=30")
+    metrics, flow = study.metrics(), load_model(study.first / "model.npz").solve(8, reynolds=30)
+    assert (metrics["cd"], metrics["cl"]) == pytest.approx((flow.cd, flow.cl), abs=0.02)
+    assert metrics["divergence"] < 1e-12
+    assert (study.latest / "flow.vtu").exists()
+
+
+def test_the_cache_is_listed_and_pruned(study, runner):
+    shutil.copytree(study.output / "cache", runner.output / "cache")
+    assert "NACA 0015 conforming piola 48x16" in runner("task=cache")
+    assert len(runner.snapshots()) == 52
+    assert "removed" in runner("task=cache", "cache.keep_gb=0")
+    assert not runner.snapshots()
