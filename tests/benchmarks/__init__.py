@@ -1,0 +1,1 @@
+"""Speed beside peers and beside the limits of the machine. Run `python -m tests.benchmarks --help`."""

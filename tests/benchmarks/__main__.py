@@ -1,0 +1,58 @@
+"""Run the named benchmarks, or the whole suite, and print Markdown tables."""
+
+import argparse
+import os
+from importlib import import_module
+from pathlib import Path
+from time import perf_counter
+
+# Each is "module:function", imported only when it is run, so that a missing peer costs only its own rows.
+SUITE = {
+    "query-numpy": "query:against_numpy",
+    "query-pymor": "query:against_pymor",
+    "query-taylor-hood": "query:against_taylor_hood",
+    "batch": "batch:run",
+    "snapshot-nutils": "nutils_snapshot:run",
+    "snapshot-accurate": "ngsolve_snapshot:at_equal_accuracy",
+    "snapshot-taylor-hood": "ngsolve_snapshot:at_equal_unknowns",
+    "projection": "projection:run",
+    "modes": "online_scaling:against_modes",
+    "mesh": "online_scaling:against_mesh",
+    "workers": "workers:run",
+    "growth": "growth:run",
+    "ordering": "ordering:run",
+}
+BY_NAME_ONLY = {"search": "search:run"}
+PEERS = "ngsolve", "netgen", "pymor"
+
+
+def main():
+    known = SUITE | BY_NAME_ONLY
+    parser = argparse.ArgumentParser("python -m tests.benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"of {', '.join(known)}; by default all but search")
+    parser.add_argument("--cache", type=Path, default=Path("outputs/cache"), help="for snapshots and projections")
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.names if name not in known]:
+        parser.error(f"no benchmark is named {', '.join(unknown)}. Choose from {', '.join(known)}.")
+
+    # Set before any BLAS is loaded: NGSolve brings one of its own.
+    os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+    print(import_module("tests.benchmarks.machine").description())
+    print("\nOne thread unless stated. A time is the median of the rounds, with the least and the most.")
+    skipped = False
+    for name in arguments.names or SUITE:
+        began, (module, function) = perf_counter(), known[name].split(":")
+        print(f"\n## {name}\n", flush=True)
+        try:
+            print(getattr(import_module(f"tests.benchmarks.{module}"), function)(arguments.cache))
+        except ModuleNotFoundError as error:
+            if error.name not in PEERS:
+                raise
+            print(f"Skipped: {error.name} is missing. Install the peers with pip install '.[bench]'.")
+            skipped = True
+        print(f"\n(This took {perf_counter() - began:.0f} s.)", flush=True)
+    return int(skipped)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,54 @@
+"""Time and peak memory at ten times the usual elements, snapshots and queries."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+import numpy as np
+
+from runner.offline.sampling import tensor_samples
+from runner.offline.training import Method, train
+from runner.online.file import load_model, save_model
+from tests.benchmarks import cases
+from tests.benchmarks.fresh import in_fresh_process, peak_bytes
+from tests.benchmarks.tables import table
+
+
+def offline(around, layers, points):
+    """The seconds for the snapshots and for the model, from an empty cache, and the peak memory."""
+    case, began = cases.problem(around, layers), perf_counter()
+    with TemporaryDirectory() as empty:
+        ensemble = cases.ensemble(Path(empty), case, tensor_samples(cases.DOMAIN, "gauss", points))
+    solved = perf_counter()
+    train(ensemble, Method("block", cases.BASIS, None, 50), cases.DOMAIN, cases.VISCOSITY)
+    return solved - began, perf_counter() - solved, peak_bytes()
+
+
+def online(path, count):
+    """The median seconds of one call, and the peak memory."""
+    model, (alpha, reynolds), seconds = load_model(path), cases.queries(count), []
+    for _ in range(5):
+        began = perf_counter()
+        assert model.solve(alpha, reynolds=reynolds).converged.all()
+        seconds.append(perf_counter() - began)
+    return np.median(seconds), peak_bytes()
+
+
+def _rows(results):
+    usual = next(iter(results.values()))
+    for name, values in results.items():
+        texts = [*(f"{seconds:.3g} s" for seconds in values[:-1]), f"{values[-1] / 1e6:.0f} MB"]
+        yield name, *(f"{text} ({value / base:.1f}x)" for text, value, base in zip(texts, values, usual))
+
+
+def run(folder):
+    studies = {
+        f"{around * layers:,} elements, {points**2:,} snapshots": in_fresh_process(offline, around, layers, points)
+        for around, layers, points in ((120, 40, 15), (380, 126, 15), (120, 40, 47))
+    }
+    with TemporaryDirectory() as empty:
+        save_model(cases.model(folder), path := Path(empty) / "model.npz")
+        calls = {f"{count:,}": in_fresh_process(online, path, count) for count in (10_000, 100_000)}
+    first = table(("Training", "Snapshots", "Model, M=50", "Peak memory"), _rows(studies))
+    note = "Each row is a process of its own, and its peak includes the interpreter. A training is run once."
+    return table(("Queries", "One call", "Peak memory"), _rows(calls), first, note)

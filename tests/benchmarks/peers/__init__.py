@@ -1,0 +1,1 @@
+"""The contenders from outside the project. They need the `bench` extra."""
