@@ -62,9 +62,9 @@ class Job:
 
         settings = asdict(self.config)
         repeatable = {key: value for key, value in settings.items() if key not in LOCAL_KEYS}
-        write_text(self.folder / "config.yaml", "# @package _global_\n" + OmegaConf.to_yaml(repeatable))
         with tracked_run(self.output, self.folder, name, schema.flatten(settings), self.sweep, explain) as run:
             self.run_id = run.id
+            write_text(self.folder / "config.yaml", "# @package _global_\n" + OmegaConf.to_yaml(repeatable))
             yield run
 
     def write_metrics(self, metrics: Metrics) -> None:

@@ -60,7 +60,9 @@ def run(job: Job) -> Metrics:
     with threadpool_limits(job.cores):
         problem = make_problem(config)
     title = f"{problem.outline.name} {problem.discretization} {problem.mapping}"
-    name = f"{title} order={config.rotation.order} {method.solver} M={config.M or 'auto'}"
+    # MLflow's table shows the start of a name, so what a sweep varies most comes first.
+    name = f"M={config.M or 'auto'} {method.solver} {problem.discretization} {problem.mapping}"
+    name += f" order={config.rotation.order} {problem.outline.name}"
 
     with job.tracked(name) as tracked, threadpool_limits(job.cores):
         save(grid_figure(problem.outline, problem.grid), job.folder / "grid.png")

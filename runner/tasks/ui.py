@@ -10,6 +10,11 @@ from runner.tracking.run import close_abandoned
 from runner.tracking.store import ARTIFACTS, connect, named_uri
 
 HOST = "127.0.0.1"
+SERVER_DEFAULTS = {
+    "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",  # a dozen idle processes
+    "MLFLOW_ENABLE_AI_GATEWAY": "false",
+    "MLFLOW_MODEL_CATALOG_URI": "",  # would be fetched from the internet
+}
 
 
 def run(job: Job) -> None:
@@ -30,6 +35,7 @@ def run(job: Job) -> None:
         (job.output / ARTIFACTS).as_uri(),
     ]
     server = ["--no-serve-artifacts", "--host", HOST, "--port", str(port), "--workers", "1"]
-    # MLflow replaces this process, so that signals reach it. Its job runners would be a dozen idle processes.
-    environment = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", **os.environ}
+    server += ["--uvicorn-opts", "--log-level warning"]
+    environment = {**SERVER_DEFAULTS, **os.environ}
+    # MLflow replaces this process, so that signals reach it.
     os.execve(sys.executable, [sys.executable, "-m", "mlflow", "server", *store, *server], environment)

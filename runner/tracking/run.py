@@ -43,9 +43,10 @@ def tracked_run(
     sweep: str | None,
     explain: Callable[[BaseException], str],
 ) -> Iterator[Run]:
-    """Open a run for dotted `settings`. The files in `folder` become its artifacts."""
+    """Open a run for dotted `settings`. The files that it writes in `folder` become its artifacts."""
     marker = output / RUNNING / f"{_store_mark()}-{uuid.uuid4().hex}"
     marker.parent.mkdir(parents=True, exist_ok=True)
+    earlier = {path: path.stat().st_mtime_ns for path in folder.iterdir() if path.is_file()}
     with claimed(marker):
         with _explained("The run could not be opened in MLflow ({}). Check MLFLOW_TRACKING_URI or the store."):
             client = connect(output)
@@ -62,7 +63,7 @@ def tracked_run(
             with _explained(
                 f"The results are in {folder}, but MLflow did not take them ({{}}). Repeat the command once it is back."
             ):
-                _log_results(client, run, folder)
+                _log_results(client, run, folder, earlier)
                 client.set_terminated(run.id, "FINISHED")
         except BaseException as error:
             with suppress(Exception):  # the marker then stays, and the next start closes the run
@@ -108,7 +109,7 @@ def _log_settings(client: "MlflowClient", run: Run, settings: Mapping[str, Any])
     client.log_batch(run.id, params=[Param(key.removesuffix(".name"), str(value)) for key, value in settings.items()])
 
 
-def _log_results(client: "MlflowClient", run: Run, folder: Path) -> None:
+def _log_results(client: "MlflowClient", run: Run, folder: Path, earlier: Mapping[Path, int]) -> None:
     from mlflow.entities import Metric, RunTag
 
     now = int(1000 * time.time())
@@ -116,7 +117,7 @@ def _log_results(client: "MlflowClient", run: Run, folder: Path) -> None:
     metrics = [Metric(name, float(value), now, step) for name, step, value in points]
     client.log_batch(run.id, metrics, tags=[RunTag(*tag) for tag in run.tags.items()])
     for path in sorted(folder.iterdir()):
-        if path.is_file():
+        if path.is_file() and path.stat().st_mtime_ns != earlier.get(path):  # the folder may be a user's own
             client.log_artifact(run.id, str(path))
     if run.model:
         from runner.tracking.pyfunc import log_model

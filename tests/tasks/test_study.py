@@ -33,7 +33,7 @@ def test_the_folder_and_the_store_agree(study):
     assert run.data.metrics == metrics
     assert (metrics["affine_terms"], metrics["snapshots_computed"], metrics["newton_failures"]) == (9, 52, 0)
     assert metrics["velocity_error_mean"] < 0.02
-    assert (run.info.status, run.info.run_name) == ("FINISHED", "NACA 0015 conforming piola order=exact block M=12")
+    assert (run.info.status, run.info.run_name) == ("FINISHED", "M=12 block conforming piola order=exact NACA 0015")
     assert [run.data.params[k] for k in ("mapping", "solver", "rotation.order", "M")] == [
         "piola",
         "block",
