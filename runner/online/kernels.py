@@ -71,11 +71,12 @@ def chebyshev_products(first: float, second: float, lengths: Array, out: Array) 
     for i in range(2, values.shape[1]):
         for axis in range(2):
             values[axis, i] = 2 * values[axis, 1] * values[axis, i - 1] - values[axis, i - 2]
-    place = 0
+    start = np.uint64(0)  # unsigned, as above
     for i in range(len(lengths)):
-        for j in range(lengths[i]):
-            out[place] = values[0, i] * values[1, j]
-            place += 1
+        factor, count = values[0, i], np.uint64(lengths[i])
+        for j in range(count):
+            out[start + j] = factor * values[1, j]
+        start += count
 
 
 @compiled
