@@ -13,6 +13,7 @@ from runner.online import kernels
 from runner.online.domain import Domain
 from runner.online.newton import TOLERANCE, AtAngle
 from runner.online.system import ReducedSystem
+from runner.online.threads import for_each
 
 BLOCK = 256  # points that share the matrix products of a batch
 
@@ -64,14 +65,15 @@ class Solver:
     def solve_many(self, alpha: Array, reynolds: Array) -> tuple[Array, Array]:
         """The same for arrays (n,), with matrix products across the points."""
         solutions, steps = np.empty((len(alpha), self.system.width)), np.ones(len(alpha), int)
-        pairs = np.empty((min(len(alpha), BLOCK), len(self.system.convection.terms)))
-        for start in range(0, len(alpha), BLOCK):
-            block = slice(start, start + BLOCK)
-            left = np.ones(len(alpha[block]), bool)
-            if self._arguments:
-                left = ~self._try_guesses(alpha[block], reynolds[block], pairs[: len(left)], solutions[block])
-            for i in start + np.flatnonzero(left):
-                solutions[i], steps[i] = self.solve(float(alpha[i]), float(reynolds[i]))
+        solved = np.zeros(len(alpha), bool)
+
+        def try_block(block: slice) -> None:
+            solved[block] = self._try_guesses(alpha[block], reynolds[block], solutions[block])
+
+        if self._arguments:
+            for_each(try_block, [slice(start, start + BLOCK) for start in range(0, len(alpha), BLOCK)])
+        for i in np.flatnonzero(~solved):
+            solutions[i], steps[i] = self.solve(float(alpha[i]), float(reynolds[i]))
         return solutions, steps
 
     def unit(self, alpha: float, reynolds: float) -> tuple[float, float]:
@@ -95,14 +97,14 @@ class Solver:
         tables = guess.lengths, guess.series, guess.inverses, a, flat[0], c, flat[1], b, flat[2], flat[3]
         return TOLERANCE, system.lift_norm, *map(np.ascontiguousarray, tables)
 
-    def _try_guesses(self, alpha: Array, reynolds: Array, pairs: Array, solutions: Array) -> Array:
+    def _try_guesses(self, alpha: Array, reynolds: Array, solutions: Array) -> Array:
         """Fill `solutions` from the first guesses, and tell which of them solve the equations."""
         assert self.guess is not None
         system, m, phi = self.system, self.system.modes, phi_of(alpha)
         unit = np.clip(self.domain.unit(alpha, reynolds), -1, 1)
         x = self.guess.at(unit)
         a = np.hstack([np.ones((len(x), 1)), x[:, :m]])
-        kernels.pair_products(a, pairs)
+        kernels.pair_products(a, pairs := np.empty((len(a), len(system.convection.terms))))
         tested = system.viscous.apply(a, phi) + reynolds[:, None] * system.convection.apply(pairs, phi)
         if system.size > m:
             tested += system.gradient.apply(x[:, m:], phi)
