@@ -32,9 +32,7 @@ class Neighbours:
         near = np.argsort(distances)[:USED]
         offsets = offsets[near]
         system = np.ones((len(near) + 1,) * 2)
-        system[:-1, :-1] = np.exp(-((offsets[:, None] - offsets) ** 2).sum(axis=2)) + 1e-13 * np.eye(
-            len(near)
-        )
+        system[:-1, :-1] = np.exp(-((offsets[:, None] - offsets) ** 2).sum(axis=2)) + 1e-13 * np.eye(len(near))
         system[-1, -1] = 0
         shares = np.linalg.solve(system, np.r_[np.exp(-(distances[near] ** 2)), 1])[:-1]
         return shares @ np.array([self._known[i][1] for i in near])

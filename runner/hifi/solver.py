@@ -55,9 +55,7 @@ class FlowSolver:
         if unknowns is None:
             unknowns = self._continue_from_stokes(equations, alpha)
         self._neighbours.add(alpha, reynolds, unknowns)
-        pressure, forces = self._finish(
-            equations, self.discretization.lift_state + form.spread @ unknowns, phi
-        )
+        pressure, forces = self._finish(equations, self.discretization.lift_state + form.spread @ unknowns, phi)
         steps, velocity = self.newton.steps - steps, unknowns[: form.velocity_size]
         return Snapshot(alpha, reynolds, velocity, pressure, forces, steps, perf_counter() - began)
 
