@@ -37,7 +37,7 @@ class Elements:
     def velocity_jets(self, t: Array, s: Array) -> tuple[Indices, Array]:
         """The dofs (n, local) and jets (n, 6, local) of the velocity basis."""
         dofs, values = self._components(t, s, 1)
-        frames = self._frames(t, s)
+        frames = self.frames(t, s)
         parts = [f @ np.stack([v[""], v["t"], v["s"]], axis=1) for f, v in zip(frames, values)]
         return dofs, np.concatenate(parts, axis=2)
 
@@ -45,7 +45,7 @@ class Elements:
         """The same for the curls of the grid's own basis, which are the solenoidal contravariant fields."""
         dofs, v = self.grid.basis.evaluate(t, s, 2)
         components = np.stack([v["s"], v["ts"], v["ss"], -v["t"], -v["tt"], -v["ts"]], axis=1)
-        return dofs, np.concatenate(self._frames(t, s), axis=2) @ components
+        return dofs, np.concatenate(self.frames(t, s), axis=2) @ components
 
     def pressure_values(self, t: Array, s: Array) -> tuple[Indices, Array]:
         """The dofs (n, local) and values (n, local) of the pressure basis."""
@@ -71,7 +71,7 @@ class Elements:
             return [geometry[name] / determinant(geometry)[:, None] for name in "ts"]
         return [np.broadcast_to(unit, geometry[""].shape) for unit in np.eye(2)]
 
-    def _frames(self, t: Array, s: Array) -> list[Array]:
+    def frames(self, t: Array, s: Array) -> list[Array]:
         """For each component, the map (n, 6, 3) from its value and (t, s) derivatives to a jet."""
         geometry = self.grid.evaluate(t, s, 2)
         inverse = np.linalg.inv(np.stack([geometry["t"], geometry["s"]], axis=2))

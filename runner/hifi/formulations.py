@@ -40,9 +40,7 @@ class Formulation(ABC):
         self.size = int(unknown_of.max()) + 1
         self.velocity_size = self.size - pressures.size
         free = np.flatnonzero(unknown_of >= 0)
-        self.spread = sparse.csr_array(
-            (np.ones(len(free)), (free, unknown_of[free])), (len(unknown_of), self.size)
-        )
+        self.spread = sparse.csr_array((np.ones(len(free)), (free, unknown_of[free])), (len(unknown_of), self.size))
 
     @cached_property
     def embedding(self) -> sparse.csr_array:
@@ -83,9 +81,7 @@ class Mixed(Formulation):
         free = np.r_[spaces.free, velocity.size + np.arange(pressure.size)]
         unknown_of = np.full(velocity.size + pressure.size, -1)
         unknown_of[free] = np.arange(len(free))
-        super().__init__(
-            spaces, velocity, pressure, unknown_of, sparse.eye_array(velocity.size, format="csr")
-        )
+        super().__init__(spaces, velocity, pressure, unknown_of, sparse.eye_array(velocity.size, format="csr"))
 
     def inflow_state(self) -> Array:
         uniform = np.broadcast_to([1.0, 0.0], self.spaces.ring(outer=True)[3][""].shape)
@@ -127,9 +123,7 @@ class Stream(Formulation):
 
     def body_state(self, motion: Array) -> Array:
         basis, velocity = self.spaces.grid.basis, self.spaces.boundary_velocity(motion, outer=False)
-        normal, tangential = (
-            velocity[start:][: basis.shape[1]] for start in (0, self.spaces.elements.first.size)
-        )
+        normal, tangential = (velocity[start:][: basis.shape[1]] for start in (0, self.spaces.elements.first.size))
         stream = np.zeros(basis.shape)
         stream[0] = np.cumsum(normal) - normal
         stream[1] = stream[0] - tangential / basis.radial.degree

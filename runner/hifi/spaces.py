@@ -76,7 +76,7 @@ class Spaces:
     @cached_property
     def frames(self) -> Array:
         """The maps (elements, points, 6, 6) to reference jets from the components and their (t, s) derivatives."""
-        return np.concatenate(self.elements._frames(self.t, self.s), axis=2).reshape(*self.weights.shape, 6, 6)
+        return np.concatenate(self.elements.frames(self.t, self.s), axis=2).reshape(*self.weights.shape, 6, 6)
 
     @cached_property
     def velocity_dofs(self) -> Indices:

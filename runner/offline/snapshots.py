@@ -11,7 +11,7 @@ from runner.errors import RunnerError
 from runner.hifi.neighbours import position
 from runner.hifi.problem import Problem
 from runner.hifi.solver import Snapshot
-from runner.offline.workers import Lane, dask_lanes, own_lane, process_lanes
+from runner.offline.workers import Lane, dask_lanes, local_lanes
 from runner.progress import stage
 from runner.storage.cache import Shelf
 from runner.storage.keys import content_key
@@ -61,13 +61,11 @@ class SnapshotSource:
 
     def _open_lanes(self, count: int) -> list[Lane]:
         if not self._lanes:
-            worthwhile = min(
-                self.workers, count, count * int(np.prod(self.problem.grid.shape)) // WORK_FOR_A_PROCESS + 1
+            worthwhile = count * int(np.prod(self.problem.grid.shape)) // WORK_FOR_A_PROCESS + 1
+            local = min(self.workers, count, worthwhile)
+            self._lanes = self._stack.enter_context(
+                dask_lanes(self.scheduler) if self.scheduler else local_lanes(local)
             )
-            if self.scheduler:
-                self._lanes = self._stack.enter_context(dask_lanes(self.scheduler))
-            else:
-                self._lanes = self._stack.enter_context(process_lanes(worthwhile) if worthwhile > 1 else own_lane())
         return self._lanes
 
     def _compute(self, missing: dict[str, Point], found: dict[str, Snapshot]) -> None:
@@ -76,10 +74,11 @@ class SnapshotSource:
         for lane in range(len(lanes)):  # each begins in a part of its own
             self._last.setdefault(lane, ordered[(2 * lane + 1) * len(ordered) // (2 * len(lanes))])
         running: dict[Future[Snapshot], tuple[int, str]] = {}
+        solved: dict[str, Future[Snapshot]] = {}
         claims: dict[str, Claim] = {}
         try:
             with stage("Snapshots", len(missing)) as advance:
-                while missing or running:
+                while missing or running or solved:
                     for lane in set(range(len(lanes))) - {lane for lane, _ in running.values()}:
                         for name in _nearest_first(missing, self._last[lane]):
                             if not (claim := Claim(self.shelf.path(name))).acquire():
@@ -93,15 +92,15 @@ class SnapshotSource:
                             self._last[lane] = point
                             running[lanes[lane](self.problem, *point)] = lane, name
                             break
-                    if missing and not running:
-                        sleep(0.1)
-                    for future in wait(running, 1.0, FIRST_COMPLETED).done:
-                        _, name = running.pop(future)
-                        found[name] = future.result()
+                    for name, future in sorted(solved.items(), key=lambda item: bool(item[1].exception())):
+                        found[name] = future.result()  # only now, when the lanes are busy again; failures last
                         self.shelf.write(name, found[name])
                         claims.pop(name).release()
                         self.computed += 1
                         advance()
+                    if missing and not running:
+                        sleep(0.1)
+                    solved = {running.pop(future)[1]: future for future in wait(running, 1.0, FIRST_COMPLETED).done}
         finally:
             for claim in claims.values():
                 claim.release()

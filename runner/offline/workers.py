@@ -4,8 +4,8 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
@@ -34,32 +34,18 @@ def solve_snapshot(problem: Problem, alpha: float, reynolds: float) -> Snapshot:
 
 
 @contextmanager
-def own_lane() -> Iterator[list[Lane]]:
-    """This process."""
-
-    def submit(problem: Problem, alpha: float, reynolds: float) -> "Future[Snapshot]":
-        future: Future[Snapshot] = Future()
-        future.set_result(solve_snapshot(problem, alpha, reynolds))
-        return future
-
-    try:
-        with threadpool_limits(1):
-            yield [submit]
-    finally:
-        _solvers.clear()
-
-
-@contextmanager
-def process_lanes(count: int) -> Iterator[list[Lane]]:
-    """Local processes, which end with this one."""
+def local_lanes(count: int) -> Iterator[list[Lane]]:
+    """Further processes, which end with this one, and a thread of this one, which needs no start."""
     from joblib.externals.loky import ProcessPoolExecutor
 
-    pools = [ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD) for _ in range(count)]
-    try:
+    with ExitStack() as stack:
+        stack.callback(_solvers.clear)
+        stack.enter_context(threadpool_limits(1))
+        pools: list[Any] = [stack.enter_context(ThreadPoolExecutor(1))]
+        for _ in range(count - 1):
+            pools.insert(0, ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD))
+            stack.callback(pools[0].shutdown, kill_workers=True)
         yield [partial(pool.submit, solve_snapshot) for pool in pools]
-    finally:
-        for pool in pools:
-            pool.shutdown(kill_workers=True)
 
 
 def _serve(parent: int) -> None:

@@ -89,7 +89,6 @@ def _table(job: Job, model: Model, options: dict[str, bool]) -> Metrics:
             failed.sum(),
             queries.lines[failed][0],
         )
-    print(
-        f"{len(failed) - failed.sum()} of {len(failed)} queries are answered in predictions.csv, {outside.sum()} by extrapolation."
-    )
+    answered = f"{len(failed) - failed.sum()} of {len(failed)} queries are answered in predictions.csv"
+    print(f"{answered}, {outside.sum()} by extrapolation.")
     return dict(metrics)

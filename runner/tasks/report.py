@@ -35,9 +35,8 @@ def report_on(output: Path, chosen: str, folder: Path) -> None:
             f"MLflow cannot search for {chosen!r}: {error.message}. Write, for example, {example}."
         ) from None
     if not runs:
-        raise InputError(
-            f"No finished study {f'matches {chosen!r}' if chosen else 'is'} in the store. Run one, or check output_dir and report.filter."
-        )
+        found = f"matches {chosen!r}" if chosen else "is"
+        raise InputError(f"No finished study {found} in the store. Run one, or check output_dir and report.filter.")
     if any(int(run.data.tags.get("format_version", 0)) > FORMAT_VERSION for run in runs):
         raise InputError("Some of these runs were logged by a newer release. Upgrade divconf-runner.")
 
@@ -49,7 +48,8 @@ def report_on(output: Path, chosen: str, folder: Path) -> None:
                 return Path(client.download_artifacts(run_id, name, str(target)))
             except (MlflowException, OSError) as error:
                 raise TrackingError(
-                    f"The file {name} of run {run_id} cannot be read ({error}). Restore it, or leave the run out with report.filter."
+                    f"The file {name} of run {run_id} cannot be read ({error}). "
+                    "Restore it, or leave the run out with report.filter."
                 ) from None
 
         records = [Record(r.info.run_id, r.data.params, r.data.metrics, partial(artifact, r.info.run_id)) for r in runs]

@@ -11,6 +11,7 @@ SUITE = {
     "query-numpy": "query:against_numpy",
     "query-pymor": "query:against_pymor",
     "query-taylor-hood": "query:against_taylor_hood",
+    "estimate": "query:with_estimate",
     "batch": "batch:run",
     "snapshot-nutils": "nutils_snapshot:run",
     "snapshot-accurate": "ngsolve_snapshot:at_equal_accuracy",

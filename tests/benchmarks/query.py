@@ -14,8 +14,8 @@ QUERIES, ROUNDS = 200, 9
 POINTS = np.transpose(cases.queries(QUERIES)).tolist()
 
 
-def one_by_one(model, points=POINTS):
-    return [model.solve(alpha, reynolds=reynolds) for alpha, reynolds in points]
+def one_by_one(model, points=POINTS, **options):
+    return [model.solve(alpha, reynolds=reynolds, **options) for alpha, reynolds in points]
 
 
 def answers(flows):
@@ -42,6 +42,14 @@ def against_numpy(folder):
         steps = np.mean([flow.iterations for flow in one_by_one(variant)])
         rows.append((f"{work} ({steps:.1f} steps)", *beside(variant, "NumPy", peer, None)[1:]))
     return table(COMPARISON, rows, f"M=50, at {QUERIES} random points of the trained range.", _traffic(model))
+
+
+def with_estimate(folder):
+    model = cases.model(folder)
+    contenders = {"plain": partial(one_by_one, model), "estimate": partial(one_by_one, model, estimate=True)}
+    alternate(contenders, 1)
+    plain, full = alternate(contenders, ROUNDS, QUERIES).values()
+    return f"A query with its estimates takes {full}, or {full.median / plain.median:.1f} plain ones of {plain}."
 
 
 def against_pymor(folder):

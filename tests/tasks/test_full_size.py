@@ -5,8 +5,10 @@ RUNNER_TEST_OUTPUT names an output folder to use, whose cache then saves the sna
 
 import os
 
+import numpy as np
 import pytest
 
+from runner import load_model
 from runner.report import published
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("full size")]
@@ -69,3 +71,34 @@ def test_the_paper(runner):
         assert velocity == pytest.approx(1, abs=0.15)
         assert pressure <= 1.5
         assert run.params["solver"] == "combined" or metrics["lbb_min"] >= 0.2
+
+
+def gap(first, second):
+    """The largest difference of two jobs' models in forces, velocity and pressure, over the range's corners."""
+    values = []
+    for job in (first, second):
+        flows = load_model(job / "model.npz").solve([-35, -35, 10, 35, 35], [1, 20, 10, 1, 20])
+        points = [[0.0, 0.5], [1.5, -0.5], [4.0, 1.0]]
+        fields = [np.c_[f.velocity(points) / f.u_inf, f.pressure(points) / f.u_inf**2] for f in flows]
+        values.append(np.r_[flows.cd, flows.cl, flows.cm, np.ravel(fields)])
+    return abs(values[0] - values[1]).max()
+
+
+def test_the_series_tends_to_the_exact_expansion(runner):
+    runner("-m", "rotation.order=exact,4,8,12")
+    exact, *truncated = runner.jobs()
+    gaps = [gap(exact, job) for job in truncated]
+    print(gaps)
+    assert gaps[-1] < 1e-8
+    for job, difference in zip(truncated, gaps):
+        assert 0.01 < difference / runner.metrics(job)["truncation_error"] < 30
+
+
+def test_all_pairs_are_stable_and_block_equals_coupled(runner):
+    pairs = "discretization=conforming,taylor_hood", "mapping=piola,canonical", "solver=block,coupled"
+    print(runner("-m", "mesh=coarse", *pairs))
+    jobs = [job for job in runner.jobs() if (job / "model.npz").exists()]
+    assert len(jobs) == 6
+    assert min(runner.metrics(job)["lbb_min"] for job in jobs) > 0.2
+    print(gaps := [gap(*jobs[:2]), gap(*jobs[3:5])])
+    assert max(gaps) < 1e-8
