@@ -85,8 +85,18 @@ def _experiment(name: str, own: Path | None, given: set[str]) -> str:
     store = ConfigStore.instance()
     stem = "".join(c if c.isascii() and c.isalnum() else "_" for c in path.stem)
     name = f"own{len(store.repo.get('experiment', ())) or ''}_{stem}"
-    store.store(name, _with_choices(content, given), group="experiment", package="_global_")
+    store.store(name, _with_choices(_nested(content), given), group="experiment", package="_global_")
     return name
+
+
+def _nested(content: dict[Any, Any]) -> dict[Any, Any]:
+    """Read `train.points: 3` as the command line would."""
+    nested = {key: value for key, value in content.items() if "." not in str(key)}
+    for key in content.keys() - nested.keys():
+        head, _, rest = str(key).partition(".")
+        inner = nested.get(head, {})
+        nested[head] = _nested({**(inner if isinstance(inner, dict) else {"name": inner}), rest: content[key]})
+    return nested
 
 
 def _with_choices(content: dict[Any, Any], given: set[str]) -> dict[str, Any]:

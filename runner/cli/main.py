@@ -15,7 +15,7 @@ from runner.cli.arguments import prepare
 from runner.errors import RunnerError
 from runner.interruption import Terminated, raise_on_signals
 from runner.tasks import schema
-from runner.tasks.job import explain, run_job
+from runner.tasks.job import RunFailed, explain, run_job
 
 
 def config_folder() -> Path:
@@ -34,8 +34,10 @@ def main() -> int:
         sys.argv[1:] = prepare(sys.argv[1:], config_folder())
         try:
             hydra.main(str(config_folder()), "config", version_base="1.3")(run_job)()
+        except RunFailed as failure:
+            raise failure.args[0] from None
         finally:
-            all_well = sweep.list_jobs()
+            all_well = sweep.finish(interrupted=isinstance(sys.exception(), KeyboardInterrupt))
         sweep.report()
     except KeyboardInterrupt as signal:
         print("Interrupted. Repeat the command to resume.", file=sys.stderr)
@@ -65,6 +67,8 @@ def _explain_config(error: BaseException) -> str:
         return f"{match[1]} has several values. Add -m to sweep over them, or write a range as [low,high]."
     if match := re.search(r"Could not override '([^']*)'", text) or re.search(r" not in .*\s+full_key: (\S+)", text):
         return schema.unknown_key(match[1])
+    if match := re.search(r"parameters\.(alpha|u_inf)\b", text):
+        return f"{match[0]} takes a range of two numbers. Write '{match[0]}=[low,high]'."
     lines = dict.fromkeys(str(part).split("\n    full_key")[0].strip().rstrip(".") for part in (error, cause))
     key = re.search(r"full_key: (\S+)", text)
     return f"{': '.join(lines)}{f' (for {key[1]})' if key else ''}. See --help for the keys and their values."

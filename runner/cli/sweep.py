@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -34,21 +35,29 @@ class Sweep(Callback):
         _started.append((Path(config.hydra.sweep.dir).absolute(), config))
 
 
-def _outcomes(folder: Path) -> dict[Path, dict[str, Any]]:
+def _outcomes(folder: Path, interrupted: bool = False) -> dict[Path, dict[str, Any]]:
     outcomes = {}
     for overrides in folder.rglob(".hydra/overrides.yaml"):
         job = overrides.parents[1]
         outcome = {"status": "failed", "cause": "It ended without a result. See its log.", "metrics": {}}
+        if interrupted:
+            outcome |= {"status": "interrupted", "cause": ""}
         if (job / OUTCOME).exists():
             outcome = json.loads((job / OUTCOME).read_text())
         outcomes[job] = {**outcome, "overrides": list(OmegaConf.load(overrides))}
     return dict(sorted(outcomes.items(), key=lambda item: (len(item[0].name), item[0].name)))
 
 
-def list_jobs() -> bool:
-    """Print a row for every job of the sweep, if there was one. False if any failed."""
-    if not _started or not (outcomes := _outcomes(folder := _started[0][0])):
+def finish(interrupted: bool) -> bool:
+    """Print a row for every job that began, if there was a sweep, and close their runs. False if any failed."""
+    if not _started or not (outcomes := _outcomes(folder := _started[0][0], interrupted)):
         return True
+    if not all((job / OUTCOME).exists() for job in outcomes):  # the launcher killed them
+        from runner.tracking.run import close_abandoned
+        from runner.tracking.store import connect
+
+        with suppress(Exception):  # the next start tries again
+            close_abandoned(connect(output := Path(_started[0][1].output_dir)), output)
     jobs = list(outcomes.values())
     common = set.intersection(*(set(job["overrides"]) for job in jobs))
     shown = [name for name in SHOWN if any(name in job["metrics"] for job in jobs)]

@@ -60,12 +60,12 @@ def _modes(record: Record, field: str) -> float:
 
 
 def _best_prefix(curves: Curves) -> str:
-    return "" if all("velocity_error_mean" in r.metrics for group in curves.values() for r in group) else "train_"
+    return "" if any("velocity_error_mean" in r.metrics for group in curves.values() for r in group) else "train_"
 
 
 @styled
 def error_by_size_figure(curves: Curves) -> Figure:
-    """On the training points, and on the test grid if every run has one."""
+    """On the training points, and on the test grid of the runs that have one."""
     prefixes = dict.fromkeys(["train_", _best_prefix(curves)])
     figure, grid = panels(len(prefixes), 2, 8, 2.9 * len(prefixes), squeeze=False, sharey="col")
     handles = [_draw(row, curves, _modes, prefix, _modes) for row, prefix in zip(grid, prefixes)][0]  # noqa: RUF015

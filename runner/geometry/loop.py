@@ -165,7 +165,7 @@ def _check_gap(loop: Loop, notes: list[str]) -> None:
             raise _stops_short(loop, aft - 1, "trailing edge")
     elif gap > max(SMALL_GAP, min(2 * steps.max(), 0.11)):
         raise _stops_short(loop, -aft, "nose" if ends[1 - aft, 0] < TAIL - 0.5 else "start of the points")
-    notes.append(f"Closed a gap of {gap:.3g} chords between {name_lines(loop.lines[[0, -1]])}.")
+    notes.append(f"Closed a gap of {gap:.3g} chords between {name_lines(loop.lines[[0, -1]])}, moving no point.")
 
 
 def _stops_short(loop: Loop, end: int, goal: str) -> CoordinateError:

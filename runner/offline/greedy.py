@@ -48,6 +48,8 @@ def greedy_ensemble(
         history.append((len(chosen), float(estimates.max()), float(estimates.mean())))
         log.info("With %d snapshots the worst estimate is %.2e and the mean %.2e.", *history[-1])
         if len(chosen) >= min(limit, len(unit)) or (estimates.max() <= tolerance and len(chosen) >= least):
+            if estimates.max() > tolerance:
+                log.warning("That is above train.tolerance=%g. To reach it, raise M or train.max_snapshots.", tolerance)
             return GreedyResult(ensemble, history, seconds)
         chosen += worst_spread(estimates, unit, chosen, min(BATCH, limit - len(chosen), len(unit) - len(chosen)))
 

@@ -73,7 +73,7 @@ def project(
         finally:
             stop.set()
     viscous, coupling, convection, *rest = (
-        Form(np.array(list(terms)), np.ascontiguousarray(sum(sums).transpose(1, 0, 2)))
+        Form(np.array(list(terms)), np.ascontiguousarray(np.sum(sums, axis=0).transpose(1, 0, 2)))
         for terms, sums in zip((forms.a, forms.b, forms.c, forms.c), zip(*parts))
     )
     return Projection(viscous, convection, coupling, rest[0] if skew else None, perf_counter() - began)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from time import perf_counter
 from typing import TypeVar
 
@@ -84,18 +85,20 @@ def train(
     reach = max(sizes) if provisional else projected_modes(max(sizes))
     projected = Sizes(*(min(reach + EXTRA_MODES * (not stabilizing), count) for count in available))
     options = projected, stabilizing, method.picard
-    reduction = fetch(
-        "projection",
-        (*inputs, method.order, domain.alpha, *options),
-        Reduction,
-        lambda: reduce(discretization, bases, affine_forms(problem.mapping, method.order), domain, *options, threads),
-    )
 
+    def reduction_at(order: int | None) -> Reduction:
+        forms = affine_forms(problem.mapping, order)
+        make = partial(reduce, discretization, bases, forms, domain, *options, threads)
+        return fetch("projection", (*inputs, order, domain.alpha, *options), Reduction, make)
+
+    reduction, estimated = reduction_at(method.order), kind.supremizers and not kind.coupled
+    # The estimate's richer system is exact, so that the estimate includes what a series leaves out.
+    exact = reduction_at(None) if estimated and method.order else reduction
     began, sites = perf_counter(), domain.unit(samples.alpha, samples.reynolds)
     homogeneous = ensemble.velocities - discretization.lift[:, None]
 
-    def solver_for(sizes: Sizes) -> Solver:
-        system = reduced_system(reduction, kind, sizes)
+    def solver_for(source: Reduction, sizes: Sizes) -> Solver:
+        system = reduced_system(source, kind, sizes)
         if not method.fitted_guess:
             return Solver(system, domain, None)
         spaces, unknowns = discretization.spaces, np.zeros((len(samples), system.size))
@@ -108,12 +111,14 @@ def train(
             guess = fit_first_guess(system, domain, sites, unknowns, refine=not (provisional or method.picard))
         return Solver(system, domain, guess)
 
-    solver, estimator = solver_for(sizes), None
-    if kind.supremizers and not kind.coupled:
+    solver, estimator = solver_for(reduction, sizes), None
+    if estimated:
         richer = _richer_sizes(reduction, sizes)
         modes = bases.velocity.modes[:, : richer.velocity], bases.pressure.modes[:, : richer.pressure]
         floor = coverage.tails(ensemble, *modes), coverage.gaps(ensemble, sites)
-        estimator = Estimator(solver_for(richer), reduction.gram[0, 1 : 1 + richer.velocity].copy(), sites, *floor)
+        estimator = Estimator(
+            solver_for(exact, richer), reduction.gram[0, 1 : 1 + richer.velocity].copy(), sites, *floor
+        )
     velocity_modes = [discretization.lift[:, None], bases.velocity.modes[:, : sizes.velocity]]
     velocity_modes.append(bases.supremizer.modes[:, : solver.system.modes - sizes.velocity])
     info = {"discretization": problem.discretization, "mapping": problem.mapping, "solver": method.solver}
@@ -143,6 +148,11 @@ def _choose_sizes(method: Method, bases: Bases, available: Sizes, snapshots: int
     if modes is None:
         left = (expected_errors(space.singular_values) for space in (bases.velocity, bases.pressure))
         modes = max(1, *(int(np.argmax(errors <= method.tolerance)) for errors in left))
+        if modes >= snapshots and not shrink:
+            raise InputError(
+                f"pod.tolerance={method.tolerance:g} takes all {snapshots} snapshots as modes, so nothing shows that "
+                "it is met. Train on more points, or raise pod.tolerance."
+            )
     velocity, supremizer, pressure = (size or modes for size in method.sizes)
     wanted = Sizes(velocity, supremizer * SOLVERS[method.solver].supremizers, pressure)
     if shrink:

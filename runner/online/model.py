@@ -12,6 +12,7 @@ from runner.errors import InputError, QueryError
 from runner.fields.elements import Elements
 from runner.fields.forces import force_coefficients
 from runner.fields.rotation import phi_of
+from runner.limits import MAX_ANGLE
 from runner.online.derivatives import force_derivatives
 from runner.online.estimator import Estimator
 from runner.online.result import DERIVATIVES, Flow
@@ -48,6 +49,13 @@ class Model:
     @property
     def has_estimate(self) -> bool:
         return self.estimator is not None
+
+    @property
+    def failure_remedy(self) -> str:
+        """What to do about queries that do not converge."""
+        if self.info["solver"] == "unstabilized":
+            return "Without supremizers the pressure system is singular, or nearly so: train with another solver."
+        return "Train with a larger M or on a wider range."
 
     def solve(
         self,
@@ -101,7 +109,7 @@ class Model:
     def _solve_many(self, given: list[Array], is_speed: bool, extrapolate: bool, estimate: bool) -> Flow:
         shape, solver = given[0].shape, self.solver
         alpha, speed, nu = (values.flatten() for values in given)
-        _refuse(~np.isfinite(alpha), alpha, "alpha is {}. Give a finite angle in degrees.", shape)
+        _refuse(~(abs(alpha) <= MAX_ANGLE), alpha, f"alpha is {{}}. Give degrees within {MAX_ANGLE} of 0.", shape)
         for name, values in (("viscosity", nu), ("u_inf" if is_speed else "reynolds", speed)):
             _refuse(~((values > 0) & (values < inf)), values, f"{name} is {{}}. Give a positive number.", shape)
         u_inf, reynolds = (speed, speed / nu) if is_speed else (speed * nu, speed)

@@ -86,7 +86,7 @@ class Flow:
         if np.ndim(self.alpha):
             raise InputError("This result holds many flows. Pick one first, as in flow[0].")
         if not self.converged:
-            raise ConvergenceError("This query did not converge, so it has no fields. Use a model of larger M.")
+            raise ConvergenceError(f"This query did not converge, so it has no fields. {self._model.failure_remedy}")
         model, system = self._model, self._model.solver.system
         velocity = model.velocity_modes @ np.r_[1.0, self._solution[: system.modes]]
         pressure = model.pressure_modes @ self._solution[system.pressure]

@@ -95,7 +95,7 @@ def _figures(records: list[Record]) -> Iterator[tuple[str, str, str, Figure]]:
             )
             yield (
                 "mesh",
-                "The deformed mesh",
+                f"The deformed mesh: {label}",
                 "The rotation is rigid near the body and dies out at the boundary.",
                 figure,
             )

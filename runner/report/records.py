@@ -1,6 +1,7 @@
 """Finished studies, and the curves that they form."""
 
 import csv
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,10 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from runner.arrays import Array
+from runner.relevance import idle_keys
 from runner.report import published
 
-# Settings that change no result, or that another setting already names.
-IGNORED = "output_dir", "workers", "dask.", "mlflow.", "report.", "cache.", "mesh.method", "mesh.grading"
+# Settings that are read, but change no result.
+IGNORED = "output_dir", "workers", "dask.", "mlflow.", "report."
 # Settings that leave the snapshots and their POD as they are.
 ONLINE = (
     "M",
@@ -52,7 +54,8 @@ def curves(records: list[Record], along: Iterable[str]) -> Curves:
     """Group the records that differ only in the settings `along`, by M. Of two equal runs the first counts."""
     along, groups = set(along), dict[tuple[tuple[str, str], ...], dict[str, Record]]()
     for record in records:
-        settings = {key: value for key, value in sorted(record.settings.items()) if not key.startswith(IGNORED)}
+        idle = idle_keys(record.settings)
+        settings = {k: v for k, v in sorted(record.settings.items()) if k not in idle and not k.startswith(IGNORED)}
         fixed = tuple((key, value) for key, value in settings.items() if key not in along)
         groups.setdefault(fixed, {}).setdefault(str(settings), record)
     named = [dict(fixed) for fixed in groups]
@@ -64,21 +67,22 @@ def curves(records: list[Record], along: Iterable[str]) -> Curves:
 
 
 def _label(settings: dict[str, str], everyone: list[dict[str, str]]) -> str:
-    """The discretization and solver, and whatever else sets this curve apart from others with those."""
-    words = [WORDS[settings["discretization"]], *([settings["solver"]] if "solver" in settings else [])]
-    rivals = [other for other in everyone if all(other.get(k) == settings.get(k) for k in ("discretization", "solver"))]
+    """The discretization and solver, and the settings in which this curve departs from the most usual."""
+    method = {key: settings[key] for key in ("discretization", "solver") if key in settings}
+    rivals = [other for other in everyone if method.items() <= other.items()]
+    words = [WORDS.get(value, value) for value in method.values()]
     for key, value in settings.items():
-        follows = key.startswith("mesh.") and any(other["mesh"] != settings["mesh"] for other in rivals)
-        distinct = {other.get(key) for other in rivals if not follows or other["mesh"] == settings["mesh"]}
-        if len(distinct) > 1:
+        group = key.partition(".")[0]  # a mesh's numbers follow from its name
+        peers = [
+            other for other in rivals if key in other and (key == group or other.get(group) == settings.get(group))
+        ]
+        counts = Counter(other[key] for other in peers)
+        if any(count >= counts[value] for other, count in counts.items() if other != value):
             words.append(f"{key}={value}")
     return ", ".join(words)
 
 
 def ensembles(records: list[Record]) -> dict[str, Record]:
-    """One record for each set of modes: that with supremizers and the largest M, where there is a choice."""
-    groups = curves(records, ONLINE)
-    return {
-        label: max(group, key=lambda r: (r.settings["solver"] != "combined", r.metric("modes")))
-        for label, group in groups.items()
-    }
+    """For each set of modes, the record with the largest M. Those of the combined solver only if there is no other."""
+    plain = [record for record in records if record.settings["solver"] != "combined"]
+    return {label: group[-1] for label, group in curves(plain or records, ONLINE).items()}

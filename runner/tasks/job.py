@@ -19,6 +19,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from runner.errors import InputError, RunnerError
 from runner.interruption import end_with
+from runner.relevance import idle_keys
 from runner.storage.atomic import write_text
 from runner.tasks import cores, schema
 from runner.tasks.settings import Unworkable, check
@@ -28,6 +29,10 @@ TRACKED = "study", "solve"
 
 Metrics = dict[str, float]
 log = logging.getLogger(__name__)
+
+
+class RunFailed(BaseException):
+    """Carries a single run's error past Hydra, which would print a preamble to any Exception."""
 
 
 class NoTraceback(logging.Filter):
@@ -62,7 +67,7 @@ class Job:
 
         settings = asdict(self.config)
         repeatable = {key: value for key, value in settings.items() if key not in LOCAL_KEYS}
-        with tracked_run(self.output, self.folder, name, schema.flatten(settings), self.sweep, explain) as run:
+        with tracked_run(self.output, self.folder, name, _as_logged(settings), self.sweep, explain) as run:
             self.run_id = run.id
             write_text(self.folder / "config.yaml", "# @package _global_\n" + OmegaConf.to_yaml(repeatable))
             yield run
@@ -73,6 +78,10 @@ class Job:
 
 
 LOCAL_KEYS = "output_dir", "workers", "dask"  # they say where a run computes, not what
+
+
+def _as_logged(settings: dict[str, Any]) -> dict[str, str]:
+    return {key.removesuffix(".name"): str(value) for key, value in schema.flatten(settings).items()}
 
 
 def _with_nulls(metrics: Metrics) -> dict[str, float | None]:
@@ -99,10 +108,13 @@ def run_job(composed: DictConfig) -> None:
     if hydra.mode != RunMode.MULTIRUN:
         try:
             config = check(composed)
+            given = {override.partition("=")[0] for override in hydra.overrides.task}
+            if idle := given & idle_keys(_as_logged(asdict(config))):
+                log.warning("No effect on this run: %s.", ", ".join(sorted(idle)))
             _run(Job(config, folder, cores.share(None, config.workers), None))
-        except Exception:
+        except Exception as error:
             log.exception("The run failed.")
-            raise
+            raise RunFailed(error) from error
         return
     if "n_jobs" in hydra.launcher and (parent := int(os.environ[cores.SWEEP_PID])) != os.getpid():
         end_with(parent)
@@ -127,6 +139,8 @@ def run_job(composed: DictConfig) -> None:
 
 
 def _run(job: Job) -> Metrics:
+    if job.config.task.name in ("solve", "predict") and (job.folder / "model.npz").exists():
+        raise InputError(f"{job.folder} holds a study, whose files would be overwritten. Use another hydra.run.dir.")
     return importlib.import_module(f"runner.tasks.{job.config.task.name}").run(job) or {}
 
 
@@ -134,7 +148,7 @@ def _record_refusal(composed: DictConfig, folder: Path, sweep: str, error: Input
     """A failed run for a job of a sweep that was refused before it had one."""
     from runner.tracking.run import tracked_run
 
-    settings = schema.flatten(cast(dict[str, Any], OmegaConf.to_container(composed)))
+    settings = _as_logged(cast(dict[str, Any], OmegaConf.to_container(composed)))
     with (
         suppress(RunnerError),
         tracked_run(Path(composed.output_dir), folder, "refused", settings, sweep, explain),

@@ -1,6 +1,7 @@
 """task=predict: answers from a saved model, for one point or for a table of them."""
 
 import logging
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from runner.tasks.exports import export_flow
 from runner.tasks.job import Job, Metrics
 
 COLUMNS = "alpha", "u_inf", "cl", "cd", "cm", "converged", "extrapolated", "viscosity", "reynolds", *ESTIMATES
+DOUBTFUL = 0.1  # an estimated error that earns a warning
 CHUNK = 20_000  # queries whose coefficients are held at once
 
 log = logging.getLogger(__name__)
@@ -30,6 +32,7 @@ def run(job: Job) -> Metrics:
     if (point != (None, None)) if config.queries else (None in point):
         raise InputError("task=predict needs either alpha with u_inf or reynolds, or else queries=file.csv.")
     model = load_model(str(config.model))
+    log.info("%s: %s solver, M=%d.", model.name, model.info["solver"], model.info["M"])
     if config.estimate and not model.has_estimate:
         log.info("This model has no error estimate: only solver=block gives one.")
     options = {"extrapolate": config.extrapolate, "estimate": config.estimate and model.has_estimate}
@@ -43,11 +46,12 @@ def _point(job: Job, model: Model, options: dict[str, bool]) -> Metrics:
     assert config.alpha is not None
     flow = model.solve(config.alpha, config.u_inf, viscosity=config.viscosity, reynolds=config.reynolds, **options)
     if not flow.converged:
-        raise ConvergenceError("The reduced equations did not converge here. Train with a larger M or a wider range.")
+        raise ConvergenceError(f"The reduced equations did not converge here. {model.failure_remedy}")
     answer = {name: value for name in COLUMNS if (value := getattr(flow, name)) is not None}
     print_table(["quantity", "value"], [(k, f"{v:.6g}" if k in ("cl", "cd", "cm") else v) for k, v in answer.items()])
     job.write_metrics(metrics := {name: float(value) for name, value in answer.items()})
     export_flow(flow, job.folder)
+    _warn_of_errors(answer)
     return metrics
 
 
@@ -71,6 +75,8 @@ def _table(job: Job, model: Model, options: dict[str, bool]) -> Metrics:
             raise InputError(f"The queries file {path}, line {line}: {error.reason}") from None
     columns: dict[str, Any] = {name: np.concatenate([p[name] for p in parts]) for name in COLUMNS if name in parts[0]}
     for name, cells in queries.extra.items():
+        if get_close_matches(name.lower(), ["viscosity"]) and queries.viscosity is None:
+            log.warning("The column %r is copied and not read. Name it viscosity if it is that.", name)
         while name in columns:  # such as a measured cl
             name += "_given"
         columns[name] = cells
@@ -83,12 +89,18 @@ def _table(job: Job, model: Model, options: dict[str, bool]) -> Metrics:
         "extrapolated": int(outside.sum()),
     }
     job.write_metrics(dict(metrics))
+    _warn_of_errors(columns)
     if failed.any():
-        log.warning(
-            "%d queries did not converge, the first on line %d. Their cells are empty.",
-            failed.sum(),
-            queries.lines[failed][0],
+        fault = (
+            f"{failed.sum()} of {len(failed)} queries did not converge, the first on line {queries.lines[failed][0]}."
         )
-    answered = f"{len(failed) - failed.sum()} of {len(failed)} queries are answered in predictions.csv"
-    print(f"{answered}, {outside.sum()} by extrapolation.")
+        if failed.all():
+            raise ConvergenceError(f"{fault} {model.failure_remedy}")
+        log.warning("%s Their cells are empty. %s", fault, model.failure_remedy)
+    print(f"predictions.csv has {(~failed).sum()} answers, {(outside & ~failed).sum()} of them by extrapolation.")
     return dict(metrics)
+
+
+def _warn_of_errors(answers: dict[str, Any]) -> None:
+    if (worst := np.fmax.reduce(np.ravel(answers.get("velocity_error_estimate", 0.0)))) > DOUBTFUL:
+        log.warning("The estimated error reaches %.0f%%. Train with a larger M or on a wider range.", 100 * worst)

@@ -24,6 +24,14 @@ def make_problem(config: Config) -> Problem:
     spec = MeshSpec(mesh.method, mesh.around, mesh.layers, mesh.grading)
     problem = Problem(outline, spec, discretization.degree, discretization.name, config.mapping.name)
     _ = problem.grid
+    # The layers in a boundary layer, counted by the order of accuracy. Below 2, forces were 2% or more off.
+    reynolds = (config.u_inf or config.parameters.u_inf[1]) / config.viscosity
+    if mesh.layers * (discretization.degree - problem.elements.contravariant) < 2 * reynolds**0.5:
+        log.warning(
+            "This mesh is coarse for a Reynolds number of %.4g, so forces may be off by several per cent or more. "
+            "Compare with a finer mesh or a higher discretization.degree.",
+            reynolds,
+        )
     return problem
 
 

@@ -1,5 +1,6 @@
 """task=study: train a reduced model, test it and log it."""
 
+import logging
 from dataclasses import replace
 from math import radians
 
@@ -33,10 +34,12 @@ from symbolic.affine import AffineForms, affine_forms
 from symbolic.series import order_for, truncation_error
 
 SERIES_TOLERANCE = 1e-10
+ESTIMATED_POINTS = 15  # on each axis
 SHOWN = (
     *(f"{field}_error_{kind}" for field in ("velocity", "pressure", "force") for kind in ("mean", "max")),
     *(
         "newton_failures",
+        "velocity_error_estimate_max",
         "train_velocity_error_mean",
         "train_snapshots",
         "modes",
@@ -45,6 +48,8 @@ SHOWN = (
     ),
     *("affine_terms", "online_seconds_mean", "hifi_seconds_mean", "speedup"),
 )
+
+log = logging.getLogger(__name__)
 
 
 def run(job: Job) -> Metrics:
@@ -92,6 +97,12 @@ def run(job: Job) -> Metrics:
             "snapshots_computed": source.computed,
             "train_snapshots": len(solves),
         }
+        if training.model.has_estimate:  # known without a test grid
+            grid = tensor_samples(domain, "uniform", ESTIMATED_POINTS)
+            flows = training.model.solve(grid.alpha, reynolds=grid.reynolds, estimate=True)
+            metrics["velocity_error_estimate_max"] = float(np.fmax.reduce(flows.velocity_error_estimate))
+        if failures := int((~(on_test or on_train).flow.converged).sum()):
+            log.warning("The model did not converge at %d points. %s", failures, training.model.failure_remedy)
         for count, worst, mean in greedy.history if greedy else ():
             tracked.curves += [("greedy_estimate_max", count, worst), ("greedy_estimate_mean", count, mean)]
             metrics |= {"greedy_estimate_max": worst, "greedy_estimate_mean": mean}

@@ -18,6 +18,7 @@ from runner.tables.spreadsheet import write_csv
 from symbolic.affine import AffineForms
 
 DIVERGENCE_MODES = 10  # as in the paper
+OPTIONAL = "errors.csv", "estimate.png", "explorer.html", "flow.png", "greedy.csv", "greedy.png"
 
 
 def write_study_files(
@@ -29,6 +30,8 @@ def write_study_files(
     greedy: GreedyResult | None,
 ) -> None:
     model, bases, reduction = training.model, training.bases, training.reduction
+    for name in OPTIONAL:  # those of an earlier study in this folder would pass for this one's
+        (folder / name).unlink(missing_ok=True)
     write_text(folder / "terms.txt", forms.text())
     _write_errors(folder / "train_errors.csv", on_train)
     values = {field: getattr(bases, field).singular_values for field in FIELDS}

@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from runner.errors import TrackingError
 from runner.storage.locks import Claim, claimed
@@ -39,7 +39,7 @@ def tracked_run(
     output: Path,
     folder: Path,
     name: str,
-    settings: Mapping[str, Any],
+    settings: Mapping[str, str],
     sweep: str | None,
     explain: Callable[[BaseException], str],
 ) -> Iterator[Run]:
@@ -103,10 +103,10 @@ def _explained(message: str) -> Iterator[None]:
         raise TrackingError(message.replace("{}", str(error).split("\n")[0][:200])) from error
 
 
-def _log_settings(client: "MlflowClient", run: Run, settings: Mapping[str, Any]) -> None:
+def _log_settings(client: "MlflowClient", run: Run, settings: Mapping[str, str]) -> None:
     from mlflow.entities import Param
 
-    client.log_batch(run.id, params=[Param(key.removesuffix(".name"), str(value)) for key, value in settings.items()])
+    client.log_batch(run.id, params=[Param(*setting) for setting in settings.items()])
 
 
 def _log_results(client: "MlflowClient", run: Run, folder: Path, earlier: Mapping[Path, int]) -> None:

@@ -85,6 +85,12 @@ def test_the_estimate_is_within_a_factor_of_two(bench, modes):
         assert 0.5 < ratio.min() <= ratio.max() < 2
 
 
+def test_the_estimate_includes_the_truncation(bench):
+    accuracy = measure(bench.training(order=2).model, bench.ensemble("conforming", "piola", "uniform", 4))
+    for field in ("velocity", "pressure"):
+        assert (getattr(accuracy.flow, f"{field}_error_estimate") > 0.5 * accuracy.errors[field]).all()
+
+
 def test_the_estimate_stays_up_when_the_snapshots_run_out(bench):
     method = Method("block", BasisSpec("relative", "paired"), None, 9)
     model = train(bench.ensemble("conforming", "piola", "gauss", 3), method, bench.domain, 1 / 6).model

@@ -48,13 +48,17 @@ def test_every_signal_leaves_a_run_that_resumes(runner, make_runner):
         assert runner.metrics()[name] == pytest.approx(undisturbed.metrics()[name], abs=1e-8)
 
 
-def test_killing_a_parallel_sweep_ends_its_jobs(runner):
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_stopping_a_parallel_sweep_ends_its_jobs(runner, number):
     process = runner.start("-m", *LONG, "hydra/launcher=parallel", "M=4,5")
     runner.wait_for(runner.snapshots)
     jobs = psutil.Process(process.pid).children(recursive=True)
-    process.kill()
-    runner.wait_for(lambda: not runner.alive(jobs), 20)
+    process.send_signal(number)
+    runner.wait_for(lambda: not runner.alive(jobs), 60)
     assert "FINISHED" not in [run.info.status for run in runner.runs()]
+    if number == signal.SIGTERM:
+        assert "interrupted" in runner.finish(process, 143)
+        assert {run.info.status for run in runner.runs()} == {"KILLED"}
 
 
 def test_a_full_disk_leaves_no_half_file(runner):

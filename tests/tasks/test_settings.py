@@ -56,10 +56,13 @@ def test_what_the_canonical_map_cannot_do(choice):
 @pytest.mark.parametrize("head", ["# @package _global_\ndefaults:\n  - override /mesh: coarse\n", "mesh: coarse\n"])
 def test_own_experiment_files(tmp_path, encoding, head):
     path = tmp_path / "my stüdy.yaml"
-    path.write_text(head + "M: 7\nsolver: coupled\nviscosity: 1/8\n", encoding=encoding, newline="\r\n")
+    path.write_text(
+        head + "M: 7\nsolver: coupled\nviscosity: 1/8\nsolver.iteration: picard\n", encoding=encoding, newline="\r\n"
+    )
     config = settings(f"experiment={path}")
     assert (config.M, config.mesh.around, config.solver.name, config.viscosity) == (7, 48, "coupled", 0.125)
     config = settings(f"experiment={path}", "M=9", "mesh=fine", "solver=block")
+    assert config.solver.iteration == "picard"
     assert (config.M, config.mesh.around, config.solver.name) == (9, 160, "block")
 
 
@@ -86,6 +89,7 @@ def test_jobs_and_workers_stay_within_the_cores(monkeypatch, total, jobs):
         (["modes=3"], 2, "There is no key modes"),
         (["solver=fast"], 2, "Use one of auto, block"),
         (["M=ten"], 2, "could not be converted"),
+        (["parameters.alpha=10"], 2, "[low,high]"),
         (["M=10,20"], 2, "Add -m"),
         (["airfoil=wing.dat"], 1, "no such file"),
         (

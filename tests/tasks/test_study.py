@@ -93,12 +93,13 @@ def test_predict_needs_the_model_file_alone(study, runner):
     assert 0 < float(near["velocity_error_estimate"]) < float(far["velocity_error_estimate"])
     assert (runner.latest / "polars.png").exists()
 
+    assert "holds a study" in runner("task=solve", "hydra.run.dir=.", code=1)
     runner("task=explorer", "model=model.npz")
     assert (runner.latest / "explorer.html").read_bytes() == (study.first / "explorer.html").read_bytes()
 
 
 def test_solve_agrees_with_the_model(study):
-    study("task=solve", "mesh=coarse", "alpha=8", "reynolds=30")
+    assert "No effect on this run: M." in study("task=solve", "mesh=coarse", "alpha=8", "reynolds=30", "M=3")
     metrics, flow = study.metrics(), load_model(study.first / "model.npz").solve(8, reynolds=30)
     assert (metrics["cd"], metrics["cl"]) == pytest.approx((flow.cd, flow.cl), abs=0.02)
     assert metrics["divergence"] < 1e-12
