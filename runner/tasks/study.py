@@ -37,16 +37,8 @@ SERIES_TOLERANCE = 1e-10
 ESTIMATED_POINTS = 15  # on each axis
 SHOWN = (
     *(f"{field}_error_{kind}" for field in ("velocity", "pressure", "force") for kind in ("mean", "max")),
-    *(
-        "newton_failures",
-        "velocity_error_estimate_max",
-        "train_velocity_error_mean",
-        "train_snapshots",
-        "modes",
-        "lbb_min",
-        "divergence_max",
-    ),
-    *("affine_terms", "online_seconds_mean", "hifi_seconds_mean", "speedup"),
+    *("newton_failures", "velocity_error_estimate_max", "train_velocity_error_mean", "train_snapshots", "modes"),
+    *("lbb_min", "divergence_max", "affine_terms", "online_seconds_mean", "hifi_seconds_mean", "speedup"),
 )
 
 log = logging.getLogger(__name__)
