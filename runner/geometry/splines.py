@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-from nutils import mesh
 
 from runner.arrays import Array
 from runner.fields.basis import LineBasis, TensorBasis
@@ -12,6 +11,8 @@ from runner.fields.basis import LineBasis, TensorBasis
 @cache
 def line_basis(kind: str, degree: int, elements: int, periodic: bool) -> LineBasis:
     """A nutils basis: "spline" for the smoothest B-splines, "std" for continuous Bernstein polynomials."""
+    from nutils import mesh  # a worker is sent its bases, and starts sooner without this
+
     topology, _ = mesh.rectilinear([elements], periodic=[0] if periodic else [])
     basis = topology.basis(kind, degree=degree)
     return LineBasis(

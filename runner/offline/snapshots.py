@@ -1,5 +1,6 @@
 """Snapshots from the cache, or from workers. Processes that want the same ones share the work."""
 
+from collections import Counter
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import ExitStack
 from time import perf_counter, sleep
@@ -71,15 +72,17 @@ class SnapshotSource:
     def _compute(self, missing: dict[str, Point], found: dict[str, Snapshot]) -> None:
         lanes = self._open_lanes(len(missing))
         ordered = sorted(missing.values())
-        for lane in range(len(lanes)):  # each begins in a part of its own
-            self._last.setdefault(lane, ordered[(2 * lane + 1) * len(ordered) // (2 * len(lanes))])
+        for lane, start in enumerate(np.linspace(0, len(ordered) - 1, len(lanes), dtype=int)):  # far apart
+            self._last.setdefault(lane, ordered[start])
+        # Each of several lanes has its next point queued, so that none waits for this loop.
+        places = Counter(dict.fromkeys(range(len(lanes)), 2 if len(missing) > 2 * len(lanes) > 2 else 1))
         running: dict[Future[Snapshot], tuple[int, str]] = {}
         solved: dict[str, Future[Snapshot]] = {}
         claims: dict[str, Claim] = {}
         try:
             with stage("Snapshots", len(missing)) as advance:
                 while missing or running or solved:
-                    for lane in set(range(len(lanes))) - {lane for lane, _ in running.values()}:
+                    for lane in (places - Counter(lane for lane, _ in running.values())).elements():
                         for name in _nearest_first(missing, self._last[lane]):
                             if not (claim := Claim(self.shelf.path(name))).acquire():
                                 continue

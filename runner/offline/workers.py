@@ -41,7 +41,8 @@ def local_lanes(count: int) -> Iterator[list[Lane]]:
     with ExitStack() as stack:
         stack.callback(_solvers.clear)
         stack.enter_context(threadpool_limits(1))
-        pools: list[Any] = [stack.enter_context(ThreadPoolExecutor(1))]
+        pools: list[Any] = [ThreadPoolExecutor(1)]
+        stack.callback(pools[0].shutdown, cancel_futures=True)
         for _ in range(count - 1):
             pools.insert(0, ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD))
             stack.callback(pools[0].shutdown, kill_workers=True)
