@@ -21,7 +21,9 @@ LONG = "experiment=quick", "train.points=10", "test.points=2"  # 104 snapshots, 
 
 def test_every_signal_leaves_a_run_that_resumes(runner, make_runner):
     for number, code in ((signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)):
-        process, wanted = runner.start(*LONG), len(runner.snapshots()) + 2
+        wanted = len(runner.snapshots()) + 2
+        # As on a terminal: tests that a shell started in the background would pass on an ignored SIGINT.
+        process = runner.start(*LONG, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
         runner.wait_for(lambda wanted=wanted: len(runner.snapshots()) >= wanted)
         workers = psutil.Process(process.pid).children(recursive=True)
         (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)  # a terminal signals the group
