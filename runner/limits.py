@@ -27,7 +27,7 @@ def solver_bytes(elements: int, degree: int, taylor_hood: bool, stream: bool) ->
     """The peak of one high-fidelity solver: its tables, the making of its pattern, and its LU factors."""
     points, local = (degree + 1) ** 2, 2 * (degree + 1) * (degree + taylor_hood)
     solved = points if stream else local + degree**2
-    tables = 8 * elements * points * (14 * local + 6 * points * stream + 200)
+    tables = 8 * elements * points * (22 * local + 6 * points * stream + 300)
     # Nested dissection fills in as n log n, times the square of the unknowns on one element's cut.
     cut = degree * (1 if stream else 3)
     return PROCESS_BYTES + tables + 50 * elements * solved**2 + 16 * 4 * cut**2 * elements * log2(elements)

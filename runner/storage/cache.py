@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from runner.storage.archive import DamagedArchive, NewerArchive, read_archive, write_archive
 from runner.storage.atomic import replacing
+from runner.storage.keys import KEY_LENGTH
 from runner.storage.locks import claimed, clear_abandoned
 
 FORMAT_VERSION = 1
@@ -74,7 +75,7 @@ class Usage:
 def usage(cache: Path) -> list[Usage]:
     """The folders of a cache, the least recently used first."""
     found = []
-    for about in cache.glob(f"*/{ABOUT}"):
+    for about in cache.glob(f"{'[0-9a-f]' * KEY_LENGTH}/{ABOUT}"):
         clear_abandoned(about.parent)
         try:
             description = str(json.loads(about.read_text())["description"])

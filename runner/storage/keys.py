@@ -4,6 +4,8 @@ import hashlib
 
 import numpy as np
 
+KEY_LENGTH = 20
+
 
 def content_key(*parts: object) -> str:
     """A stable hash of arrays and of values whose `repr` is exact."""
@@ -15,4 +17,4 @@ def content_key(*parts: object) -> str:
         else:
             digest.update(repr(part).encode())
         digest.update(b"\0")
-    return digest.hexdigest()[:20]
+    return digest.hexdigest()[:KEY_LENGTH]

@@ -44,9 +44,9 @@ def claimed(path: Path) -> Iterator[None]:
         claim.release()
 
 
-def clear_abandoned(folder: Path) -> None:
-    """Remove the locks and partial files of processes that were killed."""
-    for lock in folder.glob("*.lock"):
+def clear_abandoned(folder: Path, names: str = "*") -> None:
+    """Remove the locks and partial files that killed processes left for the files with these names."""
+    for lock in folder.glob(f"{names}.lock"):
         claim = Claim(lock.with_suffix(""))
         if claim.acquire():
             for partial in folder.glob(f"{lock.stem}.*.part*"):

@@ -47,7 +47,7 @@ def store_uri(output: Path) -> str:
     if named_uri():
         require_server()
         return named_uri()
-    clear_abandoned(output)
+    clear_abandoned(output, DATABASE)  # the folder may hold the user's own files
     if not (database := output / DATABASE).exists():
         from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 

@@ -22,6 +22,8 @@ def study(make_runner):
     runner = make_runner("résultats 100%41?")
     (runner.folder / "conf").mkdir()  # a user's own package of that name
     (runner.folder / "conf" / "__init__.py").write_text("raise RuntimeError")
+    runner.output.mkdir()
+    (runner.output / "poetry.lock").write_text("the user's")
     runner("experiment=quick")
     runner.first = runner.latest
     return runner
@@ -52,6 +54,7 @@ def test_the_folder_and_the_store_agree(study):
         "terms.txt",
         "explorer.html",
     } <= artifacts
+    assert (study.output / "poetry.lock").read_text() == "the user's"
     assert sorted(path.name for path in study.folder.iterdir()) == ["conf", study.output.name]
 
 
