@@ -15,3 +15,8 @@ def compiled(function: Callable[..., Any]) -> Any:
         return numba.njit(cache=True, **OPTIONS)(function)
     except RuntimeError:  # no folder can be written
         return numba.njit(**OPTIONS)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """Compile into the body of each kernel that calls it, where its loop can then be vectorised."""
+    return numba.njit(forceinline=True, **OPTIONS)(function)

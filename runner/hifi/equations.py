@@ -7,13 +7,11 @@ import numpy as np
 
 from runner.arrays import Array
 from runner.fields.forces import body_motions
+from runner.hifi.assembly import Assembler, assembler_for
 from runner.hifi.factorisation import Factors, Pattern
-from runner.hifi.formulations import Stream, formulation_for
-from runner.hifi.kernels import add_jacobian, element_residuals
+from runner.hifi.formulations import formulation_for
 from runner.hifi.problem import Problem
 from runner.hifi.spaces import Spaces
-
-CHUNK = 128  # elements that are transposed within the cache
 
 
 class Discretization:
@@ -23,20 +21,17 @@ class Discretization:
         self.problem = problem
         self.spaces = Spaces(problem)
         self.formulation = formulation_for(self.spaces)
-        stream = isinstance(self.formulation, Stream)
-        self.rings = self.spaces.curl_rings if stream else self.spaces.velocity_rings
-        self.weights = np.asfortranarray(self.spaces.weights)
-        self._maps: tuple[Array, Array] | None = None
+        self._geometry: tuple[float, Array] | None = None
 
-    def maps(self, transfer: Array) -> Array:
-        """From the jets of the ring tables to physical ones, in the kernels' order. The latest are kept."""
-        if (latest := self._maps) is None or latest[0] is not transfer:
-            frames, maps = self.spaces.frames, np.empty(transfer.shape, order="F")
-            for start in range(0, len(maps), CHUNK):
-                part = slice(start, start + CHUNK)
-                maps[part] = transfer[part] @ frames[part]
-            latest = self._maps = transfer, maps
+    def geometry(self, phi: float) -> Array:
+        """The assembler's view of the map. The latest is kept."""
+        if (latest := self._geometry) is None or latest[0] != phi:
+            latest = self._geometry = phi, self.assembler.geometry(phi)
         return latest[1]
+
+    @cached_property
+    def assembler(self) -> Assembler:
+        return assembler_for(self.formulation, self.pattern)
 
     @cached_property
     def pattern(self) -> Pattern:
@@ -48,7 +43,7 @@ class Discretization:
         form = self.formulation
         motions = body_motions(self.spaces.ring(outer=False)[3][""], self.problem.piola)
         states = [form.inflow_state(), *map(form.body_state, motions)]
-        stokes = Equations(self, self.spaces.transfer(0.0), 0.0)
+        stokes = Equations(self, 0.0, 0.0)
         factors = stokes.factors(states[0])
         for state in states:
             for _ in range(3):  # the further passes remove round-off
@@ -60,6 +55,10 @@ class Discretization:
     def lift_state(self) -> Array:
         """The lift function: the Stokes flow at zero angle."""
         return self._stokes_states[0]
+
+    def state_of(self, unknowns: Array) -> Array:
+        """The lift function plus the field of the unknowns."""
+        return self.lift_state + self.formulation.spread @ unknowns
 
     @cached_property
     def lift(self) -> Array:
@@ -79,40 +78,32 @@ class Discretization:
 
 @dataclass(frozen=True, eq=False)
 class Equations:
-    """The equations at the angle of `transfer`. `load` is a right-hand side on the velocity dofs."""
+    """The equations at the angle `phi`. `load` is a right-hand side on the velocity dofs."""
 
     discretization: Discretization
-    transfer: Array
+    phi: float
     reynolds: float
     load: Array | None = None
 
     def residual(self, state: Array) -> Array:
         """The residual on the unknowns."""
-        form = self.discretization.formulation
-        full = np.bincount(form.dofs.ravel(), self._local(state, self.discretization.rings).ravel(), len(state))
-        if self.load is not None:
-            full[: form.table.size] -= form.to_velocity.T @ self.load
-        return np.bincount(form.unknown_of + 1, full)[1:]
+        return self.discretization.formulation.tests @ self._residuals(state)
 
     def momentum(self, state: Array) -> Array:
         """The momentum residual on every velocity function, those on the boundary too."""
-        spaces = self.discretization.spaces
-        local = self._local(state, spaces.velocity_rings)[:, : spaces.velocity_dofs.shape[1]]
-        momentum = np.bincount(spaces.velocity_dofs.ravel(), local.ravel(), spaces.elements.velocity_size)
-        return momentum if self.load is None else momentum - self.load
+        return self._residuals(state)[: self.discretization.spaces.elements.velocity_size]
 
     def factors(self, state: Array) -> Factors:
         """The factored Jacobian."""
         setup = self.discretization
-        form, pattern, data = setup.formulation, setup.pattern, setup.pattern.zeros()
-        tables = setup.rings, form.pressures.jets, setup.maps(self.transfer), setup.weights
-        add_jacobian(*tables, state[form.dofs], self.reynolds, pattern.slots, data)
-        return Factors(pattern, data)
+        return Factors(setup.pattern, setup.assembler.jacobian(setup.geometry(self.phi), state, self.reynolds))
 
-    def _local(self, state: Array, tests: Array) -> Array:
-        setup, form = self.discretization, self.discretization.formulation
-        tables = setup.rings, form.pressures.jets, tests, setup.maps(self.transfer), setup.weights
-        return element_residuals(*tables, state[form.dofs], self.reynolds)
+    def _residuals(self, state: Array) -> Array:
+        setup = self.discretization
+        residuals = setup.assembler.residuals(setup.geometry(self.phi), state, self.reynolds)
+        if self.load is not None:
+            residuals[: len(self.load)] -= self.load
+        return residuals
 
 
 _latest: dict[str, Discretization] = {}

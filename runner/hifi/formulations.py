@@ -48,6 +48,11 @@ class Formulation(ABC):
         return self.to_velocity @ self.spread[: self.table.size, : self.velocity_size]
 
     @cached_property
+    def tests(self) -> sparse.csr_array:
+        """From a residual on the velocity dofs and the state's pressures to one on the unknowns."""
+        return sparse.block_diag([self.embedding.T, sparse.eye_array(self.pressures.size)], format="csr")
+
+    @cached_property
     def table_gram(self) -> sparse.csr_array:
         return self.table.gram(self.spaces.weights, GRADIENT)
 

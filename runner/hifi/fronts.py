@@ -80,19 +80,50 @@ class FrontalFactors:
             front, spare = np.nonzero(level.pivots == size)
             fronts[front, spare, spare] = 1
             inverse = np.linalg.inv(fronts[:, :n, :n])
-            lower, upper = fronts[:, n:, :n].copy(), inverse @ fronts[:, :n, n:]
-            below, product = fronts, lower @ upper
+            lower, upper = fronts[:, n:, :n].mT.copy(), inverse @ fronts[:, :n, n:]
+            below, product = fronts, lower.mT @ upper
             self._steps.append((level, inverse, lower, upper))
 
     def solve(self, right: Array) -> Array:
         x = np.append(right, 0.0)
         for level, inverse, lower, _ in self._steps:
-            solved = inverse @ x[level.pivots][..., None]
-            x[level.pivots] = solved[..., 0]
-            np.subtract.at(x, level.rim.ravel(), (lower @ solved).ravel())
+            _forward(level.pivots, level.rim, inverse, lower, x)
         for level, _, _, upper in reversed(self._steps):
-            x[level.pivots] -= (upper @ x[level.rim][..., None])[..., 0]
+            _backward(level.pivots, level.rim, upper, x)
         return x[:-1]
+
+
+@compiled
+def _forward(pivots: Indices, rim: Indices, inverse: Array, lower: Array, x: Array) -> None:
+    """Solve for each front's pivots, and take that from its rim. `lower` is (fronts, pivots, rim)."""
+    right, change = np.empty(pivots.shape[1]), np.zeros(rim.shape[1])
+    for front in range(len(pivots)):
+        for i in range(len(right)):
+            right[i] = x[pivots[front, i]]
+        for i in range(len(right)):
+            solved = 0.0
+            for j in range(len(right)):
+                solved += inverse[front, i, j] * right[j]
+            x[pivots[front, i]] = solved
+            for j in range(len(change)):
+                change[j] += lower[front, i, j] * solved
+        for j in range(len(change)):
+            x[rim[front, j]] -= change[j]
+            change[j] = 0
+
+
+@compiled
+def _backward(pivots: Indices, rim: Indices, upper: Array, x: Array) -> None:
+    """Correct each front's pivots for the solution on its rim."""
+    known = np.empty(rim.shape[1])
+    for front in range(len(pivots)):
+        for j in range(len(known)):
+            known[j] = x[rim[front, j]]
+        for i in range(pivots.shape[1]):
+            change = 0.0
+            for j in range(len(known)):
+                change += upper[front, i, j] * known[j]
+            x[pivots[front, i]] -= change
 
 
 @compiled

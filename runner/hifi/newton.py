@@ -3,6 +3,7 @@
 import numpy as np
 
 from runner.arrays import Array
+from runner.hifi.anderson import Anderson
 from runner.hifi.equations import Equations
 from runner.hifi.factorisation import Factors
 
@@ -30,20 +31,19 @@ class Newton:
         form, unknowns = problem.formulation, start
         velocity = slice(form.velocity_size)
         scale = np.sqrt(problem.lift_norm**2 + start[velocity] @ (form.gram @ start[velocity]))
-        points: list[Array] = []
-        updates: list[Array] = []
-        weighted: list[Array] = []
+        anderson, last, last_update = Anderson(form.size), start, start
         sizes: list[float] = []
         damping, fresh = 1.0, False
         for _ in range(MAX_STEPS):
-            state = problem.lift_state + form.spread @ unknowns
+            state = problem.state_of(unknowns)
             if self._factors is None:
                 try:
                     self._factors = equations.factors(state)
                 except RuntimeError:  # singular
                     return None
                 self.factorisations += 1
-                points, updates, weighted, sizes, damping, fresh = [], [], [], [], 1.0, True
+                anderson.clear()
+                sizes, damping, fresh = [], 1.0, True
             update = -self._factors.solve(equations.residual(state))
             self.steps += 1
             product = form.gram @ update[velocity]
@@ -57,18 +57,16 @@ class Newton:
                 if fresh and len(sizes) == 1:  # a true Newton step went too far
                     if (damping := damping / 2) < MIN_DAMPING:
                         break
-                    unknowns = points[-1] + damping * updates[-1]
+                    unknowns = last + damping * last_update
                 else:
-                    unknowns = points[-1]
+                    unknowns = last
                     self.forget()
                 continue
             if damping < 1 or (len(sizes) >= 3 and size > sizes[-3] * SLOW):
                 self.forget()
                 continue
-            for history, latest in ((points, unknowns), (updates, update), (weighted, product)):
-                history.append(latest)
             sizes.append(size)
-            unknowns = _mix(np.array(points[-8:]), np.array(updates[-8:]), np.array(weighted[-8:]))
+            last, last_update, unknowns = unknowns, update, anderson.mix(unknowns, update, product)
         self.forget()
         return None
 
@@ -77,11 +75,3 @@ class Newton:
         self._uses.append(steps)
         if steps > (FACTOR_COST + sum(self._uses)) / len(self._uses):
             self.forget()
-
-
-def _mix(points: Array, updates: Array, weighted: Array) -> Array:
-    """The affine combination of the updated points whose combined update is least."""
-    gram = updates[:, : weighted.shape[1]] @ weighted.T
-    scale = np.diag(gram) ** -0.5
-    shares = scale * np.linalg.solve(gram * np.outer(scale, scale) + 1e-10 * np.eye(len(gram)), scale)
-    return shares / shares.sum() @ (points + updates)

@@ -36,33 +36,30 @@ class FlowSolver:
     def __init__(self, discretization: Discretization, loads: Loads | None = None) -> None:
         self.discretization, self.newton = discretization, Newton()
         self._loads, self._neighbours = loads, Neighbours()
-        self._angle = 0.0, discretization.spaces.transfer(0.0)
         # Set-up and compilation happen here, so that they stay out of the first snapshot's time.
         state = discretization.lift_state
-        self._finish(Equations(discretization, self._angle[1], 1.0), state, 0.0)
+        self._finish(Equations(discretization, 0.0, 1.0), state)
         _ = discretization.formulation.gram, discretization.lift_norm
 
     def solve(self, alpha: float, reynolds: float) -> Snapshot:
         """The steady flow, or a ConvergenceError."""
         began, steps, form = perf_counter(), self.newton.steps, self.discretization.formulation
         phi = float(phi_of(alpha))
-        if phi != self._angle[0]:
-            self._angle = phi, form.spaces.transfer(phi)
         load = None if self._loads is None else form.spaces.load_vector(self._loads, phi)
-        equations = Equations(self.discretization, self._angle[1], float(reynolds), load)
+        equations = Equations(self.discretization, phi, float(reynolds), load)
         guess = self._neighbours.guess(alpha, reynolds)
         unknowns = None if guess is None else self.newton.solve(equations, guess, TOLERANCE)
         if unknowns is None:
             unknowns = self._continue_from_stokes(equations, alpha)
         self._neighbours.add(alpha, reynolds, unknowns)
-        pressure, forces = self._finish(equations, self.discretization.lift_state + form.spread @ unknowns, phi)
+        pressure, forces = self._finish(equations, self.discretization.state_of(unknowns))
         steps, velocity = self.newton.steps - steps, unknowns[: form.velocity_size]
         return Snapshot(alpha, reynolds, velocity, pressure, forces, steps, perf_counter() - began)
 
-    def _finish(self, equations: Equations, state: Array, phi: float) -> tuple[Array, Array]:
+    def _finish(self, equations: Equations, state: Array) -> tuple[Array, Array]:
         momentum = equations.momentum(state)
         tested = momentum @ self.discretization.force_tests
-        forces = force_coefficients(tested, np.cos(phi), np.sin(phi), equations.reynolds)
+        forces = force_coefficients(tested, np.cos(equations.phi), np.sin(equations.phi), equations.reynolds)
         return self.discretization.formulation.pressure_of(state, momentum), np.array(forces)
 
     def _continue_from_stokes(self, target: Equations, alpha: float) -> Array:
@@ -72,7 +69,7 @@ class FlowSolver:
             reynolds = min(reached + step, target.reynolds)
             final = reynolds == target.reynolds
             self.newton.forget()
-            equations = Equations(self.discretization, target.transfer, reynolds, target.load)
+            equations = Equations(self.discretization, target.phi, reynolds, target.load)
             found = self.newton.solve(equations, unknowns, TOLERANCE if final else 1e-2)
             if found is None:
                 step = (reynolds - reached) / 3

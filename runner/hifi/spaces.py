@@ -58,7 +58,8 @@ class Spaces:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.elements, self.grid = problem, problem.elements, problem.grid
-        self._rule = local, weights = gauss_rule(self.grid.basis.radial.degree + 1)
+        local, weights = gauss_rule(self.grid.basis.radial.degree + 1)
+        self.local_points, self._local_weights = local, weights
         layers, around = self.grid.shape
         t, s = np.arange(layers)[:, None] + local, np.arange(around)[:, None] + local
         self.t, self.s = (p.ravel() for p in np.broadcast_arrays(t[:, None, :, None], s[:, None, :]))
@@ -92,15 +93,9 @@ class Spaces:
         )
         return _rows_first(np.block([[first, np.zeros_like(second)], [np.zeros_like(first), second]]))
 
-    @cached_property
-    def curl_rings(self) -> Array:
-        """The same for the curls of the grid's own basis."""
-        v = self._on_rings(self.grid.basis)
-        return _rows_first(np.stack([v["s"], v["ts"], v["ss"], -v["t"], -v["tt"], -v["ts"]], axis=2))
-
     def _on_rings(self, basis: TensorBasis) -> dict[str, Array]:
         t, s = (values.reshape(*self.grid.shape, -1)[:, 0] for values in (self.t, self.s))
-        return {name: v.reshape(*t.shape, -1) for name, v in basis.evaluate(t.ravel(), s.ravel(), 2)[1].items()}
+        return {name: v.reshape(*t.shape, -1) for name, v in basis.evaluate(t.ravel(), s.ravel(), 1)[1].items()}
 
     @cached_property
     def velocity(self) -> Table:
@@ -162,9 +157,9 @@ class Spaces:
     def ring(self, outer: bool) -> tuple[Array, Array, Array, dict[str, Array]]:
         """A quadrature (t, s, weights in s) on the body or the outer boundary, and the grid there."""
         layers, around = self.grid.shape
-        s = in_each_element(around, self._rule[0])
+        s = in_each_element(around, self.local_points)
         t = np.full_like(s, layers * outer)
-        return t, s, np.tile(self._rule[1], around), self.grid.evaluate(t, s, 1)
+        return t, s, np.tile(self._local_weights, around), self.grid.evaluate(t, s, 1)
 
     def boundary_velocity(self, vectors: Array, outer: bool) -> Array:
         """Velocity dofs that match vectors at the points of a ring, and are zero away from it."""

@@ -62,7 +62,8 @@ class SnapshotSource:
 
     def _open_lanes(self, count: int) -> list[Lane]:
         if not self._lanes:
-            worthwhile = count * int(np.prod(self.problem.grid.shape)) // WORK_FOR_A_PROCESS + 1
+            grid = self.problem.elements.grid  # made here, so that the problem takes its bases to the workers
+            worthwhile = count * int(np.prod(grid.shape)) // WORK_FOR_A_PROCESS + 1
             local = min(self.workers, count, worthwhile)
             self._lanes = self._stack.enter_context(
                 dask_lanes(self.scheduler) if self.scheduler else local_lanes(local)

@@ -8,7 +8,6 @@ from scipy.sparse.linalg import splu
 
 from runner.hifi.equations import Discretization
 from runner.hifi.factorisation import Factors
-from runner.hifi.kernels import add_jacobian
 from tests.benchmarks import cases
 from tests.benchmarks.tables import table
 from tests.benchmarks.timing import agreement, alternate
@@ -16,9 +15,8 @@ from tests.benchmarks.timing import agreement, alternate
 
 def run(folder):
     setup = Discretization(cases.problem(taylor_hood=True))
-    form, pattern, data = setup.formulation, setup.pattern, setup.pattern.zeros()
-    tables = setup.rings, form.pressures.jets, setup.maps(setup.spaces.transfer(0.3)), setup.weights
-    add_jacobian(*tables, setup.lift_state[form.dofs], 60.0, pattern.slots, data)
+    form, pattern = setup.formulation, setup.pattern
+    data = setup.assembler.jacobian(setup.geometry(0.3), setup.lift_state, 60.0)
     dissected = pattern.matrix(data)
     plain = sparse.csc_array(dissected[pattern.rank][:, pattern.rank])
     # Without pivoting by size, which would undo the symmetric orders.

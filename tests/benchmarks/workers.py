@@ -1,5 +1,6 @@
-"""The snapshots of a default study on two workers beside one."""
+"""The snapshots of a study on two cores beside one."""
 
+import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,23 +15,29 @@ from tests.benchmarks.timing import Timing, agreement
 
 POINTS = cases.TRAINING.points + tensor_samples(cases.DOMAIN, "uniform", 15).points
 ROUNDS = 3
+STUDIES = {
+    "default": {},
+    "mesh=fine at degree 3": {"around": 160, "layers": 64, "degree": 3},
+    "taylor_hood": {"taylor_hood": True},
+}
 
 
-def solve_all(workers, degree):
-    """The seconds for all snapshots, the mean seconds that a worker spends on solving, and the forces."""
-    case = cases.problem(degree=degree)
-    with TemporaryDirectory() as empty, SnapshotSource(case, cases.shelf(Path(empty), case), workers) as source:
+def solve_all(cores, choices):
+    """The seconds for all snapshots, and their forces."""
+    if hasattr(os, "sched_setaffinity"):  # else one worker has a second core for the cache's files
+        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
+    case = cases.problem(**choices)
+    _ = case.elements  # a study has its grid before it asks for snapshots
+    with TemporaryDirectory() as empty, SnapshotSource(case, cases.shelf(Path(empty), case), cores) as source:
         snapshots = source.get(POINTS)
-    return source.seconds, sum(s.seconds for s in snapshots) / workers, [s.forces for s in snapshots]
+    return source.seconds, [snapshot.forces for snapshot in snapshots]
 
 
 def run(folder):
     rows = []
-    for degree in (2, 3):
-        rounds = [[in_fresh_process(solve_all, workers, degree) for workers in (2, 1)] for _ in range(ROUNDS)]
-        difference = agreement(rounds[-1][0][2], rounds[-1][1][2], 1e-8)
-        works = (f"{len(POINTS)} snapshots of degree {degree}, two workers", 1.7), ("Of that, solving", None)
-        for part, (work, target) in enumerate(works):
-            two, one = (Timing(np.array([pair[i][part] for pair in rounds])) for i in range(2))
-            rows.append(comparison(work, two, "one worker", one, target, difference))
-    return table(COMPARISON, rows, "The whole includes the start of the workers, their set-up and the cache's files.")
+    for name, choices in STUDIES.items():
+        rounds = [[in_fresh_process(solve_all, cores, choices) for cores in (2, 1)] for _ in range(ROUNDS)]
+        two, one = (Timing(np.array([pair[i][0] for pair in rounds]), rounds[-1][i][1]) for i in range(2))
+        work = f"{len(POINTS)} snapshots on two cores, {name}"
+        rows.append(comparison(work, two, "one core", one, 1.7, agreement(two.answer, one.answer, 1e-8)))
+    return table(COMPARISON, rows, "The times include the start of the workers, their set-up and the cache's files.")

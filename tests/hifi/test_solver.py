@@ -33,7 +33,7 @@ def test_equals_a_plain_nutils_mixed_solve(bench, name, mapping):
 def test_jacobian_matches_differences(bench, name, mapping):
     discretization = bench.discretization(name, mapping, around=16, layers=8)
     form, rng = discretization.formulation, np.random.default_rng(0)
-    equations = Equations(discretization, discretization.spaces.transfer(0.5), 10.0)
+    equations = Equations(discretization, 0.5, 10.0)
     state, direction = discretization.lift_state, rng.normal(size=form.size)
     ahead, behind = (equations.residual(state + sign * 1e-3 * (form.spread @ direction)) for sign in (1, -1))
     recovered = equations.factors(state).solve((ahead - behind) / 2e-3)  # exact, as the residual is quadratic

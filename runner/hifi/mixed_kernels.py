@@ -1,8 +1,8 @@
-"""Element integrals as matrix products round a compiled pointwise step.
+"""The saddle-point system's element integrals, as matrix products round a compiled pointwise step.
 
 Shapes: e elements, q points, l local functions. `jets` (rings, q, 6, l) is a velocity table that the elements
 of each ring share, and `transfer` (e, q, 6, 6) takes its jets to physical ones. That is fastest in Fortran order,
-in which the pointwise loops are vectorised. `pressures` (e, q, 1, l) has no functions in the stream function form.
+in which the pointwise loops are vectorised. `pressures` is (e, q, 1, l).
 """
 
 import numpy as np
@@ -14,28 +14,22 @@ BLOCK = 128  # points whose intermediate values stay in the first cache
 
 
 def element_residuals(
-    jets: Array,
-    pressures: Array,
-    tests: Array,
-    transfer: Array,
-    weights: Array,
-    state: Array,
-    reynolds: float,
+    jets: Array, pressures: Array, weights: Array, transfer: Array, state: Array, reynolds: float
 ) -> Array:
-    """The momentum residual on `tests` and the continuity residual (e, l), for a local `state` (e, l)."""
+    """The momentum and continuity residuals (e, l), for a local `state` (e, l)."""
     trials, table = jets.shape[3], pressures[:, :, 0]
-    scalar = np.einsum("eql,el->qe", table, state[:, trials:], order="C") if table.size else np.zeros(weights.T.shape)
+    scalar = np.einsum("eql,el->qe", table, state[:, trials:], order="C")
     flux = _at_points(jets, state[:, :trials])
     _flux(_by_point(transfer), _by_point(weights), reynolds, flux.reshape(6, -1), scalar.reshape(-1))
-    momentum = (flux.transpose(1, 2, 0) @ _by_ring(tests)).reshape(len(state), -1)
-    return np.hstack([momentum, np.einsum("eql,qe->el", table, scalar)]) if table.size else momentum
+    momentum = (flux.transpose(1, 2, 0) @ _by_ring(jets)).reshape(len(state), -1)
+    return np.hstack([momentum, np.einsum("eql,qe->el", table, scalar)])
 
 
 def add_jacobian(
     jets: Array,
     pressures: Array,
-    transfer: Array,
     weights: Array,
+    transfer: Array,
     state: Array,
     reynolds: float,
     slots: Array,
@@ -52,11 +46,10 @@ def add_jacobian(
         applied = tangent.reshape(6, points, -1).transpose(1, 2, 0) @ table
         local = table.reshape(-1, n).T @ applied.reshape(6 * points, -1)
         np.add.at(data, slots[part, :n, :n].transpose(1, 0, 2).ravel(), local.ravel())
-        if pressures.size:
-            divergence = (transfer[part, :, 2] + transfer[part, :, 5]) * -weights[part, :, None]
-            coupling = (divergence.transpose(1, 0, 2) @ table).transpose(1, 2, 0) @ pressures[part, :, 0]
-            np.add.at(data, slots[part, :n, n:].ravel(), coupling.ravel())
-            np.add.at(data, slots[part, n:, :n].mT.ravel(), coupling.ravel())
+        divergence = (transfer[part, :, 2] + transfer[part, :, 5]) * -weights[part, :, None]
+        coupling = (divergence.transpose(1, 0, 2) @ table).transpose(1, 2, 0) @ pressures[part, :, 0]
+        np.add.at(data, slots[part, :n, n:].ravel(), coupling.ravel())
+        np.add.at(data, slots[part, n:, :n].mT.ravel(), coupling.ravel())
 
 
 def _by_point(values: Array) -> Array:

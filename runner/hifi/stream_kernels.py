@@ -1,0 +1,172 @@
+"""The stream function's integrals by sum factorisation: one direction at a time, along whole rings of elements.
+
+A spline has n functions on an element in each direction, and the quadrature n points. `local` is a tuple of that
+length, which makes n known to the compiler. A row of coefficients holds a ring and n - 1 more, wrapped round. The
+points of a ring are ordered (angular point, radial point, place in such a row), and those past the end have no weight.
+
+`field` (2, rows, width) holds the two contravariant components. `radial` (rings, 2, 2, n, n) and `angular`
+(2, 2, n, n) are their bases by component, derivative, point and function. `geometry` (rings, 13, points) holds the
+physical velocity (2, 2) and its gradient (4, 2) for constant unit components, and then the weight.
+Indices are unsigned, so that none is tested for being negative.
+"""
+
+import numpy as np
+from numpy import uint64
+
+from runner.arrays import Array
+from runner.compilation import compiled, inlined
+
+Jet = tuple[float, float, float, float, float, float]
+Local = tuple[int, ...]
+
+BLOCK = 128  # points. Rows of a fixed length are known not to overlap, without which no pointwise loop is vectorised.
+
+# The stream function's five derivatives: their orders in t and s, and the components' jets (6, 5) that they give.
+BY_T, BY_S = np.array([0, 1, 0, 1, 2]), np.array([1, 0, 2, 1, 0])
+CURLS = np.zeros((6, 5))
+CURLS[[0, 3, 2, 1, 5, 4], [0, 1, 2, 3, 3, 4]] = 1, -1, 1, 1, -1, -1
+
+
+@compiled
+def momentum(local: Local, radial: Array, angular: Array, geometry: Array, field: Array, reynolds: float) -> Array:
+    """The momentum residual on the velocity functions, laid out like the field."""
+    out, lines = np.zeros(field.shape), np.zeros((2, len(local) * (field.shape[2] + 1)))
+    jets, work = np.empty((6, geometry.shape[2])), np.empty((6, BLOCK))
+    for ring in range(uint64(len(geometry))):
+        g = geometry[ring]
+        _evaluate(local, radial[ring], angular, field, ring, lines, jets)
+        for start in range(0, g.shape[1], BLOCK):
+            first, count = uint64(start), uint64(min(BLOCK, g.shape[1] - start))
+            for i in range(count):
+                u, v, ux, uy, vx, vy = _push(g, first + i, _read(jets, first + i))
+                flux = reynolds * (u * ux + v * uy), reynolds * (u * vx + v * vy), ux, uy, vx, vy
+                work[0, i], work[1, i], work[2, i], work[3, i], work[4, i], work[5, i] = _pull(g, first + i, flux)
+            _store(work, first, count, jets)
+        _test(local, radial[ring], angular, jets, ring, lines, out)
+    return out
+
+
+@compiled
+def angular_jacobian(
+    local: Local, radial: Array, angular: Array, geometry: Array, field: Array, reynolds: float, products: Array
+) -> Array:
+    """The Jacobian integrated round the rings.
+
+    `products` (5, 5, n, n, n) are those of the test's and the trial's angular functions, by their two derivatives,
+    their two columns and the point. The result's axes are the ring, the trial's column less the test's plus n - 1,
+    the test's and the trial's order in t, and (radial point, the test's column).
+    """
+    n, line = uint64(len(local)), uint64(len(local) * field.shape[2])
+    out = np.zeros((len(geometry), 2 * len(local) - 1, 3, 3, len(local) * field.shape[2]))
+    lines, jets = np.zeros((2, len(local) * (field.shape[2] + 1))), np.empty((6, geometry.shape[2]))
+    flux, work = np.empty((5, geometry.shape[2])), np.empty((5, BLOCK))
+    for ring in range(uint64(len(geometry))):
+        g = geometry[ring]
+        _evaluate(local, radial[ring], angular, field, ring, lines, jets)
+        for b in range(products.shape[1]):
+            trial = _read(CURLS, b)
+            for start in range(0, g.shape[1], BLOCK):
+                first, count = uint64(start), uint64(min(BLOCK, g.shape[1] - start))
+                for i in range(count):
+                    u, v, ux, uy, vx, vy = _push(g, first + i, _read(jets, first + i))
+                    p, q, px, py, qx, qy = _push(g, first + i, trial)
+                    along, across = u * px + v * py + p * ux + q * uy, u * qx + v * qy + p * vx + q * vy
+                    f = _pull(g, first + i, (reynolds * along, reynolds * across, px, py, qx, qy))
+                    work[0, i], work[1, i], work[2, i], work[3, i], work[4, i] = f[0], -f[3], f[2], f[1] - f[5], -f[4]
+                _store(work, first, count, flux)
+            for a in range(len(products)):
+                for j in range(uint64(products.shape[2])):
+                    for k in range(uint64(products.shape[3])):
+                        target = out[ring, k + n - j - uint64(1), BY_T[a], BY_T[b]]
+                        for i in range(line - j):
+                            total = target[i + j]
+                            for point in range(n):
+                                total += products[a, b, j, k, point] * flux[a, point * line + i]
+                            target[i + j] = total
+    return out
+
+
+@inlined
+def _evaluate(local: Local, radial: Array, angular: Array, field: Array, ring: int, lines: Array, jets: Array) -> None:
+    """Fill `jets` (6, points) with each component's value and its derivatives by t and s."""
+    n, points, width = uint64(len(local)), uint64(radial.shape[2]), uint64(field.shape[2])
+    for row in range(len(jets)):
+        c, by_t, by_s = row // 3, row % 3 % 2, row % 3 // 2
+        for point in range(uint64(0) if by_s else points):  # the derivative by s takes the value's line
+            for i in range(width):
+                total = 0.0
+                for r in range(n):
+                    total += radial[c, by_t, point, r] * field[c, ring + r, i]
+                lines[by_t, point * width + i] = total
+        for point in range(points):
+            for i in range(n * width):
+                total = 0.0
+                for j in range(n):
+                    total += angular[c, by_s, point, j] * lines[by_t, i + j]
+                jets[row, point * n * width + i] = total
+
+
+@inlined
+def _test(local: Local, radial: Array, angular: Array, flux: Array, ring: int, lines: Array, out: Array) -> None:
+    """Add the transpose of `_evaluate`, applied to a flux, to `out`."""
+    n, functions, width = uint64(len(local)), uint64(radial.shape[3]), uint64(out.shape[2])
+    for row in range(len(flux)):
+        c, by_t, by_s = row // 3, row % 3 % 2, row % 3 // 2
+        for i in range(uint64(lines.shape[1])):
+            lines[0, i] = 0
+        for j in range(functions):
+            for i in range(n * width):
+                total = lines[0, i + j]
+                for point in range(n):
+                    total += angular[c, by_s, point, j] * flux[row, point * n * width + i]
+                lines[0, i + j] = total
+        for r in range(functions):
+            for i in range(width):
+                total = out[c, ring + r, i]
+                for point in range(n):
+                    total += radial[c, by_t, point, r] * lines[0, point * width + i]
+                out[c, ring + r, i] = total
+
+
+@inlined
+def _store(work: Array, first: int, count: int, out: Array) -> None:
+    for row in range(len(out)):
+        for i in range(count):
+            out[row, first + i] = work[row, i]
+
+
+@inlined
+def _read(jets: Array, i: int) -> Jet:
+    return jets[0, i], jets[1, i], jets[2, i], jets[3, i], jets[4, i], jets[5, i]
+
+
+@inlined
+def _push(g: Array, i: int, jet: Jet) -> Jet:
+    """The physical jet. The components are contravariant, so the adjugate of their map gives grad t and grad s."""
+    a, a_t, a_s, b, b_t, b_s = jet
+    ua, ub, va, vb = g[0, i], g[1, i], g[2, i], g[3, i]
+    ut, us, vt, vs = ua * a_t + ub * b_t, ua * a_s + ub * b_s, va * a_t + vb * b_t, va * a_s + vb * b_s
+    return (
+        ua * a + ub * b,
+        va * a + vb * b,
+        g[4, i] * a + g[5, i] * b + vb * ut - va * us,
+        g[6, i] * a + g[7, i] * b + ua * us - ub * ut,
+        g[8, i] * a + g[9, i] * b + vb * vt - va * vs,
+        g[10, i] * a + g[11, i] * b + ua * vs - ub * vt,
+    )
+
+
+@inlined
+def _pull(g: Array, i: int, flux: Jet) -> Jet:
+    """The transpose of `_push`, times the weight."""
+    u, v, ux, uy, vx, vy = flux
+    ua, ub, va, vb, w = g[0, i], g[1, i], g[2, i], g[3, i], g[12, i]
+    ut, us, vt, vs = vb * ux - ub * uy, ua * uy - va * ux, vb * vx - ub * vy, ua * vy - va * vx
+    return (
+        w * (ua * u + va * v + g[4, i] * ux + g[6, i] * uy + g[8, i] * vx + g[10, i] * vy),
+        w * (ua * ut + va * vt),
+        w * (ua * us + va * vs),
+        w * (ub * u + vb * v + g[5, i] * ux + g[7, i] * uy + g[9, i] * vx + g[11, i] * vy),
+        w * (ub * ut + vb * vt),
+        w * (ub * us + vb * vs),
+    )

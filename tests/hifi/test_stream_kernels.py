@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+
+from runner.geometry.meshing import MeshSpec
+from runner.geometry.outline import load_outline
+from runner.hifi.equations import Discretization
+from runner.hifi.problem import Problem
+
+
+@pytest.mark.parametrize(("degree", "around"), [(2, 50), (3, 18), pytest.param(5, 20, marks=pytest.mark.slow)])
+def test_sum_factorisation_equals_the_plain_integrals(degree, around):
+    mesh = MeshSpec("conformal", around, 7, 1.0)
+    setup = Discretization(Problem(load_outline("naca2412"), mesh, degree, "conforming", "piola"))
+    spaces, form, phi, reynolds = setup.spaces, setup.formulation, 0.4, 30.0
+    rng, transfer = np.random.default_rng(0), spaces.transfer(phi)
+
+    def plain(state):
+        jets = transfer @ spaces.velocity.at_points(form.velocity_of(state)[:, None]).reshape(*transfer.shape[:3], 1)
+        carried = jets[:, :, 2:].reshape(*jets.shape[:2], 2, 2) @ jets[:, :, :2]
+        flux = transfer.mT @ np.concatenate([reynolds * carried, jets[:, :, 2:]], axis=2)
+        return spaces.velocity.tested(spaces.weights[:, :, None] * flux[..., 0])
+
+    def assert_close(ours, expected):
+        np.testing.assert_allclose(ours, expected, rtol=1e-9, atol=1e-12 * abs(expected).max())
+
+    state, direction = rng.normal(size=form.table.size), rng.normal(size=form.size)
+    assert_close(setup.assembler.residuals(setup.geometry(phi), state, reynolds), plain(state))
+    jacobian = setup.pattern.matrix(setup.assembler.jacobian(setup.geometry(phi), state, reynolds))
+    ahead, behind = (form.embedding.T @ plain(state + sign * (form.spread @ direction)) for sign in (1, -1))
+    assert_close((jacobian @ direction[setup.pattern.order])[setup.pattern.rank], (ahead - behind) / 2)
