@@ -65,7 +65,7 @@ class StreamAssembler:
         )
         radial, angular = self._tabulate(basis.radial), self._tabulate(basis.angular)[0, stream_kernels.BY_S]
         self._angular = np.einsum("aqj,bqk->abjkq", angular, angular, order="C")
-        self._radial = np.einsum("eaqr,ebqs->ersabq", radial, radial).reshape(self._rings, 1, self._n**2, -1)
+        self._radial = np.einsum("eaqr,ebqs->ersabq", radial, radial, order="C").reshape(self._rings, 1, self._n**2, -1)
         self._units = np.ascontiguousarray(spaces.frames[..., ::3])
         # The second component has a row fewer. Its table is zero there, so any dofs can stand in.
         rows, columns = np.ogrid[: basis.shape[0], : self._around + self._n - 1]
