@@ -57,6 +57,10 @@ hydra:
   callbacks:
     sweep:
       _target_: runner.cli.sweep.Sweep
+  hydra_logging:  # in force while a sweep's report is drawn
+    loggers:
+      fontTools:
+        level: WARNING
   job_logging:
     formatters:
       brief:

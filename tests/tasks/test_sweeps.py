@@ -14,6 +14,7 @@ def test_a_sweep_skips_survives_and_reports(runner):
         *("skipped", "finished", "skipped", "finished"),
         *("finished", "finished", "skipped", "finished"),
     ]
+    assert "[HYDRA]" not in text[text.rindex("Results:") :]  # the closing table is not buried under logs
     runs = runner.runs()
     assert [run.data.metrics["snapshots_computed"] for run in runs] == [13, 0, 13, 0, 0]
     assert len({run.data.tags["sweep"] for run in runs}) == 1
