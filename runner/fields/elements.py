@@ -30,22 +30,14 @@ class Elements:
     def velocity_values(self, t: Array, s: Array) -> tuple[Indices, Array]:
         """The dofs (n, local) and values (n, 2, local) of the velocity basis."""
         geometry = self.grid.evaluate(t, s, 1)
-        dofs, values = self._components(t, s, 0)
-        parts = [d[:, :, None] * v[""][:, None, :] for d, v in zip(self._directions(geometry), values)]
-        return dofs, np.concatenate(parts, axis=2)
+        (first_dofs, first), (second_dofs, second) = self.first.evaluate(t, s), self.second.evaluate(t, s)
+        parts = [d[:, :, None] * v[""][:, None, :] for d, v in zip(self._directions(geometry), (first, second))]
+        return np.hstack([first_dofs, second_dofs + self.first.size]), np.concatenate(parts, axis=2)
 
-    def velocity_jets(self, t: Array, s: Array) -> tuple[Indices, Array]:
-        """The dofs (n, local) and jets (n, 6, local) of the velocity basis."""
-        dofs, values = self._components(t, s, 1)
-        frames = self.frames(t, s)
-        parts = [f @ np.stack([v[""], v["t"], v["s"]], axis=1) for f, v in zip(frames, values)]
-        return dofs, np.concatenate(parts, axis=2)
-
-    def curl_jets(self, t: Array, s: Array) -> tuple[Indices, Array]:
-        """The same for the curls of the grid's own basis, which are the solenoidal contravariant fields."""
+    def curls(self, t: Array, s: Array) -> tuple[Indices, Array]:
+        """The dofs (n, local) of the grid's own basis, and what `frames` take to its curls' jets (n, 6, local)."""
         dofs, v = self.grid.basis.evaluate(t, s, 2)
-        components = np.stack([v["s"], v["ts"], v["ss"], -v["t"], -v["tt"], -v["ts"]], axis=1)
-        return dofs, np.concatenate(self.frames(t, s), axis=2) @ components
+        return dofs, np.stack([v["s"], v["ts"], v["ss"], -v["t"], -v["tt"], -v["ts"]], axis=1)
 
     def pressure_values(self, t: Array, s: Array) -> tuple[Indices, Array]:
         """The dofs (n, local) and values (n, local) of the pressure basis."""
@@ -60,11 +52,6 @@ class Elements:
             pairs = {"t": vectors, "s": geometry["s"]}, {"t": geometry["t"], "s": vectors}
             return np.array([determinant(pair) for pair in pairs])
         return vectors.T
-
-    def _components(self, t: Array, s: Array, order: int) -> tuple[Indices, list[dict[str, Array]]]:
-        first_dofs, first = self.first.evaluate(t, s, order)
-        second_dofs, second = self.second.evaluate(t, s, order)
-        return np.hstack([first_dofs, second_dofs + self.first.size]), [first, second]
 
     def _directions(self, geometry: dict[str, Array]) -> list[Array]:
         if self.contravariant:

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from runner.arrays import Array, Indices
-from runner.fields.basis import LineBasis
+from runner.fields.basis import LineBasis, in_each_element
 from runner.hifi import mixed_kernels, stream_kernels
 from runner.hifi.factorisation import Pattern
 from runner.hifi.formulations import Formulation, Stream
@@ -74,7 +74,7 @@ class StreamAssembler:
 
     def _tabulate(self, basis: LineBasis) -> Array:
         """The values (element, derivative, point, function), padded to n functions."""
-        points = (np.arange(basis.elements)[:, None] + self._form.spaces.local_points).ravel()
+        points = in_each_element(basis.elements, self._form.spaces.local_points)
         values = np.stack(basis.evaluate(points, 2)[1]).reshape(3, basis.elements, self._n, -1)
         return np.pad(values.swapaxes(0, 1), [(0, 0)] * 3 + [(0, self._n - values.shape[3])]).copy()
 

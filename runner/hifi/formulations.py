@@ -104,7 +104,8 @@ class Stream(Formulation):
 
     def __init__(self, spaces: Spaces) -> None:
         basis, elements = spaces.grid.basis, spaces.elements
-        table = spaces.table(*elements.curl_jets(spaces.t, spaces.s), basis.size)
+        dofs, curls = elements.curls(spaces.t, spaces.s)
+        table = spaces.table(dofs, spaces.frames.reshape(-1, 6, 6) @ curls, basis.size)
         none = Table(table.dofs[:, :0], np.empty((*spaces.weights.shape, 1, 0)), 0)
         inflow = np.zeros(basis.shape, bool)
         inflow[-2:, basis.angular.dofs[spaces.on_inflow]] = True

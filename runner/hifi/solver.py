@@ -1,6 +1,6 @@
 """High-fidelity flows at any angle and Reynolds number."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 
 import numpy as np
@@ -69,8 +69,7 @@ class FlowSolver:
             reynolds = min(reached + step, target.reynolds)
             final = reynolds == target.reynolds
             self.newton.forget()
-            equations = Equations(self.discretization, target.phi, reynolds, target.load)
-            found = self.newton.solve(equations, unknowns, TOLERANCE if final else 1e-2)
+            found = self.newton.solve(replace(target, reynolds=reynolds), unknowns, TOLERANCE if final else 1e-2)
             if found is None:
                 step = (reynolds - reached) / 3
                 if step < 0.01 * max(reached, 1):
