@@ -1,4 +1,4 @@
-# docs/configuration.md explains every key. runner/tasks/schema.py gives the types.
+# docs/configuration.md explains every key. runner/config/schema.py gives the types.
 defaults:
   - schema
   - task: study

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from runner.errors import ConvergenceError, InputError, ModelFileError, RunnerError
 
 if TYPE_CHECKING:
-    from runner.online.file import load_model
+    from runner.results.file import load_model
 
 __all__ = ["ConvergenceError", "InputError", "ModelFileError", "RunnerError", "load_model"]
 
@@ -13,7 +13,7 @@ __all__ = ["ConvergenceError", "InputError", "ModelFileError", "RunnerError", "l
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that the command line starts without NumPy and numba.
     if name == "load_model":
-        from runner.online.file import load_model
+        from runner.results.file import load_model
 
         return load_model
     raise AttributeError(f"module 'runner' has no attribute {name!r}")

@@ -7,17 +7,17 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")  # tests run side by side
 
 import pytest
 
-from runner.geometry.meshing import MeshSpec
-from runner.geometry.outline import load_outline
+from runner.cases.meshing import MeshSpec
+from runner.cases.outlines.outline import load_outline
 from runner.hifi.equations import Discretization
 from runner.hifi.problem import Problem
 from runner.hifi.solver import FlowSolver
 from runner.offline.bases import BasisSpec
 from runner.offline.ensemble import Ensemble
 from runner.offline.sampling import tensor_samples
+from runner.offline.solvers import SOLVERS
 from runner.offline.training import Method, train
-from runner.online.domain import Domain
-from runner.solvers import SOLVERS
+from runner.online.parameters import Domain
 
 
 class Bench:

@@ -11,10 +11,10 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from runner.cli import sweep
-from runner.cli.arguments import prepare
+from runner.config import schema
+from runner.config.arguments import prepare
 from runner.errors import RunnerError
-from runner.interruption import Terminated, raise_on_signals
-from runner.tasks import schema
+from runner.runtime.interruption import Terminated, raise_on_signals
 from runner.tasks.job import RunFailed, explain, run_job
 
 

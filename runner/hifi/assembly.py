@@ -5,11 +5,11 @@ from typing import Protocol
 
 import numpy as np
 
-from runner.arrays import Array, Indices
-from runner.fields.basis import LineBasis, in_each_element
 from runner.hifi import mixed_kernels, stream_kernels
-from runner.hifi.factorisation import Pattern
 from runner.hifi.formulations import Formulation, Stream
+from runner.linalg.factorisation import Pattern
+from runner.runtime.arrays import Array, Indices
+from runner.splines.basis import LineBasis, in_each_element
 
 CHUNK = 128  # elements that are transposed within the cache
 

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from runner.arrays import Array
-from runner.fields.forces import body_motions
+from runner.cases.forces import body_motions
 from runner.hifi.assembly import Assembler, assembler_for
-from runner.hifi.factorisation import Factors, Pattern
 from runner.hifi.formulations import formulation_for
 from runner.hifi.problem import Problem
 from runner.hifi.spaces import Spaces
+from runner.linalg.factorisation import Factors, Pattern
+from runner.runtime.arrays import Array
 
 
 class Discretization:

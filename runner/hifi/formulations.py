@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from runner.arrays import Array, Indices
-from runner.geometry.splines import open_knots
 from runner.hifi.spaces import GRADIENT, Spaces, Table
+from runner.runtime.arrays import Array, Indices
+from runner.splines.construction import open_knots
 
 
 def symmetric_solver(matrix: sparse.sparray) -> Callable[[Array], Array]:

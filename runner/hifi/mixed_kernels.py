@@ -7,8 +7,8 @@ in which the pointwise loops are vectorised. `pressures` is (e, q, 1, l).
 
 import numpy as np
 
-from runner.arrays import Array
-from runner.compilation import compiled
+from runner.runtime.arrays import Array
+from runner.runtime.compilation import compiled
 
 BLOCK = 128  # points whose intermediate values stay in the first cache
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from runner.arrays import Array
+from runner.runtime.arrays import Array
 
 KEPT, USED = 100, 40
 

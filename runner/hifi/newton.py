@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from runner.arrays import Array
-from runner.hifi.anderson import Anderson
 from runner.hifi.equations import Equations
-from runner.hifi.factorisation import Factors
+from runner.linalg.anderson import Anderson
+from runner.linalg.factorisation import Factors
+from runner.runtime.arrays import Array
 
 MAX_STEPS = 120
 MIN_DAMPING = 1 / 16

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from runner.arrays import Array
-from runner.fields.elements import Elements
-from runner.fields.grid import Grid
-from runner.fields.rotation import Rotation
-from runner.geometry.meshing import MeshSpec, build_grid
-from runner.geometry.outline import Outline
-from runner.geometry.splines import tensor_basis
-from runner.storage.keys import content_key
+from runner.cases.meshing import MeshSpec, build_grid
+from runner.cases.outlines.outline import Outline
+from runner.cases.rotation import Rotation
+from runner.files.keys import content_key
+from runner.runtime.arrays import Array
+from runner.splines.construction import tensor_basis
+from runner.splines.elements import Elements
+from runner.splines.grid import Grid
 
 NUMERICS = 1  # raise it with any change to the grid or the solver that changes a snapshot
 

@@ -5,14 +5,14 @@ from time import perf_counter
 
 import numpy as np
 
-from runner.arrays import Array
+from runner.cases.forces import force_coefficients
+from runner.cases.rotation import phi_of
 from runner.errors import ConvergenceError
-from runner.fields.forces import force_coefficients
-from runner.fields.rotation import phi_of
 from runner.hifi.equations import Discretization, Equations
 from runner.hifi.neighbours import Neighbours
 from runner.hifi.newton import Newton
 from runner.hifi.problem import Loads
+from runner.runtime.arrays import Array
 
 TOLERANCE = 1e-10
 

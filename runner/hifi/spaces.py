@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from runner.arrays import Array, Indices
-from runner.fields.basis import TensorBasis, gauss_rule, in_each_element
-from runner.fields.grid import determinant
 from runner.hifi.problem import Loads, Problem
+from runner.runtime.arrays import Array, Indices
+from runner.splines.basis import TensorBasis, gauss_rule, in_each_element
+from runner.splines.grid import determinant
 from symbolic.evaluation import PolynomialTensor
 from symbolic.pullback import jet_transfer
 

@@ -13,8 +13,8 @@ Indices are unsigned, so that none is tested for being negative.
 import numpy as np
 from numpy import uint64
 
-from runner.arrays import Array
-from runner.compilation import compiled, inlined
+from runner.runtime.arrays import Array
+from runner.runtime.compilation import compiled, inlined
 
 Jet = tuple[float, float, float, float, float, float]
 Local = tuple[int, ...]

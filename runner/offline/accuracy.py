@@ -6,11 +6,11 @@ from time import perf_counter
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from runner.arrays import Array
 from runner.offline.ensemble import Ensemble, norms
 from runner.offline.sampling import Samples
-from runner.online.model import Model
-from runner.online.result import Flow
+from runner.results.flow import Flow
+from runner.results.model import Model
+from runner.runtime.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ from time import perf_counter
 import numpy as np
 from scipy import sparse
 
-from runner.arrays import Array
-from runner.fields.rotation import phi_of
+from runner.cases.rotation import phi_of
 from runner.hifi.formulations import symmetric_solver
+from runner.linalg.pod import Decomposition, decompose, orthonormalise
 from runner.offline.ensemble import WEIGHTINGS, Ensemble, norms
-from runner.offline.pod import Decomposition, decompose, orthonormalise
+from runner.runtime.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import linalg, sparse
 
-from runner.arrays import Array
+from runner.linalg.pod import orthonormalise
 from runner.offline.ensemble import Ensemble, norms
-from runner.offline.pod import orthonormalise
+from runner.runtime.arrays import Array
 
 
 def tails(ensemble: Ensemble, velocity_modes: Array, pressure_modes: Array) -> Array:

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from runner.arrays import Array
 from runner.hifi.equations import Discretization
 from runner.hifi.solver import Snapshot
 from runner.offline.sampling import Samples
+from runner.runtime.arrays import Array
 
 
 def norms(columns: Array, gram: sparse.sparray) -> Array:

@@ -5,12 +5,12 @@ from numpy.polynomial.chebyshev import chebgrid2d
 from scipy.fft import dctn
 from scipy.interpolate import RBFInterpolator
 
-from runner.arrays import Array
-from runner.fields.rotation import phi_of
-from runner.online.domain import Domain
+from runner.cases.rotation import phi_of
 from runner.online.newton import AtAngle
+from runner.online.parameters import Domain
 from runner.online.solver import FirstGuess
 from runner.online.system import ReducedSystem
+from runner.runtime.arrays import Array
 
 START = np.array([16, 12])  # degrees in the angle and the Reynolds number
 MAX_DEGREE = 96

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from runner.arrays import Array
 from runner.hifi.equations import discretize
 from runner.offline.ensemble import Ensemble
 from runner.offline.sampling import Samples
 from runner.offline.snapshots import SnapshotSource
 from runner.offline.training import Method, train
-from runner.online.domain import Domain
+from runner.online.parameters import Domain
+from runner.runtime.arrays import Array
 
 BATCH = 8  # fixed, so that the result does not depend on the number of workers
 CANDIDATES = 28  # on each axis

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from runner.arrays import Array
-from runner.compilation import compiled
+from runner.runtime.arrays import Array
+from runner.runtime.compilation import compiled
 
 
 @compiled

@@ -9,11 +9,11 @@ from time import perf_counter
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from runner.arrays import Array
 from runner.hifi.spaces import Spaces
 from runner.offline.pairs import convected_pairs
 from runner.online.system import Form, pair_count
-from runner.progress import stage
+from runner.runtime.arrays import Array
+from runner.runtime.progress import stage
 from symbolic.affine import AffineForms
 
 CHUNK = 1024  # points whose jets and coefficients are evaluated together

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runner.arrays import Array, Indices
+from runner.cases.rotation import phi_of
 from runner.errors import StabilityError
-from runner.fields.rotation import phi_of
 from runner.hifi.equations import Discretization
+from runner.linalg.subspaces import inf_sup_constant, principal_angle
 from runner.offline.bases import Bases
 from runner.offline.projection import Projection, project
-from runner.offline.stability import inf_sup_constant, principal_angle
-from runner.online.domain import Domain
+from runner.offline.solvers import SolverKind
+from runner.online.parameters import Domain
 from runner.online.system import Form, ReducedSystem
-from runner.solvers import SolverKind
+from runner.runtime.arrays import Array, Indices
 from symbolic.affine import AffineForms
 
 UNSTABLE = 1e-3  # an LBB constant below this is refused where the solver relies on it

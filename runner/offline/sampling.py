@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from runner.arrays import Array
-from runner.fields.basis import gauss_rule
-from runner.online.domain import Domain
+from runner.online.parameters import Domain
+from runner.runtime.arrays import Array
+from runner.splines.basis import gauss_rule
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,14 +9,15 @@ from types import TracebackType
 import numpy as np
 
 from runner.errors import RunnerError
+from runner.files.cache import Shelf
+from runner.files.keys import content_key
+from runner.files.locks import Claim
 from runner.hifi.neighbours import position
 from runner.hifi.problem import Problem
 from runner.hifi.solver import Snapshot
-from runner.offline.workers import Lane, dask_lanes, local_lanes
-from runner.progress import stage
-from runner.storage.cache import Shelf
-from runner.storage.keys import content_key
-from runner.storage.locks import Claim
+from runner.offline.dask_lanes import dask_lanes
+from runner.offline.workers import Lane, local_lanes, solve_snapshot
+from runner.runtime.progress import stage
 
 Point = tuple[float, float]  # the angle and the Reynolds number
 WORK_FOR_A_PROCESS = 60_000  # elements times snapshots that outweigh its start
@@ -94,7 +95,7 @@ class SnapshotSource:
                                 advance()
                                 continue
                             self._last[lane] = point
-                            running[lanes[lane](self.problem, *point)] = lane, name
+                            running[lanes[lane](solve_snapshot, self.problem, *point)] = lane, name
                             break
                     for name, future in sorted(solved.items(), key=lambda item: bool(item[1].exception())):
                         found[name] = future.result()  # only now, when the lanes are busy again; failures last

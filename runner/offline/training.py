@@ -9,23 +9,23 @@ from typing import TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from runner.config.limits import MAX_MODES, projected_modes
 from runner.errors import InputError
+from runner.files.cache import Shelf
+from runner.files.keys import content_key
 from runner.hifi.problem import NUMERICS
-from runner.limits import MAX_MODES, projected_modes
+from runner.linalg.pod import expected_errors
 from runner.offline import coverage
 from runner.offline.bases import Bases, BasisSpec, build_bases
 from runner.offline.ensemble import Ensemble
 from runner.offline.first_guess import fit_first_guess
-from runner.offline.pod import expected_errors
 from runner.offline.reduction import Reduction, Sizes, reduce, reduced_system
 from runner.offline.snapshots import entry_name
-from runner.online.domain import Domain
+from runner.offline.solvers import SOLVERS
 from runner.online.estimator import EXTRA_MODES, Estimator
-from runner.online.model import Model
+from runner.online.parameters import Domain
 from runner.online.solver import Solver
-from runner.solvers import SOLVERS
-from runner.storage.cache import Shelf
-from runner.storage.keys import content_key
+from runner.results.model import Model
 from symbolic.affine import affine_forms
 
 T = TypeVar("T")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from runner.arrays import Array
-from runner.fields.forces import force_coefficients
+from runner.cases.forces import force_coefficients
 from runner.online.newton import AtAngle
 from runner.online.system import ReducedSystem
+from runner.runtime.arrays import Array
 
 
 def force_derivatives(system: ReducedSystem, phi: float, reynolds: float, solution: Array) -> Array:

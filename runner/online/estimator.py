@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from runner.arrays import Array
-from runner.compilation import compiled
 from runner.online.solver import Solver
 from runner.online.system import ReducedSystem
+from runner.runtime.arrays import Array
+from runner.runtime.compilation import compiled
 
 EXTRA_MODES = 15
 

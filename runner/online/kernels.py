@@ -5,8 +5,8 @@ One pass over the tensors gives the residual, the pressure and the forces togeth
 
 import numpy as np
 
-from runner.arrays import Array
-from runner.compilation import compiled
+from runner.runtime.arrays import Array
+from runner.runtime.compilation import compiled
 
 MAX_STEPS = 12
 MARGIN = 0.25  # the stored inverse belongs to a nearby point, so its update must be this much smaller

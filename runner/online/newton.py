@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from runner.arrays import Array
 from runner.online.kernels import pair_matrix
 from runner.online.system import ReducedSystem
+from runner.runtime.arrays import Array
 
 TOLERANCE = 1e-10
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from runner.arrays import Array
-from runner.fields.rotation import phi_of
+from runner.cases.rotation import phi_of
 from runner.online import kernels
-from runner.online.domain import Domain
 from runner.online.newton import TOLERANCE, AtAngle
+from runner.online.parameters import Domain
 from runner.online.system import ReducedSystem
-from runner.online.threads import for_each
+from runner.runtime.arrays import Array
+from runner.runtime.threads import for_each
 
 BLOCK = 256  # points that share the matrix products of a batch
 

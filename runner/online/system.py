@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from runner.arrays import Array
+from runner.runtime.arrays import Array
 
 
 def pair_count(size: int) -> int:

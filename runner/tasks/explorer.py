@@ -1,8 +1,8 @@
 """task=explorer: the explorer page of a saved model."""
 
-from runner.explorer.page import write_explorer
-from runner.online.file import load_model
+from runner.results.file import load_model
 from runner.tasks.job import Job
+from runner.views.explorer.page import write_explorer
 
 
 def run(job: Job) -> None:

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from runner.fields.flow import FlowField
-from runner.figures.style import save
-from runner.online.result import Flow
-from runner.tables.spreadsheet import write_csv
+from runner.cases.fields import FlowField
+from runner.files.spreadsheet import write_csv
+from runner.results.flow import Flow
+from runner.views.figures.style import save
 
 
 def export_flow(flow: FlowField | Flow, folder: Path) -> None:

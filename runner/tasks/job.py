@@ -17,12 +17,13 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
+from runner.config import schema
+from runner.config.relevance import idle_keys
+from runner.config.settings import Unworkable, check
 from runner.errors import InputError, RunnerError
-from runner.interruption import end_with
-from runner.relevance import idle_keys
-from runner.storage.atomic import write_text
-from runner.tasks import cores, schema
-from runner.tasks.settings import Unworkable, check
+from runner.files.atomic import write_text
+from runner.runtime.interruption import end_with
+from runner.tasks import cores
 
 OUTCOME = "outcome.json"
 TRACKED = "study", "solve"

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from runner.cases.queries.table import read_queries
 from runner.errors import ConvergenceError, InputError, QueryError
-from runner.figures.polars import polar_figure
-from runner.figures.style import save
-from runner.online.file import load_model
-from runner.online.model import Model
-from runner.online.result import ESTIMATES
-from runner.tables.queries import read_queries
-from runner.tables.spreadsheet import write_csv
+from runner.files.spreadsheet import write_csv
+from runner.results.file import load_model
+from runner.results.flow import ESTIMATES
+from runner.results.model import Model
 from runner.tasks.console import print_table
 from runner.tasks.exports import export_flow
 from runner.tasks.job import Job, Metrics
+from runner.views.figures.polars import polar_figure
+from runner.views.figures.style import save
 
 COLUMNS = "alpha", "u_inf", "cl", "cd", "cm", "converged", "extrapolated", "viscosity", "reynolds", *ESTIMATES
 DOUBTFUL = 0.1  # an estimated error that earns a warning

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import psutil
 
-from runner import limits
+from runner.cases.meshing import MeshSpec
+from runner.cases.outlines.outline import load_outline
+from runner.config import limits
+from runner.config.schema import Config
 from runner.errors import InputError
-from runner.geometry.meshing import MeshSpec
-from runner.geometry.outline import load_outline
 from runner.hifi.problem import Problem
-from runner.tasks.schema import Config
 
 log = logging.getLogger(__name__)
 

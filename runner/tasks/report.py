@@ -5,11 +5,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from runner.errors import InputError, TrackingError
-from runner.report.page import write_report
-from runner.report.records import Record
 from runner.tasks.job import Job
 from runner.tracking.run import FORMAT_VERSION
 from runner.tracking.store import connect
+from runner.views.report.page import write_report
+from runner.views.report.records import Record
 
 STUDIES = "params.task = 'study' and status = 'FINISHED'"
 

@@ -3,10 +3,8 @@
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from runner.fields.flow import FlowField
-from runner.fields.rotation import phi_of
-from runner.figures.geometry import grid_figure
-from runner.figures.style import save
+from runner.cases.fields import FlowField
+from runner.cases.rotation import phi_of
 from runner.hifi.equations import discretize
 from runner.hifi.solver import FlowSolver
 from runner.offline.ensemble import norms
@@ -14,6 +12,8 @@ from runner.tasks.console import print_table
 from runner.tasks.exports import export_flow
 from runner.tasks.job import Job, Metrics
 from runner.tasks.problem import make_problem, workers_that_fit
+from runner.views.figures.geometry import grid_figure
+from runner.views.figures.style import save
 
 
 def run(job: Job) -> Metrics:

@@ -7,29 +7,29 @@ from math import radians
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from runner import limits
-from runner.figures.geometry import grid_figure
-from runner.figures.style import save
+from runner.config import limits
+from runner.config.schema import Config
+from runner.files.cache import Shelf
 from runner.hifi.equations import discretize
+from runner.linalg.pod import expected_errors
 from runner.offline.accuracy import Accuracy, measure, seconds_per_query
 from runner.offline.bases import BasisSpec
 from runner.offline.ensemble import Ensemble
 from runner.offline.greedy import GreedyResult, greedy_ensemble
-from runner.offline.pod import expected_errors
 from runner.offline.projection import MAX_THREADS
 from runner.offline.sampling import tensor_samples
 from runner.offline.snapshots import SnapshotSource
+from runner.offline.solvers import SOLVERS
 from runner.offline.training import Method, Training, train
-from runner.online.domain import Domain
 from runner.online.estimator import EXTRA_MODES
-from runner.online.file import save_model
-from runner.solvers import SOLVERS
-from runner.storage.cache import Shelf
+from runner.online.parameters import Domain
+from runner.results.file import save_model
 from runner.tasks.console import print_table
 from runner.tasks.job import Job, Metrics
 from runner.tasks.problem import make_problem, size_of, workers_that_fit
-from runner.tasks.schema import Config
 from runner.tasks.study_files import write_study_files
+from runner.views.figures.geometry import grid_figure
+from runner.views.figures.style import save
 from symbolic.affine import AffineForms, affine_forms
 from symbolic.series import order_for, truncation_error
 

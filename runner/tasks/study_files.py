@@ -5,16 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from runner.explorer.page import write_explorer
-from runner.figures import study
-from runner.figures.style import save
+from runner.files.atomic import write_text
+from runner.files.spreadsheet import write_csv
 from runner.offline.accuracy import Accuracy
 from runner.offline.greedy import GreedyResult
 from runner.offline.training import Training
-from runner.online.result import ESTIMATES
-from runner.report.modes import FIELDS, LeadingModes
-from runner.storage.atomic import write_text
-from runner.tables.spreadsheet import write_csv
+from runner.results.flow import ESTIMATES
+from runner.views.explorer.page import write_explorer
+from runner.views.figures import study
+from runner.views.figures.style import save
+from runner.views.modes import FIELDS, LeadingModes
 from symbolic.affine import AffineForms
 
 DIVERGENCE_MODES = 10  # as in the paper

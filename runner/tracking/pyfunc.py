@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from runner.errors import InputError
-from runner.online.file import load_model
+from runner.results.file import load_model
 from runner.tracking.provenance import version_tags
 
 INPUTS = "alpha", "u_inf", "viscosity", "reynolds"

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from runner.errors import TrackingError
-from runner.storage.locks import Claim, claimed
+from runner.files.locks import Claim, claimed
 from runner.tracking.provenance import version_tags
 from runner.tracking.store import connect, experiment_id, named_uri
 

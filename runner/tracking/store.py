@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from urllib.parse import quote, urlsplit
 
 from runner.errors import TrackingError
-from runner.storage.atomic import replacing
-from runner.storage.locks import claimed, clear_abandoned
+from runner.files.atomic import replacing
+from runner.files.locks import claimed, clear_abandoned
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient

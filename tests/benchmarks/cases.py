@@ -4,8 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from runner.geometry.meshing import MeshSpec
-from runner.geometry.outline import load_outline
+from runner.cases.meshing import MeshSpec
+from runner.cases.outlines.outline import load_outline
+from runner.files.cache import Shelf
 from runner.hifi.equations import discretize
 from runner.hifi.problem import Problem
 from runner.hifi.solver import FlowSolver
@@ -14,8 +15,7 @@ from runner.offline.ensemble import Ensemble
 from runner.offline.sampling import tensor_samples
 from runner.offline.snapshots import SnapshotSource
 from runner.offline.training import Method, train
-from runner.online.domain import Domain
-from runner.storage.cache import Shelf
+from runner.online.parameters import Domain
 
 DOMAIN, VISCOSITY = Domain((-35.0, 35.0), (6.0, 120.0)), 1 / 6
 TRAINING = tensor_samples(DOMAIN, "gauss", 15)

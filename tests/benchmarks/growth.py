@@ -8,7 +8,7 @@ import numpy as np
 
 from runner.offline.sampling import tensor_samples
 from runner.offline.training import Method, train
-from runner.online.file import load_model, save_model
+from runner.results.file import load_model, save_model
 from tests.benchmarks import cases
 from tests.benchmarks.fresh import in_fresh_process, peak_bytes
 from tests.benchmarks.tables import table

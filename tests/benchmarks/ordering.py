@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from runner.hifi.equations import Discretization
-from runner.hifi.factorisation import Factors
+from runner.linalg.factorisation import Factors
 from tests.benchmarks import cases
 from tests.benchmarks.tables import table
 from tests.benchmarks.timing import agreement, alternate

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from runner.limits import projected_modes
+from runner.config.limits import projected_modes
 from runner.offline.bases import build_bases
 from runner.offline.projection import project
 from runner.online.estimator import EXTRA_MODES

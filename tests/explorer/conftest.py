@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from runner.explorer.page import write_explorer
+from runner.views.explorer.page import write_explorer
 
 BROWSERS = "chromium", "chromium-browser", "google-chrome"
 QUIET = "--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from runner.geometry.meshing import MeshSpec
-from runner.geometry.outline import load_outline
+from runner.cases.meshing import MeshSpec
+from runner.cases.outlines.outline import load_outline
+from runner.files.cache import Shelf
 from runner.hifi.equations import discretize
 from runner.hifi.problem import Problem
 from runner.offline.bases import BasisSpec
@@ -16,9 +17,8 @@ from runner.offline.ensemble import Ensemble
 from runner.offline.sampling import tensor_samples
 from runner.offline.snapshots import SnapshotSource
 from runner.offline.training import Method, train
-from runner.online.domain import Domain
-from runner.online.result import ESTIMATES
-from runner.storage.cache import Shelf
+from runner.online.parameters import Domain
+from runner.results.flow import ESTIMATES
 
 FORCES = "cl", "cd", "cm"
 ERRORS = "velocity-error", "pressure-error", "force-error"

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from runner import InputError
-from runner.explorer.page import write_explorer
+from runner.views.explorer.page import write_explorer
 
 
 def test_one_file_is_written_whose_policy_names_no_host(model, tmp_path):

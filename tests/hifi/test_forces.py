@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from runner.geometry.meshing import MeshSpec
-from runner.geometry.outline import load_outline
+from runner.cases.meshing import MeshSpec
+from runner.cases.outlines.outline import load_outline
 from runner.hifi.equations import discretize
 from runner.hifi.problem import Problem
 from runner.hifi.solver import FlowSolver

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import sympy
 
-from runner.fields.rotation import Rotation, phi_of
-from runner.geometry.meshing import MeshSpec
-from runner.geometry.outline import load_outline
+from runner.cases.meshing import MeshSpec
+from runner.cases.outlines.outline import load_outline
+from runner.cases.rotation import Rotation, phi_of
 from runner.hifi.equations import Discretization
 from runner.hifi.problem import Loads, Problem
 from runner.hifi.solver import FlowSolver

@@ -3,11 +3,11 @@ import pytest
 from scipy import linalg, sparse
 
 from runner.errors import InputError, StabilityError
+from runner.linalg.pod import decompose, expected_errors
+from runner.linalg.subspaces import inf_sup_constant, principal_angle
 from runner.offline.bases import BasisSpec, build_bases
 from runner.offline.coverage import left_out_distances
 from runner.offline.pairs import convected_pairs
-from runner.offline.pod import decompose, expected_errors
-from runner.offline.stability import inf_sup_constant, principal_angle
 
 
 def test_pod_recovers_a_known_spectrum_down_to_small_modes():

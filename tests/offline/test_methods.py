@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
+from runner.files.cache import Shelf
 from runner.offline.accuracy import measure
 from runner.offline.bases import BasisSpec
 from runner.offline.greedy import greedy_ensemble
 from runner.offline.snapshots import SnapshotSource
 from runner.offline.training import Method, train
-from runner.storage.cache import Shelf
 
 ALPHA, SPEED = np.array([-9.0, 4.0, 19.0]), np.array([1.5, 9.0, 7.0])
 POINTS = np.array([[0.1, 0.3], [1.5, -0.2], [-4.0, 3.0]])

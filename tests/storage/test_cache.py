@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from runner.cases.outlines.outline import load_outline
 from runner.errors import ConvergenceError
-from runner.geometry.outline import load_outline
+from runner.files.cache import Shelf, usage
+from runner.files.locks import claimed
 from runner.offline.snapshots import SnapshotSource, entry_name
-from runner.storage.cache import Shelf, usage
-from runner.storage.locks import claimed
 
 POINTS = [(0.0, 10.0), (5.0, 10.0), (5.0, 20.0), (10.0, 20.0)]
 

@@ -11,14 +11,14 @@ import numpy as np
 import pytest
 
 from runner import load_model
+from runner.files.cache import Shelf
 from runner.hifi.solver import FlowSolver
 from runner.offline.bases import Bases
 from runner.offline.reduction import Reduction
 from runner.offline.sampling import tensor_samples
 from runner.offline.snapshots import SnapshotSource
-from runner.online.domain import Domain
-from runner.report.modes import LeadingModes
-from runner.storage.cache import Shelf
+from runner.online.parameters import Domain
+from runner.views.modes import LeadingModes
 
 STORED = Path(__file__).parent / "version_1"
 

@@ -12,9 +12,9 @@ import psutil
 import pytest
 import requests
 
+from runner.files.cache import Shelf
 from runner.offline.sampling import tensor_samples
 from runner.offline.snapshots import SnapshotSource
-from runner.storage.cache import Shelf
 
 LONG = "experiment=quick", "train.points=10", "test.points=2"  # 104 snapshots, enough for worker processes
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from runner import load_model
-from runner.report import published
+from runner.views.report import published
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("full size")]
 

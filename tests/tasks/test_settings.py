@@ -1,11 +1,12 @@
 import pytest
 from hydra import compose, initialize_config_dir
 
-from runner.cli.arguments import prepare
 from runner.cli.main import config_folder
+from runner.config import schema
+from runner.config.arguments import prepare
+from runner.config.settings import Unworkable, check
 from runner.errors import InputError
-from runner.tasks import cores, schema
-from runner.tasks.settings import Unworkable, check
+from runner.tasks import cores
 
 
 def settings(*arguments):

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from runner.fields.rotation import RADIUS, phi_of
+from runner.cases.rotation import RADIUS, phi_of
 from runner.hifi.neighbours import Neighbours
 from runner.hifi.solver import TOLERANCE
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from runner.fields.forces import force_coefficients
+from runner.cases.forces import force_coefficients
 from runner.online.newton import TOLERANCE
 
 

@@ -5,7 +5,7 @@ import treelog
 from nutils import function, mesh
 from nutils.solver import System
 
-from runner.fields.rotation import RADIUS, phi_of
+from runner.cases.rotation import RADIUS, phi_of
 from runner.hifi.solver import TOLERANCE
 
 

@@ -1,0 +1,40 @@
+"""The conformal map from the outside of the unit circle to the outside of a polygon."""
+
+import numpy as np
+
+from runner.runtime.arrays import Array
+
+
+def boundary_angles(vertices: Array) -> Array:
+    """The angle on the circle, from 0 to 2 pi, of each complex vertex and of the first again.
+
+    The angle grows as the charge on a conductor of that shape (Symm's equation), here constant on each edge.
+    """
+    edges = np.roll(vertices, -1) - vertices
+    lengths = abs(edges)
+    start = ((vertices + edges / 2)[:, None] - vertices) * (lengths / edges)  # in each edge's own frame
+    along, across = start.real, abs(start.imag)
+
+    def primitive(x: Array) -> Array:
+        return x * np.log(x * x + across * across) / 2 - x + across * np.arctan2(x, across)
+
+    system = np.ones((len(vertices) + 1,) * 2)
+    system[:-1, :-1] = (primitive(along) - primitive(along - lengths)) / lengths
+    system[-1, -1] = 0
+    charges = np.linalg.solve(system, np.r_[np.zeros(len(vertices)), 1])[:-1]
+    angles = np.r_[0, np.cumsum(np.maximum(charges, 1e-12))]
+    return 2 * np.pi * angles / angles[-1]
+
+
+def fourier_coefficients(boundary: Array, count: int) -> Array:
+    """The `count` Fourier coefficients of the outline as a function of the angle on the circle."""
+    vertices = boundary[:, 0] + 1j * boundary[:, 1]
+    uniform = np.linspace(0, 2 * np.pi, count, endpoint=False)
+    return np.fft.fft(np.interp(uniform, boundary_angles(vertices), np.r_[vertices, vertices[0]])) / count
+
+
+def rings(coefficients: Array, radii: Array) -> Array:
+    """The images (radii, count) of equally spaced points on circles, as complex numbers."""
+    decay = abs(np.fft.fftfreq(len(coefficients), 1 / len(coefficients)))
+    decay[1] = -1
+    return np.fft.ifft(coefficients * radii[:, None] ** -decay, axis=1) * len(coefficients)

@@ -1,0 +1,1 @@
+"""Tables of operating points, as users bring them."""

@@ -1,0 +1,1 @@
+"""The keys of conf/: their types, their limits, and how they are composed and checked."""

@@ -1,0 +1,1 @@
+"""Text that users bring, and files that are whole or absent. Knows nothing of flow."""

@@ -1,0 +1,1 @@
+"""Sparse factors, subspaces and iterations. Knows nothing of flow."""

@@ -1,0 +1,108 @@
+"""Sparse LU factors in a nested dissection order that is read off the grid."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from runner.linalg.fronts import FrontalFactors, plan_levels
+from runner.runtime.arrays import Array, Indices
+
+PROBE_TOLERANCE = 1e-8
+
+
+def dissection_order(unknowns: Indices, shape: tuple[int, int]) -> Indices:
+    """An elimination order for the `unknowns` (elements, local) of a grid; negative entries are no unknowns.
+
+    The elements are halved again and again. An unknown belongs to the smallest part that holds all its
+    elements, and a part comes after both its halves. Ties keep their order, so pressures follow velocities.
+    """
+    _, low, height = _dissect(unknowns, shape)
+    return np.lexsort((height, low | ((1 << height) - 1)))
+
+
+def _dissect(unknowns: Indices, shape: tuple[int, int]) -> tuple[Indices, Indices, Indices]:
+    """The elements' codes, and each unknown's least code and the number of last bits in which its codes differ."""
+    depth = sum(int(count).bit_length() for count in shape)
+    codes = np.zeros(shape, dtype=np.int64)  # the path of halvings that leads to each element
+    parts = [(codes, depth - 1)]
+    while parts:
+        part, bit = parts.pop()
+        part = part if part.shape[0] > part.shape[1] else part.T
+        if part.size > 1:
+            half = len(part) // 2
+            part[half:] |= 1 << bit
+            parts += [(part[:half], bit - 1), (part[half:], bit - 1)]
+    element, _ = np.nonzero(unknowns >= 0)
+    low, high = np.full(unknowns.max() + 1, 1 << depth), np.zeros(unknowns.max() + 1, dtype=np.int64)
+    np.minimum.at(low, unknowns[unknowns >= 0], codes.ravel()[element])
+    np.maximum.at(high, unknowns[unknowns >= 0], codes.ravel()[element])
+    return codes.ravel(), low, np.frexp(low ^ high)[1].astype(np.int64)
+
+
+class Pattern:
+    """The fixed sparsity of the Jacobian, in elimination order. `slots` place element matrices in its data."""
+
+    def __init__(self, unknowns: Indices, shape: tuple[int, int]) -> None:
+        self.order = dissection_order(unknowns, shape)
+        self.rank, size = np.argsort(self.order), len(self.order)
+        ranks = np.where(unknowns >= 0, self.rank[unknowns], size * size)
+        # Entries of fixed dofs all go to one slot past the end.
+        keys = np.minimum(np.minimum(ranks, size)[:, None, :] * size + ranks[:, :, None], size * size)
+        entries, slots = np.unique(keys, return_inverse=True)
+        self.slots = slots.reshape(keys.shape).astype(np.int32)
+        self._rows = (entries[:-1] % size).astype(np.int32)
+        self._starts = np.searchsorted(entries[:-1] // size, np.arange(size + 1)).astype(np.int32)
+        codes, _, heights = _dissect(unknowns, shape)
+        self.levels = plan_levels(unknowns, codes, heights, self.order[self._rows], self.order[entries[:-1] // size])
+        self.probe = np.random.default_rng(0).normal(size=size)
+
+    def zeros(self) -> Array:
+        return np.zeros(len(self._rows) + 1)
+
+    def matrix(self, data: Array) -> sparse.csc_array:
+        return sparse.csc_array((data[:-1], self._rows, self._starts), (len(self.order),) * 2)
+
+
+class Factors:
+    """The LU factors of a matrix on a pattern. A singular matrix raises RuntimeError.
+
+    Dense fronts are tried first. They fail where the pivots of a part are singular by themselves, as with the
+    conforming saddle-point system, whose parts leave a constant pressure free.
+    """
+
+    def __init__(self, pattern: Pattern, data: Array) -> None:
+        self._factors = _frontal(pattern, data) or _Pivoted(pattern, data)
+
+    def solve(self, right: Array) -> Array:
+        return self._factors.solve(right)
+
+
+def _frontal(pattern: Pattern, data: Array) -> FrontalFactors | None:
+    """The factors, if they solve a trial system."""
+    matrix = pattern.matrix(data)
+    with np.errstate(all="ignore"):
+        try:
+            factors = FrontalFactors(pattern.levels, data, len(pattern.order))
+        except np.linalg.LinAlgError:
+            return None
+        right = matrix @ pattern.probe
+        miss = matrix @ factors.solve(right[pattern.rank])[pattern.order] - right
+        return factors if np.linalg.norm(miss) <= PROBE_TOLERANCE * np.linalg.norm(right) else None
+
+
+class _Pivoted:
+    """SuperLU's factors, with rows exchanged wherever a pivot is small."""
+
+    def __init__(self, pattern: Pattern, data: Array) -> None:
+        matrix = pattern.matrix(data).copy()
+        matrix.eliminate_zeros()
+        # Scaled so that diagonal pivots, also those that fill the zero pressure block, are of order 1.
+        diagonal = abs(matrix.diagonal())
+        inverse = np.divide(1, diagonal, out=np.zeros_like(diagonal), where=diagonal > 0)
+        scale = np.where(diagonal > 0, diagonal, matrix.power(2) @ inverse) ** -0.5
+        matrix.data *= scale[matrix.indices] * np.repeat(scale, np.diff(matrix.indptr))
+        self._pattern, self._scale = pattern, scale
+        self._lu = splu(matrix, "NATURAL", diag_pivot_thresh=1e-3, options={"SymmetricMode": True})
+
+    def solve(self, right: Array) -> Array:
+        return (self._scale * self._lu.solve(self._scale * right[self._pattern.order]))[self._pattern.rank]

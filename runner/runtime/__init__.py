@@ -1,0 +1,1 @@
+"""How code is compiled, threaded, stopped and watched. Knows nothing of flow."""

@@ -1,0 +1,1 @@
+"""Spline bases, grids and element spaces, evaluated with NumPy alone."""

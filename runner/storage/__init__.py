@@ -1,1 +1,0 @@
-"""Files that are whole or absent: archives, the cache and its locks."""

@@ -1,1 +1,0 @@
-"""Text files that users bring, and tables that they take away."""

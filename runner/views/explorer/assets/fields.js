@@ -1,0 +1,88 @@
+// A flow on the lattice of rings and rays round the body. Lengths are in chords and speeds in u_inf.
+
+/** What can be shown. The ends of a colour scale follow the Reynolds number alone, so angles can be compared. */
+const FIELDS = {
+  speed: {
+    label: "Speed, |u| / u∞",
+    ink: "rgba(255, 255, 255, 0.6)",
+    range: () => [0, 1.4],
+    values: (lattice) => lattice.speed(),
+  },
+  pressure: {
+    label: "Pressure coefficient",
+    ink: "rgba(25, 35, 50, 0.42)",
+    range: (reynolds) => [-1, 1].map((sign) => sign * (1 + 10 / reynolds)),
+    values: (lattice) => lattice.pressure(),
+  },
+  vorticity: {
+    label: "Vorticity, ω c / u∞",
+    ink: "rgba(25, 35, 50, 0.42)",
+    range: (reynolds) => [-1, 1].map((sign) => sign * (2 + Math.sqrt(reynolds))),
+    values: (lattice) => lattice.vorticity(),
+  },
+};
+
+const expand = (coefficients, modes) => combine(coefficients.map((c, k) => c * modes.scales[k]), modes.values);
+
+/** Point `ring * rays + ray` lies at (x, y) and has the velocity (u, v). Ring 0 is the wall. */
+class LatticeFlow {
+  #reference;
+  #flow;
+
+  /** The rotation and its Piola push are those of runner/cases/rotation.py. */
+  constructor(reference, flow) {
+    this.#reference = reference;
+    this.#flow = flow;
+    [this.rings, this.rays] = reference.x.shape;
+    const a = Float64Array.of(1, ...flow.x);
+    const u = (this.u = expand(a, reference.u)), v = (this.v = expand(a, reference.v));
+    this.x = new Float64Array(u.length);
+    this.y = new Float64Array(u.length);
+    for (let i = 0; i < u.length; i++) {
+      const x = reference.x[i], y = reference.y[i], angle = flow.phi * reference.theta[i];
+      const cos = Math.cos(angle), sin = Math.sin(angle);
+      const shear = flow.phi * reference.g[i] * (x * u[i] + y * v[i]);
+      const along = u[i] - shear * y, across = v[i] + shear * x;
+      this.x[i] = cos * x - sin * y;
+      this.y[i] = sin * x + cos * y;
+      u[i] = cos * along - sin * across;
+      v[i] = sin * along + cos * across;
+    }
+  }
+
+  speed() {
+    const { u, v } = this, speed = new Float64Array(u.length);
+    for (let i = 0; i < u.length; i++) speed[i] = Math.sqrt(u[i] * u[i] + v[i] * v[i]);
+    return speed;
+  }
+
+  pressure() {
+    return expand(this.#flow.cpCoefficients, this.#reference.pressure);
+  }
+
+  /** The circulation round each point's four neighbours, over their area. */
+  vorticity() {
+    const { x, y, u, v, rays } = this, vorticity = new Float64Array(u.length);
+    for (let i = 0; i < u.length; i++) {
+      const ray = i % rays, next = i - ray + ((ray + 1) % rays), previous = i - ray + ((ray + rays - 1) % rays);
+      const outer = i + rays < u.length ? i + rays : i, inner = i >= rays ? i - rays : i;
+      const xt = x[outer] - x[inner], yt = y[outer] - y[inner];
+      const xs = x[next] - x[previous], ys = y[next] - y[previous];
+      const byT = (u[outer] - u[inner]) * xs + (v[outer] - v[inner]) * ys;
+      const byS = (u[next] - u[previous]) * xt + (v[next] - v[previous]) * yt;
+      vorticity[i] = (byT - byS) / (xt * ys - yt * xs);
+    }
+    vorticity[0] = vorticity[rays]; // the neighbours of a cusp enclose no area
+    return vorticity;
+  }
+
+  /** The flux through each ray, counted from the wall. */
+  streamFunction() {
+    const { x, y, u, v, rays } = this, psi = new Float64Array(u.length);
+    for (let i = rays; i < u.length; i++) {
+      const j = i - rays;
+      psi[i] = psi[j] + ((u[i] + u[j]) * (y[i] - y[j]) - (v[i] + v[j]) * (x[i] - x[j])) / 2;
+    }
+    return psi;
+  }
+}

@@ -1,0 +1,40 @@
+"""The picture of one flow."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator
+from scipy.integrate import cumulative_trapezoid
+
+from runner.cases.fields import FlowField
+from runner.views.figures.style import BODY, panels, plain, styled
+
+WINDOW = {"xlim": (-1.2, 2.6), "ylim": (-1.15, 1.15), "aspect": "equal", "xticks": [], "yticks": []}
+
+
+@styled
+def flow_figure(field: FlowField) -> Figure:
+    """The speed with streamlines, beside the pressure coefficient."""
+    points, velocity, pressure = field.lattice()
+    near = np.hypot(*points.T).min(axis=0) < 3.2
+    (x, y), (u, v) = np.moveaxis(points[near], -1, 0), np.moveaxis(velocity[near] / field.u_inf, -1, 0)
+    cp = 2 * pressure[near] / field.u_inf**2
+    stream = cumulative_trapezoid(u, y, axis=0, initial=0) - cumulative_trapezoid(v, x, axis=0, initial=0)
+    figure, (left, right) = panels(1, 2, 10, 3.7)
+    speed = left.contourf(x, y, np.hypot(u, v), np.linspace(0, 1.3, 53), cmap="viridis", extend="max")
+    # Streamlines crowd towards the dividing one, so that a weak eddy shows.
+    levels = np.linspace(-1.25, 1.25, 36)
+    left.contour(x, y, stream, levels * abs(levels), colors="white", linewidths=0.5, linestyles="solid", alpha=0.8)
+    reach = float(np.quantile(abs(cp), 0.96)) or 1.0
+    filled = right.contourf(x, y, cp, np.linspace(-reach, reach, 42), cmap="RdBu_r", extend="both")
+    for axes, colours, label in (
+        (left, speed, r"speed / $u_\infty$"),
+        (right, filled, "pressure coefficient"),
+    ):
+        axes.fill(x[0], y[0], color=BODY, zorder=3)
+        axes.set(**WINDOW, frame_on=False)
+        bar = figure.colorbar(colours, ax=axes, label=label, location="bottom", shrink=0.7, aspect=35, pad=0.02)
+        low, high = colours.get_clim()
+        bar.set_ticks([tick for tick in AutoLocator().tick_values(low, high) if low <= tick <= high])
+    reynolds = field.u_inf / field.viscosity
+    figure.suptitle(rf"{plain(field.name)} at $\alpha$ = {field.alpha:.4g}°, Reynolds number {reynolds:.4g}")
+    return figure

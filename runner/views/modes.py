@@ -1,0 +1,34 @@
+"""The first modes of each field, which a study keeps for reports."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from runner.files.archive import read_archive, write_archive
+from runner.runtime.arrays import Array
+from runner.splines.elements import Elements
+
+FIELDS = "velocity", "supremizer", "pressure"
+COUNT = 6
+FORMAT_VERSION = 1
+KIND = "leading modes"
+
+
+@dataclass(frozen=True, eq=False)
+class LeadingModes:
+    """Each field is (dofs, at most COUNT)."""
+
+    elements: Elements
+    velocity: Array
+    supremizer: Array
+    pressure: Array
+
+    @classmethod
+    def of(cls, elements: Elements, *fields: Array) -> "LeadingModes":
+        return cls(elements, *(modes[:, :COUNT].astype("f4") for modes in fields))
+
+    @classmethod
+    def read(cls, path: Path) -> "LeadingModes":
+        return read_archive(path, cls, KIND, FORMAT_VERSION)
+
+    def write(self, path: Path) -> None:
+        write_archive(path, self, KIND, FORMAT_VERSION)

@@ -1,0 +1,71 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from runner import ModelFileError, load_model
+from runner.results.file import save_model
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture
+def saved(model, tmp_path):
+    save_model(model, tmp_path / "model.npz")
+    return tmp_path / "model.npz"
+
+
+@pytest.mark.parametrize("options", [{}, {"solver": "coupled", "picard": True, "fitted_guess": False}])
+def test_a_model_survives_its_file(bench, tmp_path, options):
+    model = bench.training(**options).model
+    save_model(model, tmp_path / "model.npz")
+    before, after = (m.solve(7, 3, estimate=m.has_estimate) for m in (model, load_model(tmp_path / "model.npz")))
+    assert after.as_dict() == before.as_dict()
+    np.testing.assert_allclose(after.velocity([1, 1]), before.velocity([1, 1]), rtol=1e-13)
+
+
+def test_solving_imports_nothing_heavy(saved):
+    script = (
+        "import json, sys, runner; runner.load_model(sys.argv[1]).solve(5, 5); print(json.dumps(list(sys.modules)))"
+    )
+    modules = json.loads(subprocess.check_output([sys.executable, "-c", script, saved], cwd=ROOT))
+    assert "numba" in modules
+    assert not {"nutils", "sympy", "hydra", "omegaconf", "mlflow", "matplotlib", "runner.hifi"} & set(modules)
+
+
+def rewrite(path, **changes):
+    with np.load(path) as file:
+        arrays = dict(file)
+    np.savez(path, **{**arrays, **changes})
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda path: path.unlink(), "cannot be read"),
+        (lambda path: path.write_text("alpha,cl\n"), "damaged or is no model"),
+        (lambda path: path.write_bytes(path.read_bytes()[:-200]), "damaged"),
+        (lambda path: np.savez(path, x=1), "damaged or is no model"),
+        (lambda path: rewrite(path, viscosity=1.0), "checksum"),
+        (lambda path: rewrite(path, name=np.array([{}], dtype=object)), "damaged"),
+        (lambda path: rewrite(path, format_version=99), "version 99.*Upgrade"),
+    ],
+)
+def test_bad_files(saved, spoil, message):
+    spoil(saved)
+    with pytest.raises(ModelFileError, match=message):
+        load_model(saved)
+
+
+def test_a_flipped_byte_is_refused_or_harmless(model, saved):
+    data, rng, refused = saved.read_bytes(), np.random.default_rng(0), 0
+    for place in np.r_[rng.integers(0, 600, 40), rng.integers(0, len(data), 20), len(data) - rng.integers(1, 3000, 40)]:
+        saved.write_bytes(data[:place] + bytes([data[place] ^ 0x55]) + data[place + 1 :])
+        try:
+            assert load_model(saved).solve(5, 5).cl == model.solve(5, 5).cl
+        except ModelFileError:
+            refused += 1
+    assert refused > 40
