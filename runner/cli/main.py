@@ -7,15 +7,19 @@ from pathlib import Path
 
 import hydra
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from runner.cli import sweep
 from runner.config import schema
 from runner.config.arguments import prepare
-from runner.errors import RunnerError
+from runner.errors import InputError, RunnerError
 from runner.runtime.interruption import Terminated, raise_on_signals
 from runner.tasks.job import RunFailed, explain, run_job
+from runner.tasks.outcome import Outcome
+
+SHOW_TRACEBACK = os.environ.get("HYDRA_FULL_ERROR") == "1"
 
 
 def config_folder() -> Path:
@@ -24,34 +28,60 @@ def config_folder() -> Path:
     return package / "conf" if (package / "conf").is_dir() else package.parent / "conf"
 
 
+class MalformedConfig(InputError):
+    """Arguments from which Hydra cannot compose a config."""
+
+    malformed = True
+
+
 def main() -> int:
     """Run the command line. Its exit code is 2 for a wrong config and 1 for another failure."""
-    raise_on_signals()
-    schema.register()
-    show_traceback = os.environ.get("HYDRA_FULL_ERROR") == "1"
-    os.environ["HYDRA_FULL_ERROR"] = "1"  # so that Hydra passes errors on
     try:
-        sys.argv[1:] = prepare(sys.argv[1:], config_folder())
-        try:
-            hydra.main(str(config_folder()), "config", version_base="1.3")(run_job)()
-        except RunFailed as failure:
-            raise failure.args[0] from None
-        finally:
-            all_well = sweep.finish(interrupted=isinstance(sys.exception(), KeyboardInterrupt))
-        sweep.report()
+        outcome, _ = execute(sys.argv[1:])
     except KeyboardInterrupt as signal:
         print("Interrupted. Repeat the command to resume.", file=sys.stderr)
         return 143 if isinstance(signal, Terminated) else 130
     except BrokenPipeError:  # as in --help | head
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except Exception as error:
-        wrong_config = isinstance(error, HydraException | OmegaConfBaseException | YAMLError)
-        if show_traceback or not (wrong_config or isinstance(error, RunnerError | OSError | MemoryError)):
+    except RunnerError as error:
+        if SHOW_TRACEBACK:
             raise
-        print(f"Error: {_explain_config(error) if wrong_config else explain(error)}", file=sys.stderr)
-        return 2 if wrong_config else 1
-    return 0 if all_well else 1
+        print(f"Error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) and getattr(error, "malformed", False) else 1
+    return 1 if outcome and outcome.status != "finished" else 0
+
+
+def execute(arguments: list[str]) -> tuple[Outcome | None, list[Outcome]]:
+    """How the run or the sweep ended, and the sweep's jobs. Every foreseen failure is raised as a RunnerError."""
+    raise_on_signals()
+    schema.register()
+    os.environ["HYDRA_FULL_ERROR"] = "1"  # so that Hydra passes errors on
+    try:
+        return _start_hydra(prepare(arguments, config_folder()))
+    except (RunnerError, BrokenPipeError):
+        raise
+    except (HydraException, OmegaConfBaseException, YAMLError) as error:
+        raise MalformedConfig(_explain_config(error)) from error
+    except (OSError, MemoryError) as error:
+        raise RunnerError(explain(error)) from error
+
+
+def _start_hydra(arguments: list[str]) -> tuple[Outcome | None, list[Outcome]]:
+    outcomes: list[Outcome] = []
+
+    def task(composed: DictConfig) -> None:  # Hydra drops what a task returns
+        outcomes.append(run_job(composed))
+
+    sys.argv[1:] = arguments
+    try:
+        hydra.main(str(config_folder()), "config", version_base="1.3")(task)()
+    except RunFailed as failure:
+        raise failure.args[0] from None
+    finally:
+        whole, jobs = sweep.finish(interrupted=isinstance(sys.exception(), KeyboardInterrupt))
+    sweep.report()
+    return whole or next(iter(outcomes), None), jobs
 
 
 def _explain_config(error: BaseException) -> str:

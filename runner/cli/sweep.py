@@ -1,20 +1,19 @@
 """The start and the end of a sweep, in the process that the user started."""
 
-import json
 import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from hydra.experimental.callback import Callback
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig
 
 from runner.errors import RunnerError
 from runner.tasks import cores
 from runner.tasks.console import print_table
-from runner.tasks.job import OUTCOME, TRACKED
-
-SHOWN = "velocity_error_mean", "pressure_error_mean", "lbb_min", "cd", "cl"
+from runner.tasks.job import TRACKED, RunFailed
+from runner.tasks.outcome import Ledger, Outcome
+from runner.views.headline import Rank, headlines
 
 _started: list[tuple[Path, DictConfig]] = []
 
@@ -31,60 +30,65 @@ class Sweep(Callback):
             try:
                 require_server()
             except RunnerError as error:  # Hydra would make a warning of any ordinary exception
-                raise SystemExit(f"Error: {error}") from None
-        _started.append((Path(config.hydra.sweep.dir).absolute(), config))
+                raise RunFailed(error) from None
+        folder = Path(config.hydra.sweep.dir).absolute()
+        Ledger(folder).clear()
+        _started.append((folder, config))
 
 
-def _outcomes(folder: Path, interrupted: bool = False) -> dict[Path, dict[str, Any]]:
-    outcomes = {}
-    for overrides in folder.rglob(".hydra/overrides.yaml"):
-        job = overrides.parents[1]
-        outcome = {"status": "failed", "cause": "It ended without a result. See its log.", "metrics": {}}
-        if interrupted:
-            outcome |= {"status": "interrupted", "cause": ""}
-        if (job / OUTCOME).exists():
-            outcome = json.loads((job / OUTCOME).read_text())
-        outcomes[job] = {**outcome, "overrides": list(OmegaConf.load(overrides))}
-    return dict(sorted(outcomes.items(), key=lambda item: (len(item[0].name), item[0].name)))
-
-
-def finish(interrupted: bool) -> bool:
-    """Print a row for every job that began, if there was a sweep, and close their runs. False if any failed."""
-    if not _started or not (outcomes := _outcomes(folder := _started[0][0], interrupted)):
-        return True
-    if not all((job / OUTCOME).exists() for job in outcomes):  # the launcher killed them
-        from runner.tracking.run import close_abandoned
-        from runner.tracking.store import connect
-
-        with suppress(Exception):  # the next start tries again
-            close_abandoned(connect(output := Path(_started[0][1].output_dir)), output)
-    jobs = list(outcomes.values())
-    common = set.intersection(*(set(job["overrides"]) for job in jobs))
-    shown = [name for name in SHOWN if any(name in job["metrics"] for job in jobs)]
-    rows = [
-        [
-            path.name,
-            " ".join(o for o in job["overrides"] if o not in common),
-            job["status"],
-            *map(job["metrics"].get, shown),
-        ]
-        for path, job in outcomes.items()
-    ]
-    print_table(["job", "overrides", "status", *shown], rows)
-    causes: dict[tuple[str, str], list[str]] = {}
-    for path, job in outcomes.items():
-        if job["cause"]:
-            causes.setdefault((job["status"], job["cause"]), []).append(path.name)
-    for (status, cause), names in causes.items():
-        print(f"Job {', '.join(names)} {status}: {cause}")
+def finish(interrupted: bool) -> tuple[Outcome | None, list[Outcome]]:
+    """Print a row for every job that began, and close their runs. Gives the sweep's outcome, if any, and theirs."""
+    if not _started:
+        return None, []
+    folder, config = _started[0]
+    if not (jobs := Ledger(folder).read()):
+        return None, []
+    for job in jobs.values():
+        if job.status == "running" and interrupted:
+            job.status = "interrupted"
+        elif job.status == "running":
+            job.status, job.cause = "failed", "It ended without a result. See its log."
+    all_well = all(job.status in ("finished", "skipped") for job in jobs.values())
+    if not all_well:
+        _close_runs(Path(config.output_dir))
+    _print_jobs(jobs)
+    _print_causes(jobs)
     print(f"Results: {folder}")
-    return all(job["status"] in ("finished", "skipped") for job in jobs)
+    return Outcome(str(folder), status="finished" if all_well else "failed"), list(jobs.values())
+
+
+def _close_runs(output: Path) -> None:
+    """A job that was killed could not close its own."""
+    from runner.tracking.run import close_abandoned
+    from runner.tracking.store import connect
+
+    with suppress(Exception):  # the next start tries again
+        close_abandoned(connect(output), output)
+
+
+def _print_jobs(jobs: dict[int, Outcome]) -> None:
+    common = set.intersection(*(set(job.overrides) for job in jobs.values()))
+    metrics = [line.metric for line in headlines(*(job.metrics for job in jobs.values()), rank=Rank.COLUMN)]
+    rows = []
+    for number, job in jobs.items():
+        varied = " ".join(override for override in job.overrides if override not in common)
+        rows.append([number, varied, job.status, *map(job.metrics.get, metrics)])
+    print_table(["job", "overrides", "status", *metrics], rows)
+
+
+def _print_causes(jobs: dict[int, Outcome]) -> None:
+    numbers: dict[tuple[str, str], list[str]] = {}
+    for number, job in jobs.items():
+        if job.cause:
+            numbers.setdefault((job.status, job.cause), []).append(str(number))
+    for (status, cause), alike in numbers.items():
+        print(f"Job {', '.join(alike)} {status}: {cause}")
 
 
 def report() -> None:
     """Build the report of the sweep that has just ended, if it asked for one."""
     for folder, config in _started:
-        if config.report.after_sweep and any(job["status"] == "finished" for job in _outcomes(folder).values()):
+        if config.report.after_sweep and any(job.status == "finished" for job in Ledger(folder).read().values()):
             from runner.tasks.report import report_on
 
             report_on(Path(config.output_dir), f"tags.sweep = '{folder.name}'", folder / "report")

@@ -5,6 +5,8 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -31,12 +33,35 @@ def raise_on_signals() -> None:
     sys.unraisablehook = repeat
 
 
+@contextmanager
+def signals_held() -> Iterator[None]:
+    """Put off Ctrl-C and termination until the end of a step that must not be cut in two."""
+    received: list[int] = []
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    handlers = {number: signal.signal(number, lambda caught, _: received.append(caught)) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if received:
+            signal.raise_signal(received[0])
+
+
 def end_with(parent: int) -> None:
     """End this process as soon as its parent has gone, even by SIGKILL."""
+    _when_orphaned(parent, lambda: os._exit(1))
 
+
+def terminate_with(parent: int) -> None:
+    """As `end_with`, but by SIGTERM, so that this process can first tidy up."""
+    _when_orphaned(parent, lambda: os.kill(os.getpid(), signal.SIGTERM))
+
+
+def _when_orphaned(parent: int, act: Callable[[], object]) -> None:
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.2)
-        os._exit(1)
+        act()
 
     threading.Thread(target=watch, daemon=True).start()

@@ -7,11 +7,11 @@ import json
 import logging
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import chdir, contextmanager, suppress
 from dataclasses import asdict, dataclass
 from math import isfinite
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
@@ -24,9 +24,13 @@ from runner.errors import InputError, RunnerError
 from runner.files.atomic import write_text
 from runner.runtime.interruption import end_with
 from runner.tasks import cores
+from runner.tasks.outcome import Ledger, Outcome
+from runner.views.headline import without_round_off
 
-OUTCOME = "outcome.json"
-TRACKED = "study", "solve"
+if TYPE_CHECKING:
+    from runner.tracking.run import Run
+
+TRACKED = "study", "solve", "optimize"
 
 Metrics = dict[str, float]
 log = logging.getLogger(__name__)
@@ -51,7 +55,7 @@ class Job:
     folder: Path
     cores: int
     sweep: str | None
-    run_id: str | None = None
+    run: "Run | None" = None
 
     @property
     def output(self) -> Path:
@@ -62,14 +66,14 @@ class Job:
         return self.output / "cache"
 
     @contextmanager
-    def tracked(self, name: str) -> Iterator[Any]:
+    def tracked(self, name: str) -> Iterator["Run"]:
         """An MLflow run with this job's settings, which are also written as an experiment file that repeats it."""
         from runner.tracking.run import tracked_run
 
         settings = asdict(self.config)
         repeatable = {key: value for key, value in settings.items() if key not in LOCAL_KEYS}
         with tracked_run(self.output, self.folder, name, _as_logged(settings), self.sweep, explain) as run:
-            self.run_id = run.id
+            self.run = run
             write_text(self.folder / "config.yaml", "# @package _global_\n" + OmegaConf.to_yaml(repeatable))
             yield run
 
@@ -102,47 +106,59 @@ def explain(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"
 
 
-def run_job(composed: DictConfig) -> None:
-    """Hydra's task function. In a sweep a failure is recorded and not raised, so that the other jobs run."""
+def run_job(composed: DictConfig) -> Outcome:
+    """Hydra's task function."""
     hydra = cast(DictConfig, HydraConfig.get())
-    folder = Path(hydra.runtime.output_dir)
-    if hydra.mode != RunMode.MULTIRUN:
-        try:
-            config = check(composed)
-            given = {override.partition("=")[0] for override in hydra.overrides.task}
-            if idle := given & idle_keys(_as_logged(asdict(config))):
-                log.warning("No effect on this run: %s.", ", ".join(sorted(idle)))
-            _run(Job(config, folder, cores.share(None, config.workers), None))
-        except Exception as error:
-            log.exception("The run failed.")
-            raise RunFailed(error) from error
-        return
-    if "n_jobs" in hydra.launcher and (parent := int(os.environ[cores.SWEEP_PID])) != os.getpid():
-        end_with(parent)
-    job, sweep = None, Path(hydra.sweep.dir).name
-    outcome: dict[str, Any] = {"status": "interrupted", "cause": "", "metrics": {}}
+    outcome = Outcome(hydra.runtime.output_dir, list(hydra.overrides.task))
+    with chdir(hydra.runtime.cwd):  # under hydra.job.chdir too, paths mean what they did where they were typed
+        (_run_in_sweep if hydra.mode == RunMode.MULTIRUN else _run_alone)(composed, hydra, outcome)
+    return outcome
+
+
+def _run_alone(composed: DictConfig, hydra: DictConfig, outcome: Outcome) -> None:
     try:
         config = check(composed)
-        job = Job(config, folder, cores.share(hydra.launcher, config.workers), sweep)
-        outcome |= {"metrics": _with_nulls(_run(job)), "status": "finished"}
+        given = {override.partition("=")[0] for override in outcome.overrides}
+        if idle := given & idle_keys(_as_logged(asdict(config))):
+            log.warning("No effect on this run: %s.", ", ".join(sorted(idle)))
+        _run_task(Job(config, Path(outcome.folder), cores.share(None, config.workers), None), outcome)
+    except Exception as error:
+        log.exception("The run failed.")
+        raise RunFailed(error) from error
+
+
+def _run_in_sweep(composed: DictConfig, hydra: DictConfig, outcome: Outcome) -> None:
+    """A failure is recorded and not raised, so that the other jobs run."""
+    if "n_jobs" in hydra.launcher and (parent := int(os.environ[cores.SWEEP_PID])) != os.getpid():
+        end_with(parent)
+    job, folder, sweep = None, Path(outcome.folder), Path(hydra.sweep.dir)
+    ledger = Ledger(sweep)
+    ledger.write(hydra.job.num, outcome)
+    outcome.status = "interrupted"
+    try:
+        config = check(composed)
+        job = Job(config, folder, cores.share(hydra.launcher, config.workers), sweep.name)
+        _run_task(job, outcome)
     except Unworkable as error:
         log.info("Skipped: %s", error)
-        outcome |= {"status": "skipped", "cause": str(error)}
+        outcome.status, outcome.cause = "skipped", str(error)
     except Exception as error:
         log.error("Failed: %s", explain(error))
         log.exception("The job failed.")
-        outcome |= {"status": "failed", "cause": explain(error)}
-        if isinstance(error, InputError) and not (job and job.run_id) and composed.task.name in TRACKED:
-            _record_refusal(composed, folder, sweep, error)
+        outcome.status, outcome.cause = "failed", explain(error)
+        if isinstance(error, InputError) and not (job and job.run) and composed.task.name in TRACKED:
+            _record_refusal(composed, folder, sweep.name, error)
     finally:
-        write_text(folder / OUTCOME, json.dumps(outcome))
+        ledger.write(hydra.job.num, outcome)
         gc.collect()  # figures and tracebacks hold large arrays in cycles
 
 
-def _run(job: Job) -> Metrics:
+def _run_task(job: Job, outcome: Outcome) -> None:
     if job.config.task.name in ("solve", "predict") and (job.folder / "model.npz").exists():
         raise InputError(f"{job.folder} holds a study, whose files would be overwritten. Use another hydra.run.dir.")
-    return importlib.import_module(f"runner.tasks.{job.config.task.name}").run(job) or {}
+    metrics = importlib.import_module(f"runner.tasks.{job.config.task.name}").run(job)
+    outcome.status, outcome.metrics = "finished", without_round_off(metrics or {})
+    outcome.model = str(job.run.model) if job.run and job.run.model else None
 
 
 def _record_refusal(composed: DictConfig, folder: Path, sweep: str, error: InputError) -> None:

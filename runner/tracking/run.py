@@ -32,6 +32,7 @@ class Run:
         self.curves: list[tuple[str, int, float]] = []  # name, step, value
         self.tags: dict[str, str] = {}
         self.model: Path | None = None
+        self.verdict = ""  # plain text, for the description
 
 
 @contextmanager

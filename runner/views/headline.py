@@ -1,0 +1,106 @@
+"""The headline figures of a run. The terminal, MLflow and the report all show this one list."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from math import isnan
+from typing import Literal
+
+LBB_ROUND_OFF = 1e-12
+
+
+class Rank(IntEnum):
+    """How little room a figure still gets a place in."""
+
+    DETAIL = 0  # where one run is shown by itself
+    REPORT = 1  # also in the report's first table
+    COLUMN = 2  # also in a sweep's closing table and among MLflow's columns
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A metric, its name in words, and which end of its scale is the better one."""
+
+    metric: str
+    label: str
+    rank: Rank = Rank.DETAIL
+    best: Literal["least", "greatest"] | None = None
+
+
+HEADLINES = (
+    Headline("objective", "objective", Rank.COLUMN),
+    Headline("objective_verified", "objective at high fidelity", Rank.COLUMN),
+    Headline("objective_start", "objective of the base shape", Rank.COLUMN),
+    Headline("cl", "lift coefficient", Rank.COLUMN),
+    Headline("cd", "drag coefficient", Rank.COLUMN),
+    Headline("cd_pressure", "drag by pressure"),
+    Headline("cd_friction", "drag by friction"),
+    Headline("cm", "moment coefficient", Rank.COLUMN),
+    Headline("velocity_error_mean", "mean velocity error", Rank.COLUMN, "least"),
+    Headline("velocity_error_max", "worst velocity error", Rank.COLUMN, "least"),
+    Headline("pressure_error_mean", "mean pressure error", Rank.COLUMN, "least"),
+    Headline("pressure_error_max", "worst pressure error", Rank.REPORT, "least"),
+    Headline("force_error_mean", "mean force error", Rank.COLUMN, "least"),
+    Headline("force_error_max", "worst force error", Rank.REPORT, "least"),
+    Headline("baseline_velocity_error_mean", "baseline's mean velocity error", Rank.REPORT),
+    Headline("baseline_velocity_error_max", "baseline's worst velocity error", Rank.REPORT),
+    Headline("baseline_force_error_mean", "baseline's mean force error", Rank.REPORT),
+    Headline("baseline_force_error_max", "baseline's worst force error", Rank.REPORT),
+    Headline("train_velocity_error_mean", "mean velocity error in training", best="least"),
+    Headline("velocity_error_estimate_max", "worst estimated velocity error"),
+    Headline("force_effectivity_min", "least force estimate over error"),
+    Headline("force_effectivity_median", "median force estimate over error"),
+    Headline("mesh_error_estimate", "estimated mesh error", Rank.COLUMN),
+    Headline("mesh_error_estimate_max", "worst estimated mesh error", Rank.REPORT, "least"),
+    Headline("growth_rate", "growth rate of the leading mode", Rank.COLUMN),
+    Headline("frequency", "angular frequency of the leading mode"),
+    Headline("queries", "queries"),
+    Headline("newton_failures", "points without a solution"),
+    Headline("train_snapshots", "training snapshots"),
+    Headline("modes", "velocity modes"),
+    Headline("lbb_min", "LBB constant", Rank.COLUMN, "greatest"),
+    Headline("divergence", "relative divergence"),
+    Headline("divergence_max", "greatest divergence of a mode"),
+    Headline("affine_terms", "affine terms"),
+    Headline("quadrature_points", "quadrature points"),
+    Headline("newton_iterations", "Newton steps"),
+    Headline("hifi_seconds", "seconds to solve", Rank.COLUMN),
+    Headline("hifi_seconds_mean", "seconds a snapshot"),
+    Headline("offline_seconds", "seconds offline", Rank.COLUMN, "least"),
+    Headline("online_seconds_mean", "seconds a query", Rank.COLUMN, "least"),
+    Headline("speedup", "speed-up", Rank.COLUMN, "greatest"),
+)
+BASELINE = "The baseline is the best fit of the same snapshots without any equation."
+
+
+def headlines(*runs: Mapping[str, float], rank: Rank = Rank.DETAIL) -> list[Headline]:
+    """The figures of at least that rank which any of these runs' metrics hold."""
+    present = {metric for metrics in runs for metric in metrics}
+    untested = any("train_velocity_error_mean" in run and "velocity_error_mean" not in run for run in runs)
+    stand_in = "train_velocity_error_mean" if untested else None  # the only error of a study without test points
+    return [line for line in HEADLINES if line.metric in present and (line.rank >= rank or line.metric == stand_in)]
+
+
+def without_round_off(metrics: Mapping[str, float]) -> dict[str, float]:
+    """An LBB constant of 9e-17 is 0. In a narrow column it would read 9.1 and look the best."""
+    return {name: 0.0 if name == "lbb_min" and value < LBB_ROUND_OFF else value for name, value in metrics.items()}
+
+
+def shown(value: float) -> str:
+    """A count in full, any other figure to four digits, and a dash for NaN."""
+    if isnan(value):
+        return "-"
+    return f"{value:.0f}" if float(value).is_integer() or 1e4 <= abs(value) < 1e7 else f"{value:.4g}"
+
+
+def print_closing_table(metrics: Mapping[str, float]) -> None:
+    """Print a run's headline figures, each with its name in metrics.json and MLflow."""
+    metrics = without_round_off(metrics)
+    rows = [(line.label, shown(metrics[line.metric]), line.metric) for line in headlines(metrics)]
+    label_width = max((len(label) for label, _, _ in rows), default=0)
+    print()
+    for label, value, metric in rows:
+        print(f" {label:<{label_width}}  {value:>10}   {metric}")
+    if any(metric.startswith("baseline_") for metric in metrics):
+        print(f"\n {BASELINE}")
+    print()
