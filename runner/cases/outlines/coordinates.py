@@ -1,31 +1,21 @@
-"""From the text of a coordinate file to its rows of x and y, in the file's order and units."""
+"""The points that a file gives, and how they are taken from rows of numbers."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
-from runner.errors import InputError
-from runner.files.numerals import decimal_mark, parse_number, plain_characters
-from runner.files.text import excerpt
+from runner.cases.outlines.rows import CoordinateError, Row
 from runner.runtime.arrays import Array, Indices
 
 FEWEST_POINTS = 8
-MOST_POINTS = 50_000
-NOT_A_VALUE = re.compile(r"[+-]?(nan|inf|infinity|null|none|na|n/a|#n/a|#nv|#name\?|#[a-z/0]+!)", re.IGNORECASE)
-COMMENT = re.compile(r"(?:#(?!N/A|NV\b|NAME\?|[A-Z/0]+!)|(?<!\w)!|//).*")
-# Airfoil plotters export these lines after the surface.
-OTHER_CURVE = re.compile(r"\W*(camber|chord|mean) line\W*", re.IGNORECASE)
+# A column that varies by less than this share of the widest one is constant, but for round-off.
+ROUND_OFF = 2e-4
 REMEDY = "Give one x and one y on each line."
-
-
-class CoordinateError(InputError):
-    """A fault in a coordinate file, as in "line 3: ...". The caller adds the file's name."""
 
 
 @dataclass(frozen=True, eq=False)
 class Coordinates:
-    """`points` (n, 2) and the line of each. `notes` say what was skipped."""
+    """`points` (n, 2) in the file's units, and the line of each. `notes` say how the file was read."""
 
     title: str
     points: Array
@@ -33,156 +23,74 @@ class Coordinates:
     notes: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class _Row:
-    line: int
-    text: str
-    fields: list[str]
-    values: list[float | None]
-
-    @property
-    def numeric(self) -> bool:
-        return len(self.values) > 1 and None not in self.values
-
-    def error(self, fault: str) -> CoordinateError:
-        return CoordinateError(f"line {self.line}: {excerpt(self.text)} {fault}")
+def line_numbers(rows: list[Row]) -> Indices:
+    return np.array([row.line for row in rows])
 
 
-def parse_coordinates(text: str) -> Coordinates:
-    """The points of a file. Text may come before, between and after them; a damaged row is refused."""
-    notes: list[str] = []
-    rows = _without_labels(_rows(text), notes)
-    numeric = [i for i, row in enumerate(rows) if row.numeric]
-    if not numeric:
-        raise CoordinateError(f"from line 1 to its end: no line is a pair of numbers. {REMEDY}")
-    if other := next((i for i in range(numeric[0], len(rows)) if OTHER_CURVE.fullmatch(rows[i].text)), None):
-        notes.append(f"Ignored the camber and chord lines, from line {rows[other].line} on.")
-        rows, numeric = rows[:other], [i for i in numeric if i < other]
-    if len(numeric) > 1 and len(rows[numeric[0]].values) in (4, 5) and len(rows[numeric[1]].values) == 2:
-        box = rows[numeric[0]]
-        if re.search(r"\s", box.text.strip()):
-            notes.append(f"Ignored the MSES domain box on line {box.line}.")
-            numeric = numeric[1:]
-    head, body, tail = rows[: numeric[0]], rows[numeric[0] : numeric[-1] + 1], rows[numeric[-1] + 1 :]
-    for row in body:
-        if not row.numeric and not _is_prose(row):
-            raise row.error(f"is among the points and is not two numbers. {REMEDY}")
-    data = [row for row in body if row.numeric]
-    points = _two_columns(data, notes)
-    if head and [field[0].lower() for field in head[-1].fields if re.match(r"(?i)[xy](\b|_)", field)] == [
-        "y",
-        "x",
-    ]:
-        points = points[:, ::-1]
-        notes.append(f"Read the columns as y, x, as line {head[-1].line} names them.")
-    _check_neighbours(head, tail, points)
-    if skipped := [row.line for row in body + tail if not row.numeric]:
-        notes.append(f"Ignored the text on {name_lines(skipped)}.")
-    return Coordinates(_title(text, head, data[0].line), points, np.array([row.line for row in data]), tuple(notes))
+def several_bodies(line: int) -> CoordinateError:
+    return CoordinateError(
+        f"line {line}: a second body begins here, and the flow is solved round one. The file holds more than one "
+        f"body: give one body only."
+    )
 
 
-def name_lines(lines: list[int] | Indices) -> str:
-    """Line numbers for a message, the first few if there are many."""
-    shown = ", ".join(str(line) for line in sorted(lines)[:6])
-    more = f" and {len(lines) - 6} more" if len(lines) > 6 else ""
-    return f"line {shown}" if len(lines) == 1 else f"lines {shown}{more}"
-
-
-def _rows(text: str) -> list[_Row]:
-    rows = []
-    for number, line in enumerate(text.split("\n"), 1):
-        if fields := _fields(COMMENT.sub("", plain_characters(line))):
-            rows.append(_Row(number, line, fields, [parse_number(field) for field in fields]))
-        if len(rows) > MOST_POINTS:
-            raise CoordinateError(f"line {number}: more than {MOST_POINTS:,} rows. A few hundred points suffice.")
-    return rows
-
-
-def _fields(line: str) -> list[str]:
-    """A line's fields. Commas divide them only where nothing else does, or beside decimal points."""
-    line = re.sub(r'(?<=["\s]),(?!\d)|(?<="),|,(?=["\s,]|$)|^,(?=\d*\.)', " ", line)
-    fields = re.sub(r'[;|"]', " ", line).split()
-    if len(fields) == 1 or ("." in line and any(parse_number(field) is None for field in fields)):
-        fields = " ".join(fields).replace(",", " ").split()
-    # Fixed-width output lets a minus sign take the place of the space.
-    if len(fields) == 1 and (joined := re.fullmatch(r"(-?\d*\.\d+(?:[eEdD][+-]\d+)?)(-\d*\.\S+)", fields[0])):
-        return list(joined.groups())
-    return fields
-
-
-def _without_labels(rows: list[_Row], notes: list[str]) -> list[_Row]:
-    """Drop a column of words before or after the numbers, if most rows have one."""
-    kinds = ["".join("w" if value is None else "n" for value in row.values[:20]) for row in rows]
-    for layout in ("n{2,}w[wn]*", "wn{2,}w*"):
-        labelled = [bool(re.fullmatch(layout, kind)) for kind in kinds]
-        if sum(labelled) >= max(FEWEST_POINTS, len(rows) / 2):
-            notes.append("Ignored the column of text beside the numbers.")
-            return [_first_numbers(row) if label else row for row, label in zip(rows, labelled)]
-    return rows
-
-
-def _first_numbers(row: _Row) -> _Row:
-    start = int(row.values[0] is None)
-    stop = [*row.values, None].index(None, start)
-    return _Row(row.line, row.text, row.fields[start:stop], row.values[start:stop])
-
-
-def _is_prose(row: _Row) -> bool:
-    """Whether a row is a label such as "Lower surface", and not what is left of a point."""
-    if re.match(r"\W*\d", row.fields[0]) or any(NOT_A_VALUE.fullmatch(field) for field in row.fields):
-        return False
-    ends_in_number = len(row.fields) <= 3 and row.values[-1] is not None
-    return not ends_in_number and re.search(r"[^\W\d]", row.text) is not None
-
-
-def _two_columns(data: list[_Row], notes: list[str]) -> Array:
-    widths = [len(row.values) for row in data]
-    usual = int(np.bincount(widths).argmax())
-    for row in data:
+def number_table(rows: list[Row]) -> Array:
+    """The numbers (rows, columns) of rows that must be enough, and all of one length."""
+    usual = int(np.bincount([len(row.values) for row in rows]).argmax())
+    for row in rows:
         if len(row.values) != usual:
             raise row.error(f"has {len(row.values)} numbers, where other rows have {usual}. {REMEDY}")
-    if len(data) < FEWEST_POINTS:
+    if len(rows) < FEWEST_POINTS:
         raise CoordinateError(
-            f"line {data[-1].line}: the file ends after {len(data)} of at least {FEWEST_POINTS} points. "
+            f"line {rows[-1].line}: the file ends after {len(rows)} of at least {FEWEST_POINTS} points. "
             f"Check that it is complete."
         )
-    table = np.array([row.values for row in data], dtype=float)
+    table = np.array([row.values for row in rows], dtype=float)
     if abs(table).max() > 1e12:
-        raise data[int(abs(table).max(axis=1).argmax())].error("is too large for a coordinate. Correct it.")
-    constant = np.ptp(table, axis=0) == 0
+        raise rows[int(abs(table).max(axis=1).argmax())].error("is too large for a coordinate. Correct it.")
+    return table
+
+
+def spare_columns(table: Array) -> Array:
+    """Whether each column counts the rows or is constant."""
     counting = (np.diff(table, axis=0) == 1).all(axis=0)
-    spare = (constant | counting) & (usual > 2)
-    if usual - spare.sum() != 2:
-        raise data[0].error(f"has {usual} numbers, and it is not clear which are x and y. {REMEDY}")
+    spans = np.where(counting, 0, np.ptp(table, axis=0))
+    return spans <= ROUND_OFF * spans.max()
+
+
+def plane_points(rows: list[Row], notes: list[str]) -> Array:
+    """The points (n, 2) of rows that may also hold a row number, a constant z, or x and y in another unit."""
+    table = number_table(rows)
+    if table.shape[1] == 2:
+        return table
+    spare = spare_columns(table)
     notes.extend(f"Ignored column {i + 1}, which is constant or counts the rows." for i in np.flatnonzero(spare))
-    return table[:, ~spare]
+    varying = table[:, ~spare]
+    if varying.shape[1] == 4 and _is_scaled_copy(varying[:, 2:], varying[:, :2]):
+        notes.append("Ignored the last two columns, which repeat x and y in another unit.")
+        varying = varying[:, :2]
+    if varying.shape[1] == 3:
+        _check_one_section(varying, rows)
+    if varying.shape[1] != 2:
+        raise rows[0].error(
+            f"has {table.shape[1]} numbers, and it is not clear which are x and y. Keep those two, or name them in "
+            f"a header. A curve in space must lie in a plane of two axes."
+        )
+    length, height = np.ptp(varying, axis=0)
+    if spare.tolist() == [True, False, False] and np.ptp(table[:, 0]) < length < height / 1.5:
+        notes.append("Took the chord to lie along z, as x is constant.")
+        return varying[:, ::-1]
+    return varying
 
 
-def _check_neighbours(head: list[_Row], tail: list[_Row], points: Array) -> None:
-    """Refuse a damaged first or last point, which would otherwise pass for a title or a note."""
-    reach = 0.1 * np.ptp(points[:, 0])
-    for rows, point in ((head[-1:], points[0]), (tail[:1], points[-1])):
-        for row in rows:
-            near = [value is not None and abs(value - own) <= reach for value, own in zip(row.values, point)]
-            # A title such as "100" or "NACA 1" is near a point only by chance.
-            if row.line == 1 and not re.search(r"\d[.,]\d", row.text):
-                continue
-            pair = len(near) == 2 and len(row.fields) == 2
-            garbled = pair and near[1] and (NOT_A_VALUE.fullmatch(row.fields[0]) or not row.fields[0][0].isalpha())
-            cut = near[0] and (len(row.fields) <= 2 or row.values[1] is not None)
-            last = zip(row.values[::-1], point[::-1])
-            ends_near = all(value is not None and abs(value - own) <= reach for value, own in last)
-            prefixed = ends_near and len(row.fields) <= 3 and decimal_mark(row.fields[-1])
-            if cut or garbled or prefixed or all(NOT_A_VALUE.fullmatch(field) for field in row.fields):
-                raise row.error("looks like a damaged or cut point. Correct it, or begin the line with #.")
+def _is_scaled_copy(copy: Array, points: Array) -> bool:
+    factor = np.ptp(copy[:, 0]) / np.ptp(points[:, 0])
+    return bool(np.ptp(copy - factor * points, axis=0).max() < 2e-3 * np.ptp(copy[:, 0]))
 
 
-def _title(text: str, head: list[_Row], first_point: int) -> str:
-    """The first line of text before the points that is not a column header."""
-    boxes = {row.line for row in head if row.numeric}
-    for number, line in enumerate(text.split("\n", first_point)[: first_point - 1], 1):
-        title = " ".join("".join(c if c.isprintable() else " " for c in line[:200]).split()).strip('#!,;" ')
-        columns = re.fullmatch(r"(?i)[xy](\b|_).*[\s,;\"][xyz]((\b|_).*)?|sep=.?", title)
-        if title and not columns and number not in boxes:
-            return re.sub(r"^Name,", "", title)
-    return ""
+def _check_one_section(points: Array, rows: list[Row]) -> None:
+    """Refuse the sections of a wing, whose third coordinate changes only from one to the next."""
+    for column in points.T:
+        starts = 1 + np.flatnonzero(np.diff(column))
+        if np.diff([0, *starts, len(column)]).min() >= FEWEST_POINTS:
+            raise several_bodies(rows[starts[0]].line)

@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from runner.cases.outlines.coordinates import CoordinateError
 from runner.cases.outlines.loop import SAME_POINT, TAIL, Loop
 from runner.cases.outlines.polygon import (
     arc_lengths,
@@ -16,6 +15,7 @@ from runner.cases.outlines.polygon import (
     first_crossing,
     turning_angles,
 )
+from runner.cases.outlines.rows import CoordinateError
 from runner.runtime.arrays import Array, Indices
 
 MOST_CORNERS = 100

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from runner.cases.outlines.coordinates import CoordinateError, name_lines, parse_coordinates
 from runner.cases.outlines.curve import Curve, smooth_curve
+from runner.cases.outlines.layouts import parse_coordinates
 from runner.cases.outlines.loop import SAME_POINT, TAIL, Loop, close_loop, mid_chord_height
 from runner.cases.outlines.naca import NacaSection
 from runner.cases.outlines.polygon import first_crossing
+from runner.cases.outlines.rows import CoordinateError, name_lines
 from runner.errors import InputError
 from runner.files.text import read_text
 from runner.runtime.arrays import Array
@@ -48,7 +49,7 @@ def load_outline(spec: str) -> Outline:
         raise InputError(
             f"The airfoil {spec!r} is not a known name, and no such file exists. airfoil= takes circle, "
             f"a NACA 4- or 5-digit name such as naca2412 or naca23012, or the path of a coordinate file "
-            f"(Selig, Lednicer, or two columns from a spreadsheet)."
+            f"(Selig, Lednicer, a spreadsheet, or another layout of docs/airfoils.md)."
         )
     try:
         return _from_file(path)
