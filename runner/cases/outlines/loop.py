@@ -7,7 +7,7 @@ import numpy as np
 from runner.cases.outlines.coordinates import FEWEST_POINTS, Coordinates
 from runner.cases.outlines.polygon import edge_lengths, first_crossing, signed_area
 from runner.cases.outlines.rows import CoordinateError, name_lines
-from runner.cases.outlines.strays import check_ends, check_one_body, check_spikes
+from runner.cases.outlines.strays import check_spikes, check_strays
 from runner.runtime.arrays import Array, Indices
 
 # In chords. The limits avoid the round values that files hold, so that round-off never decides.
@@ -33,8 +33,7 @@ def close_loop(coordinates: Coordinates) -> tuple[Loop, list[str]]:
     """The loop, with x from -0.5 to 0.5 and y as in the file but scaled, and a note on each change."""
     notes: list[str] = []
     loop = _without_counts(Loop(coordinates.points, coordinates.lines), notes)
-    check_one_body(loop.points, loop.lines)
-    check_ends(loop.points, loop.lines)
+    check_strays(loop.points, loop.lines)
     loop = _scaled(loop, notes)
     loop = _joined(loop, notes)
     loop, closed = _without_repeats(loop, notes)

@@ -11,39 +11,13 @@ from runner.runtime.arrays import Array, Indices
 LOWEST_SPIKE = 0.002
 
 
-def check_one_body(points: Array, lines: Indices) -> None:
-    """Refuse points that go round one body, break off, and go round another."""
-    jumps = _jumps(points)
-    if (end := _end_of_two_surfaces(points, jumps)) and jumps[end + 1 : -1].any():
-        raise several_bodies(lines[end + 1])
-    text_follows = np.diff(lines, append=lines[-1]) > 1
-    at_start = (points == points[0]).all(axis=1)
-    smallest = 0.03 * np.ptp(points[:, 0])
-    breaks = _has_come_round(points, smallest) & (jumps | text_follows | at_start)
-    for last in np.flatnonzero(breaks[:-FEWEST_POINTS])[:100]:
-        rest = points[last + 1 :]
-        # One body that is listed from the middle of a surface also passes its start, but then ends there.
-        ends_at_start = np.linalg.norm(points[-1] - points[0]) < np.linalg.norm(points[last] - points[0])
-        if _has_come_round(rest, smallest).any() and not ends_at_start:
-            raise several_bodies(lines[last + 1])
-
-
-def check_ends(points: Array, lines: Indices) -> None:
-    """Refuse a first or last pair that lies off an outline which is complete without it."""
-    for stray, rest, line in ((points[0], points[1:], lines[0]), (points[-1], points[-2::-1], lines[-1])):
-        offset, onward = rest[0] - stray, rest[1] - rest[0]
-        distance, step = np.linalg.norm(offset), np.linalg.norm(onward)
-        # The other surface meets this one at the far end of the list, or where it begins after a jump.
-        meetings = np.append(1 + np.flatnonzero(_jumps(rest)[:-1]), -1)
-        opening = np.linalg.norm(rest[meetings] - rest[0], axis=1).min()
-        far = distance > 3 * step and opening < 0.25 * distance
-        # The tip of a cusp may be given once only, but then it continues the surface.
-        askew = opening == 0 and offset @ onward < 0.9 * distance * step
-        if (far or askew) and distance > LOWEST_SPIKE * np.ptp(rest[:, 0]):
-            raise CoordinateError(
-                f"line {line}: the pair {stray[0]:g} {stray[1]:g} lies off the outline, which is complete without "
-                f"it. Remove the line, or begin it with #."
-            )
+def check_strays(points: Array, lines: Indices) -> None:
+    """Refuse a second body, or a stray pair at either end, among points in the file's order and units."""
+    # A repeated point would make the ordinary steps beside it look like jumps.
+    distinct = np.append(True, np.diff(points, axis=0).any(axis=1))
+    if distinct.sum() >= FEWEST_POINTS:
+        _check_one_body(points[distinct], lines[distinct])
+        _check_ends(points[distinct], lines[distinct])
 
 
 def check_spikes(points: Array, lines: Indices) -> None:
@@ -64,6 +38,41 @@ def check_spikes(points: Array, lines: Indices) -> None:
             f"{heights[tip]:.2g} chords near x/c = {points[tip, 0] + 0.5:.3f}. Correct or remove it. If the shape "
             f"is meant, add a point on each of its flanks."
         )
+
+
+def _check_one_body(points: Array, lines: Indices) -> None:
+    """Refuse points that go round one body, break off, and go round another."""
+    jumps = _jumps(points)
+    if (end := _end_of_two_surfaces(points, jumps)) and jumps[end + FEWEST_POINTS // 2 : -1].any():
+        raise several_bodies(lines[end + 1])
+    text_follows = np.diff(lines, append=lines[-1]) > 1
+    at_start = (points == points[0]).all(axis=1)
+    smallest = 0.03 * np.ptp(points[:, 0])
+    breaks = _has_come_round(points, smallest) & (jumps | text_follows | at_start)
+    for last in np.flatnonzero(breaks[:-FEWEST_POINTS])[:100]:
+        rest = points[last + 1 :]
+        # One body that is listed from the middle of a surface also passes its start, but then ends there.
+        ends_at_start = np.linalg.norm(points[-1] - points[0]) < np.linalg.norm(points[last] - points[0])
+        if _has_come_round(rest, smallest).any() and not ends_at_start:
+            raise several_bodies(lines[last + 1])
+
+
+def _check_ends(points: Array, lines: Indices) -> None:
+    """Refuse a first or last pair that lies off an outline which is complete without it."""
+    for stray, rest, line in ((points[0], points[1:], lines[0]), (points[-1], points[-2::-1], lines[-1])):
+        offset, onward = rest[0] - stray, rest[1] - rest[0]
+        distance, step = np.linalg.norm(offset), np.linalg.norm(onward)
+        # The other surface meets this one at the far end of the list, or where it begins after a jump.
+        meetings = np.append(1 + np.flatnonzero(_jumps(rest)[:-1]), -1)
+        opening = np.linalg.norm(rest[meetings] - rest[0], axis=1).min()
+        far = distance > 3 * step and opening < 0.25 * distance
+        # The tip of a cusp may be given once only, but then it continues the surface.
+        askew = opening == 0 and offset @ onward < 0.9 * distance * step
+        if (far or askew) and distance > LOWEST_SPIKE * np.ptp(rest[:, 0]):
+            raise CoordinateError(
+                f"line {line}: the pair {stray[0]:g} {stray[1]:g} lies off the outline, which is complete without "
+                f"it. Remove the line, or begin it with #."
+            )
 
 
 def _jumps(points: Array) -> Array:
