@@ -11,6 +11,7 @@ from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from yaml import YAMLError
 
+from runner.config.literals import decimal_argument, literal_yaml
 from runner.config.schema import GROUPS
 from runner.errors import InputError
 from runner.files.text import read_text
@@ -20,7 +21,7 @@ EXPERIMENT_BYTES = 1_000_000
 
 
 def prepare(arguments: list[str], conf: Path) -> list[str]:
-    """Quote paths, and register the user's own experiment files."""
+    """Quote paths, read numbers as decimal, and register the user's own experiment files."""
     sweeping = bool({"-m", "--multirun"} & set(arguments))
     own = _config_dir(arguments, conf)
     given = {argument.partition("=")[0] for argument in arguments}
@@ -35,6 +36,8 @@ def prepare(arguments: list[str], conf: Path) -> list[str]:
         elif key in PATH_KEYS and equals and not _understood(argument, value, sweeping):
             values = value.split(",") if sweeping and key != "output_dir" and not _exists(value) else [value]
             argument = f"{key}=" + ",".join(QuotedString(v, Quote.single).with_quotes() for v in values)
+        elif equals and key.lstrip("+") not in PATH_KEYS and not key.lstrip("+").startswith(("hydra", "-")):
+            argument = f"{key}={decimal_argument(value)}"
         prepared.append(argument)
     # argparse takes overrides only in one run, so the sweep flag goes first wherever it stood.
     return sorted(prepared, key=lambda argument: argument not in ("-m", "--multirun"))
@@ -64,8 +67,18 @@ def _config_dir(arguments: list[str], conf: Path) -> Path | None:
                 ours = conf / path.parent.name / path.name
                 if path.parent.name != "experiment" and ours.exists() and not ours.samefile(path):
                     raise InputError(f"{path} has the name of a built-in choice and would be ignored. Rename it.")
+                if path.parent.name in GROUPS:
+                    _check_decimal(path)
             return Path(value)
     return None
+
+
+def _check_decimal(path: Path) -> None:
+    """Refuse leading zeros in a file that Hydra reads itself."""
+    text = read_text(path, "config file", EXPERIMENT_BYTES)
+    for number, (line, meant) in enumerate(zip(text.split("\n"), literal_yaml(text, ()).split("\n")), 1):
+        if line != meant:
+            raise InputError(f"{path}, line {number}: YAML reads a leading zero as octal. Write {meant.strip()!r}.")
 
 
 def _experiment(name: str, own: Path | None, given: set[str]) -> str:
@@ -77,7 +90,8 @@ def _experiment(name: str, own: Path | None, given: set[str]) -> str:
     elif path.suffix not in (".yaml", ".yml") and len(path.parts) < 2:
         return name
     try:
-        content = OmegaConf.to_container(OmegaConf.create(read_text(path, "experiment file", EXPERIMENT_BYTES)))
+        text = literal_yaml(read_text(path, "experiment file", EXPERIMENT_BYTES), PATH_KEYS)
+        content = OmegaConf.to_container(OmegaConf.create(text))
     except (YAMLError, AssertionError) as error:
         raise InputError(f"The experiment file {path} is not valid YAML. Mend it: {error}") from None
     if not isinstance(content, dict) or not content:
