@@ -2,8 +2,13 @@
 
 import codecs
 import logging
+import os
 import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import IO
 
 from runner.errors import InputError
 
@@ -27,33 +32,100 @@ SIGNATURES = {
 CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
 CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 SAMPLE_BYTES = 65536
+CHUNK_BYTES = 1 << 20
+LONGEST_LINE = 5_000_000
+LINE_END = re.compile(r"\r\r\n|\r\n?|[\x85\u2028\u2029]")
+REMEDY = "Save it as CSV or plain text, in UTF-8."
+
+
+class TextFile:
+    """An open file that can be read any number of times, a piece at a time. Every line end becomes a line feed."""
+
+    def __init__(self, file: IO[bytes], subject: str) -> None:
+        self._file, self._subject = file, subject
+        start = next(_chunks(file), b"")
+        for signature, kind in SIGNATURES.items():
+            if start.startswith(signature):
+                raise InputError(f"{subject} is {kind}, not text. {REMEDY}")
+        certain = _marked_encoding(start) or _wide_encoding(start[:SAMPLE_BYTES]) or _utf8(file)
+        self._encoding = certain or _code_page(file)
+        self._errors = "strict" if certain else "replace"
+        self._check_contents()
+        if not certain:
+            log.warning(
+                "%s is not valid UTF-8 and was read as %s. If names look wrong, save it as UTF-8.",
+                subject,
+                self._encoding,
+            )
+
+    def read(self) -> str:
+        return "".join(self._pieces())
+
+    def lines(self) -> Iterator[str]:
+        """The lines, without their ends."""
+        unfinished = ""
+        for piece in self._pieces():
+            *whole, unfinished = (unfinished + piece).split("\n")
+            yield from whole
+            if len(unfinished) > LONGEST_LINE:
+                raise InputError(f"{self._subject} has a line of over {LONGEST_LINE:,} characters. {REMEDY}")
+        if unfinished:
+            yield unfinished
+
+    def _pieces(self) -> Iterator[str]:
+        held = ""
+        try:
+            for piece in codecs.iterdecode(_chunks(self._file), self._encoding, self._errors):
+                # Joined files carry marks in the middle.
+                text = held + piece.replace("\ufeff", "")
+                # A carriage return may belong to the next piece's line feed, and DOS ends a file with Ctrl-Z.
+                ready = text.rstrip("\r\x1a")
+                held = text[len(ready) :]
+                yield LINE_END.sub("\n", ready)
+        except UnicodeDecodeError as error:
+            fault = f"is binary, damaged or cut short: it is not valid {error.encoding}"
+            raise InputError(f"{self._subject} {fault}. {REMEDY}") from None
+        yield LINE_END.sub("\n", held.rstrip("\x1a"))
+
+    def _check_contents(self) -> None:
+        line, blank = 1, True
+        for piece in self._pieces():
+            if control := CONTROL_CHARACTER.search(piece):
+                line += piece.count("\n", 0, control.start())
+                raise InputError(f"{self._subject} holds binary data on line {line}. {REMEDY}")
+            line += piece.count("\n")
+            blank = blank and not piece.strip()
+        if blank:
+            raise InputError(f"{self._subject} is empty. Check that it was saved or copied in full.")
+
+
+@contextmanager
+def open_text(path: Path, what: str, limit: int) -> Iterator[TextFile]:
+    """A text file of at most `limit` bytes. `what` names its role in errors, as in "queries file"."""
+    subject = f"The {what} {path}"
+    with ExitStack() as stack:
+        try:
+            if path.is_dir():
+                raise InputError(f"{subject} is a folder. Give the path of a file in it.")
+            file: IO[bytes] = stack.enter_context(path.open("rb"))
+            if not path.is_file():  # a pipe can be read only once
+                pipe, file = file, stack.enter_context(tempfile.TemporaryFile())
+                while file.tell() <= limit and (chunk := pipe.read(CHUNK_BYTES)):
+                    file.write(chunk)
+            if file.seek(0, os.SEEK_END) > limit:
+                raise InputError(f"{subject} is larger than the limit of {limit / 1e6:g} MB. Give a smaller file.")
+            text = TextFile(file, subject)
+        except FileNotFoundError:
+            raise InputError(f"{subject} does not exist. Check the path.") from None
+        except OSError as error:
+            raise InputError(f"{subject} cannot be read: {error.strerror}. Check the path and its rights.") from None
+        yield text
 
 
 def read_text(path: Path, what: str, limit: int) -> str:
-    """The text of a file of at most `limit` bytes, with every line end as a line feed.
-
-    `what` names the file's role in errors, as in "queries file".
-    """
-    subject = f"The {what} {path}"
-    data = _read_bytes(path, subject, limit)
-    remedy = "Save it as CSV or plain text, in UTF-8."
-    for signature, kind in SIGNATURES.items():
-        if data.startswith(signature):
-            raise InputError(f"{subject} is {kind}, not text. {remedy}")
-    try:
-        text = _decode(data, subject)
-    except UnicodeDecodeError as error:
-        fault = f"is binary, damaged or cut short: byte {error.start} is not valid {error.encoding}"
-        raise InputError(f"{subject} {fault}. {remedy}") from None
-    # Joined files carry marks in the middle, and DOS ends a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").rstrip("\x1a")
-    text = re.sub(r"\r\r\n|\r\n?|[\x85\u2028\u2029]", "\n", text)
-    if control := CONTROL_CHARACTER.search(text):
-        line = text.count("\n", 0, control.start()) + 1
-        raise InputError(f"{subject} holds binary data on line {line}. {remedy}")
-    if not text or text.isspace():
-        raise InputError(f"{subject} is empty. Check that it was saved or copied in full.")
-    return text
+    """The whole text of a small file."""
+    with open_text(path, what, limit) as text:
+        return text.read()
 
 
 def excerpt(text: str) -> str:
@@ -62,39 +134,19 @@ def excerpt(text: str) -> str:
     return repr(text if len(text) <= 50 else text[:47] + "...")
 
 
-def _read_bytes(path: Path, subject: str, limit: int) -> bytes:
-    try:
-        if path.is_dir():
-            raise InputError(f"{subject} is a folder. Give the path of a file in it.")
-        with path.open("rb") as file:
-            data = file.read(limit + 1)
-    except FileNotFoundError:
-        raise InputError(f"{subject} does not exist. Check the path.") from None
-    except OSError as error:
-        raise InputError(f"{subject} cannot be read: {error.strerror}. Check the path and its rights.") from None
-    if len(data) > limit:
-        raise InputError(f"{subject} is larger than the limit of {limit / 1e6:g} MB. Give a smaller file.")
-    return data
+def _chunks(file: IO[bytes]) -> Iterator[bytes]:
+    position = 0
+    while True:
+        file.seek(position)  # another reader may have moved it
+        chunk = file.read(CHUNK_BYTES)
+        if not chunk:
+            return
+        position += len(chunk)
+        yield chunk
 
 
-def _decode(data: bytes, subject: str) -> str:
-    for mark, encoding in BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return data.decode(encoding)
-    if encoding_by_zeros := _wide_encoding(data[:SAMPLE_BYTES]):
-        return data.decode(encoding_by_zeros)
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        encoding = _code_page(data)
-    text = data.decode(encoding, errors="replace")
-    if not CONTROL_CHARACTER.search(text):
-        log.warning(
-            "%s is not valid UTF-8 and was read as %s. If names look wrong, save it as UTF-8.",
-            subject,
-            encoding,
-        )
-    return text
+def _marked_encoding(start: bytes) -> str | None:
+    return next((encoding for mark, encoding in BYTE_ORDER_MARKS.items() if start.startswith(mark)), None)
 
 
 def _wide_encoding(sample: bytes) -> str | None:
@@ -109,19 +161,34 @@ def _wide_encoding(sample: bytes) -> str | None:
     return patterns.get(zeros)
 
 
-def _code_page(data: bytes) -> str:
+def _utf8(file: IO[bytes]) -> str | None:
+    try:
+        for _ in codecs.iterdecode(_chunks(file), "utf-8"):
+            pass
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _code_page(file: IO[bytes]) -> str:
     # Valid sequences hardly arise by chance, so where they prevail this is UTF-8 with stray bytes.
-    as_utf8 = data.decode("utf-8", errors="replace")
-    if len(as_utf8) - len(as_utf8.encode("ascii", errors="ignore")) > 3 * as_utf8.count("\ufffd"):
+    beyond_ascii = invalid = 0
+    for piece in codecs.iterdecode(_chunks(file), "utf-8", "replace"):
+        beyond_ascii += len(piece) - len(piece.encode("ascii", errors="ignore"))
+        invalid += piece.count("\ufffd")
+    if beyond_ascii > 3 * invalid:
         return "utf-8"
     # Detectors guess wildly from a few accents among numbers; other scripts show as runs of high bytes.
-    run = re.search(rb"[\x80-\xff]{4}", data)
-    if run is None:
-        return "cp1252"
+    for chunk in _chunks(file):
+        if run := re.search(rb"[\x80-\xff]{4}", chunk):
+            start = chunk.rfind(b"\n", 0, run.start()) + 1
+            return _detected_code_page(chunk[start : start + SAMPLE_BYTES].splitlines())
+    return "cp1252"
+
+
+def _detected_code_page(lines: list[bytes]) -> str:
     from charset_normalizer import from_bytes
 
-    start = data.rfind(b"\n", 0, run.start()) + 1
-    lines = data[start : start + SAMPLE_BYTES].splitlines()
     sample = b"\n".join(line for line in lines[:200] if not line.isascii())
     best = from_bytes(sample, cp_isolation=CODE_PAGES).best()
     return best.encoding if best else "cp1252"

@@ -3,7 +3,7 @@ import csv
 import numpy as np
 import pytest
 
-from runner.files.spreadsheet import write_csv
+from runner.files.spreadsheet import write_csv, write_csv_blocks
 
 
 def written(tmp_path, columns, delimiter=","):
@@ -43,3 +43,14 @@ def test_harmless_text_is_unchanged(tmp_path, text):
 def test_unequal_columns_are_not_cut(tmp_path):
     with pytest.raises(ValueError, match="differ in length"):
         written(tmp_path, {"a": [1], "b": [1, 2]})
+
+
+def test_blocks_share_one_header(tmp_path):
+    write_csv_blocks(tmp_path / "out.csv", [{"x": np.array([0.1, 0.1])}, {"x": np.array([1 / 3, 2.0])}])
+    assert (tmp_path / "out.csv").read_text().split() == ["x", "0.1", "0.1", repr(1 / 3), "2.0"]
+
+
+def test_a_failed_block_leaves_no_file(tmp_path):
+    with pytest.raises(ZeroDivisionError):
+        write_csv_blocks(tmp_path / "out.csv", ({"x": [1 / x]} for x in (1, 0)))
+    assert not list(tmp_path.iterdir())

@@ -1,10 +1,13 @@
+import os
+import threading
 import zipfile
 
 import pytest
 
 from runner.errors import InputError
+from runner.files import text as text_module
 from runner.files.numerals import parse_number
-from runner.files.text import read_text
+from runner.files.text import open_text, read_text
 
 TEXT = "Göttingen 5°\n1.0 0.0\n0.5 0.1\n"
 ENCODINGS = [
@@ -26,6 +29,23 @@ def test_encodings_and_line_ends(tmp_path, encoding, end):
     path = tmp_path / "a.txt"
     path.write_bytes(TEXT.replace("\n", end).encode(encoding))
     assert read_text(path, "table", 1000) == TEXT
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("size", [4, 5, 7])
+def test_pieces_may_end_inside_a_character_or_a_line_end(tmp_path, monkeypatch, encoding, size):
+    monkeypatch.setattr(text_module, "CHUNK_BYTES", size)
+    path = tmp_path / "a.txt"
+    path.write_bytes((TEXT.replace("\n", "\r\n") + "\x1a").encode(encoding))
+    with open_text(path, "table", 1000) as file:
+        assert list(zip(file.lines(), file.lines())) == [(line, line) for line in TEXT.splitlines()]
+
+
+def test_a_pipe_can_be_read_twice(tmp_path):
+    os.mkfifo(path := tmp_path / "pipe")
+    threading.Thread(target=path.write_bytes, args=[TEXT.encode()], daemon=True).start()
+    with open_text(path, "table", 1000) as file:
+        assert (file.read(), file.read()) == (TEXT, TEXT)
 
 
 def test_another_script_is_detected_and_the_guess_logged(tmp_path, caplog):
