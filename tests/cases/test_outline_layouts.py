@@ -79,6 +79,7 @@ LAYOUTS = {
     "icem in four curves": icem(UPPER[:11], LOWER[:11], UPPER[10:], LOWER[10:]),
     "icem without z": ["41 1", *rows(LOOP)],
     "three columns": rows(THREE, "{:.4f} {:.4f} {:.4f}"),
+    "three columns and a title": ["NACA 64 210", *rows(THREE, "{:.4f} {:.4f} {:.4f}")],
     "three columns, lower first": ["x/c;y_lower;y_upper", *rows(THREE[::-1], "{0:.4f};{2:.4f};{1:.4f}")],
     "three columns and a note": ["Station Upper Lower", *rows(THREE, "{:.4f} {:.4f} {:.4f}"), "L.E. radius: 1.58"],
     "three columns among others": ["x,camber,yu,yl", *rows(THREE, "{0:.4f},{0:.1f},{1:.4f},{2:.4f}")],
@@ -87,6 +88,7 @@ LAYOUTS = {
         "Station Ordinate Station Ordinate",
         *rows(FOUR, "{:.4f} {:.4f} {:.4f} {:.4f}"),
     ],
+    "four columns that run opposite ways": rows(np.c_[UPPER[::-1], LOWER], "{:.6f} {:.6f} {:.6f} {:.6f}"),
     "four columns with a dash": ["0 ---- 0 0", *rows(FOUR[1:], "{:.4f} {:.4f} {:.4f} {:.4f}")],
     "four columns by name": ["xu\txl\tyu\tyl", *rows(FOUR, "{0:.4f}\t{2:.4f}\t{1:.4f}\t{3:.4f}")],
     "four columns of unequal length": [
@@ -164,6 +166,7 @@ FAULTS = [
     ([*rows(LOOP), "0.12 0.3"], "line 42: the pair"),
     (replaced(rows(LOOP), 11, "0.5 0.15"), "line 11: this point alone makes a spike"),
     (replaced(rows(LOOP), 11, "0.5 0.02"), "line 11: this point alone makes a notch"),
+    (rows(np.c_[np.linspace(0, 20, 41), LOOP + 0.01], "{} {} {}"), "line 1: .* not clear which"),
     (["Control points", *rows(TOP[::-1]), *rows(BOTTOM)], "line 1: .* control points"),
     (bezier(TOP, BOTTOM)[:-2], "line 12: .* without 'Bottom End'"),
     (replaced(bezier(TOP, BOTTOM), 3, "0.001 0.2 0.8"), "line 3: .* Hicks-Henne"),

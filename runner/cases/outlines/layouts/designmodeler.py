@@ -19,7 +19,9 @@ def read_designmodeler(listing: Listing) -> Coordinates | None:
         return None
     data = [row for row in listing.rows if row.values[0] is not None and row.line >= full[0].line]
     groups = [_points(list(rows)) for _, rows in groupby(data, key=lambda row: row.values[0])]
-    return joined_curves(listing.title(before=full[0].line), groups, "a DesignModeler file")
+    title = listing.title(before=full[0].line)
+    names_columns = title.lower().startswith("group")
+    return joined_curves("" if names_columns else title, groups, "a DesignModeler file")
 
 
 def _points(group: list[Row]) -> list[Row]:

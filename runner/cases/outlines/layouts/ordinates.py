@@ -1,6 +1,7 @@
 """A report's table: a station with both ordinates, or a station and an ordinate for each surface."""
 
 import re
+from itertools import dropwhile
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def read_ordinates(listing: Listing) -> Coordinates | None:
         columns.insert(2, columns[0])
     if len(columns) != 4:
         return None
-    first, second = table[:, columns[:2]], table[:, columns[2:]]
+    first, second = (table[_from_nose(table[:, x]), [x, y]] for x, y in (columns[:2], columns[2:]))
     if not (_runs_one_way(first) and _runs_one_way(second) and _start_together(first, second)):
         return None
     # Columns of thickness and camber would both rise from the nose.
@@ -36,7 +37,9 @@ def read_ordinates(listing: Listing) -> Coordinates | None:
 
 def surfaces_side_by_side(listing: Listing, width: int, columns: list[int]) -> Coordinates:
     """The points of rows of `width` numbers, in which `columns` hold x and y of one surface and then of the other."""
-    rows = [row for row in listing.rows if _is_entry(row)]
+    # A title such as "NACA 64 210" is mostly numbers too, but begins with a word.
+    below_titles = dropwhile(lambda row: row.fields[0].isalpha(), listing.rows)
+    rows = [row for row in below_titles if _is_entry(row)]
     full = [row for row in rows if len(row.values) == width]
     # Where one surface has more points than the other, its last ones stand alone.
     alone = [row for row in rows if width == 4 and row.numeric and len(row.values) == 2 and row.line > full[-1].line]
@@ -54,7 +57,9 @@ def surfaces_side_by_side(listing: Listing, width: int, columns: list[int]) -> C
         points, lines = surfaces[0]
         more = np.array([row.values for row in alone], dtype=float)
         surfaces[0] = np.concatenate([points, more]), np.concatenate([lines, line_numbers(alone)])
-    (first, first_lines), (second, second_lines) = map(_from_nose, surfaces)
+    (first, first_lines), (second, second_lines) = (
+        (points[_from_nose(points[:, 0])], lines[_from_nose(points[:, 0])]) for points, lines in surfaces
+    )
     if 0.5 < _rise(first) / (_rise(second) or np.inf) < 2:
         raise full[0].error(
             "begins two surfaces that leave the nose on the same side. Give the lower ordinates their sign, or, if "
@@ -81,9 +86,9 @@ def _surface(points: Array, rows: list[Row]) -> Surface:
     return points[given], line_numbers(rows)[given]
 
 
-def _from_nose(surface: Surface) -> Surface:
-    points, lines = surface
-    return surface if points[0, 0] < points[-1, 0] else (points[::-1], lines[::-1])
+def _from_nose(x: Array) -> slice:
+    """The order in which a surface's stations run from nose to tail."""
+    return slice(None, None, 1 if x[0] < x[-1] else -1)
 
 
 def _runs_one_way(points: Array) -> bool:
@@ -92,15 +97,16 @@ def _runs_one_way(points: Array) -> bool:
 
 
 def _start_together(first: Array, second: Array) -> bool:
-    return bool(abs(first[0, 0] - second[0, 0]) < 0.1 * np.ptp(first[:, 0]))
+    """Whether two surfaces of as many points meet at the nose, as x and y beside an arc length do not."""
+    gaps = abs(first - second)
+    return bool(gaps[0, 0] < 0.1 * np.ptp(first[:, 0]) and gaps[0, 1] < 0.7 * gaps[:, 1].max())
 
 
 def _rise(points: Array) -> float:
     """How far a surface climbs from the nose to the next point."""
-    nose, following = points[:2] if points[0, 0] < points[-1, 0] else points[:-3:-1]
-    return float(following[1] - nose[1])
+    return float(points[1, 1] - points[0, 1])
 
 
 def _title(listing: Listing, first_line: int) -> str:
     title = listing.title(before=first_line)
-    return "" if re.match(r"(?i)(stations?|upper|x_?(u|upper)?)\b", title) else title
+    return "" if re.match(r"(?i)(stations?|upper|x_?(u|upper|1)?)\b", title) else title
