@@ -1,20 +1,44 @@
 """How kernels are compiled."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 
 # Sums may be reordered, which vectorises them. NaN and infinity keep their meaning.
 OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
 
 
+class _OptionalCache(FunctionCache):
+    """A cache whose failures cost only time: a full disk, or a file that one has left cut short."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # damaged files raise many kinds
+            self._forget()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except OSError:
+            self._forget()  # the index is written first, and may now name the code of an older source
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            Path(self._cache_file._index_path).unlink()
+
+
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile with numba, cached beside the source or, if that is read-only, in the user's cache folder."""
-    try:
-        return numba.njit(cache=True, **OPTIONS)(function)
-    except RuntimeError:  # no folder can be written
-        return numba.njit(**OPTIONS)(function)
+    kernel = numba.njit(**OPTIONS)(function)
+    with suppress(RuntimeError):  # no folder can be written
+        kernel._cache = _OptionalCache(function)  # what cache=True does with numba's own class
+    return kernel
 
 
 def inlined(function: Callable[..., Any]) -> Any:
