@@ -2,13 +2,16 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 import pytest
+import requests
 
 ROOT = Path(__file__).parents[2]
 TINY = "experiment=quick", "mesh.around=24", "mesh.layers=8", "M=5", "train.points=3", "test.points=2"
@@ -83,6 +86,23 @@ class Runner:
                 return False
 
         return [process for process in processes if runs(process)]
+
+
+@contextmanager
+def started(*command, **options):
+    options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, **options}
+    process = subprocess.Popen([sys.executable, "-m", *command], start_new_session=True, **options)
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def answers(url):
+    with suppress(requests.RequestException):
+        return requests.get(f"{url}/health", timeout=2).ok
 
 
 @pytest.fixture
