@@ -6,7 +6,7 @@ from enum import IntEnum
 from math import isnan
 from typing import Literal
 
-LBB_ROUND_OFF = 1e-12
+LBB_ROUND_OFF, LBB_TINY = 1e-12, 1e-6
 
 
 class Rank(IntEnum):
@@ -15,6 +15,7 @@ class Rank(IntEnum):
     DETAIL = 0  # where one run is shown by itself
     REPORT = 1  # also in the report's first table
     COLUMN = 2  # also in a sweep's closing table and among MLflow's columns
+    FIRST = 3  # the first of those columns, which a narrow window still shows
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,11 @@ HEADLINES = (
     Headline("cd_pressure", "drag by pressure"),
     Headline("cd_friction", "drag by friction"),
     Headline("cm", "moment coefficient", Rank.COLUMN),
-    Headline("velocity_error_mean", "mean velocity error", Rank.COLUMN, "least"),
+    Headline("velocity_error_mean", "mean velocity error", Rank.FIRST, "least"),
     Headline("velocity_error_max", "worst velocity error", Rank.COLUMN, "least"),
     Headline("pressure_error_mean", "mean pressure error", Rank.COLUMN, "least"),
     Headline("pressure_error_max", "worst pressure error", Rank.REPORT, "least"),
-    Headline("force_error_mean", "mean force error", Rank.COLUMN, "least"),
+    Headline("force_error_mean", "mean force error", Rank.FIRST, "least"),
     Headline("force_error_max", "worst force error", Rank.REPORT, "least"),
     Headline("baseline_velocity_error_mean", "baseline's mean velocity error", Rank.REPORT),
     Headline("baseline_velocity_error_max", "baseline's worst velocity error", Rank.REPORT),
@@ -58,7 +59,7 @@ HEADLINES = (
     Headline("newton_failures", "points without a solution"),
     Headline("train_snapshots", "training snapshots"),
     Headline("modes", "velocity modes"),
-    Headline("lbb_min", "LBB constant", Rank.COLUMN, "greatest"),
+    Headline("lbb_min", "LBB constant", Rank.FIRST, "greatest"),
     Headline("divergence", "relative divergence"),
     Headline("divergence_max", "greatest divergence of a mode"),
     Headline("affine_terms", "affine terms"),
@@ -66,8 +67,8 @@ HEADLINES = (
     Headline("newton_iterations", "Newton steps"),
     Headline("hifi_seconds", "seconds to solve", Rank.COLUMN),
     Headline("hifi_seconds_mean", "seconds a snapshot"),
-    Headline("offline_seconds", "seconds offline", Rank.COLUMN, "least"),
-    Headline("online_seconds_mean", "seconds a query", Rank.COLUMN, "least"),
+    Headline("online_seconds_mean", "seconds a query", Rank.FIRST, "least"),
+    Headline("offline_seconds", "seconds offline", Rank.FIRST, "least"),
     Headline("speedup", "speed-up", Rank.COLUMN, "greatest"),
 )
 BASELINE = "The baseline is the best fit of the same snapshots without any equation."
@@ -82,8 +83,10 @@ def headlines(*runs: Mapping[str, float], rank: Rank = Rank.DETAIL) -> list[Head
 
 
 def without_round_off(metrics: Mapping[str, float]) -> dict[str, float]:
-    """An LBB constant of 9e-17 is 0. In a narrow column it would read 9.1 and look the best."""
-    return {name: 0.0 if name == "lbb_min" and value < LBB_ROUND_OFF else value for name, value in metrics.items()}
+    """An LBB constant of 9e-17 is 0, and a tiny one has few digits. Cut to a column, it would look the best."""
+    if not (lbb := metrics.get("lbb_min", 1.0)) < LBB_TINY:
+        return dict(metrics)
+    return {**metrics, "lbb_min": 0.0 if lbb < LBB_ROUND_OFF else float(f"{lbb:.4g}")}
 
 
 def shown(value: float) -> str:

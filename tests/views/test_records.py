@@ -9,10 +9,10 @@ USUAL = {
 
 
 def record(size, **changes):
-    return Record("", {**USUAL, "M": str(size), **changes}, {"modes": size}, None)
+    return Record("", {**USUAL, "M": str(size), **changes}, {"modes": size})
 
 
-def test_curves_are_named_by_what_is_unusual():
+def test_curves_are_named_by_what_tells_them_apart():
     records = [
         record(20),
         record(10, **{"solver.rho": "5.0"}),  # which the block solver does not read
@@ -22,9 +22,9 @@ def test_curves_are_named_by_what_is_unusual():
     ]
     sizes = {label: [r.metric("modes") for r in group] for label, group in curves(records, ["M"]).items()}
     assert sizes == {
-        "Conforming, block": [10, 20],
-        "Conforming, block, airfoil=e387.dat": [10],
-        "Conforming, block, mesh=coarse": [10],
+        "Conforming, block, naca0015, mesh=paper": [10, 20],
+        "Conforming, block, e387.dat, mesh=paper": [10],
+        "Conforming, block, naca0015, mesh=coarse": [10],
         "Conforming, coupled": [10],
     }
 

@@ -6,20 +6,21 @@ Their errors are Gauss-weighted means over the training points, so they stand un
 
 from collections.abc import Mapping
 
+from runner.views.report.settings import FORMERLY, effective
+
 SIZES = 10, 20, 30, 40, 50
-CONVENTIONS = {
+CONVENTIONS = FORMERLY | {
     "airfoil": "naca0015",
     "mesh": "paper",
     "mesh.around": "120",
     "mesh.layers": "40",
     "discretization.degree": "2",
-    "parameters.alpha": "[-35.0, 35.0]",
-    "parameters.u_inf": "[1.0, 20.0]",
-    "viscosity": str(1 / 6),
+    "parameters.alpha": "[-35, 35]",
+    "parameters.u_inf": "[1, 20]",
+    "viscosity": f"{1 / 6:.12g}",
     "pod.weights": "quadrature",
     "train.sampling": "gauss",
     "train.points": "15",
-    "solver.construction": "shared",
 }
 MAPPINGS = {"conforming": "piola", "taylor_hood": "canonical"}
 
@@ -75,13 +76,15 @@ SPECTRA = {
 }
 
 
-def comparable(settings: Mapping[str, str]) -> bool:
-    """Whether a run's logged settings are those of the paper."""
-    same = all(settings.get(key) == value for key, value in CONVENTIONS.items())
-    return same and settings["mapping"] == MAPPINGS[settings["discretization"]]
+def comparable(logged: Mapping[str, str]) -> bool:
+    """Whether a run's logged settings are those of the paper. How forces are computed is no part of its figures."""
+    settings = effective(logged)
+    same = all(settings.get(key) == value for key, value in CONVENTIONS.items() if key != "forces")
+    shared_basis = settings.get("solver.construction", "shared") == "shared"
+    return same and shared_basis and settings["mapping"] == MAPPINGS[settings["discretization"]]
 
 
 def value(settings: Mapping[str, str], metric: str) -> float | None:
     """The published value for a run, if there is one."""
     values = RESULTS.get((settings["discretization"], settings["solver"]), {}).get(metric, ())
-    return dict(zip(map(str, SIZES), values)).get(settings["M"]) if comparable(settings) else None
+    return dict(zip(map(str, SIZES), values)).get(settings.get("M", "")) if comparable(settings) else None

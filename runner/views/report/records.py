@@ -1,49 +1,54 @@
 """Finished studies, and the curves that they form."""
 
 import csv
-from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from runner.config.relevance import idle_keys
 from runner.runtime.arrays import Array
+from runner.views.labels import short_settings
 from runner.views.report import published
+from runner.views.report.settings import Settings, effective, natural_order, separating_keys
 
-# Settings that are read, but change no result.
-IGNORED = "output_dir", "workers", "dask.", "mlflow.", "report."
+SIZE = "M", "pod.tolerance"
+METHOD = "discretization", "solver"
 # Settings that leave the snapshots and their POD as they are.
-ONLINE = (
-    "M",
-    "rotation.order",
-    "solver",
-    "solver.iteration",
-    "solver.first_guess",
-    "test.points",
-    "pod.tolerance",
-)
+ONLINE = (*SIZE, "rotation.order", "solver", "sizes", "test", "forces", "operators")
 WORDS = {"taylor_hood": "Taylor-Hood", "conforming": "Conforming"}
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """A study's logged settings and metrics. `artifact` gives a local path for one of its files."""
+    """A study's logged parameters and metrics.
+
+    `artifact` gives a local path for one of its files, or None if it wrote no such file. `model` loads its model.
+    """
 
     run_id: str
-    settings: dict[str, str]
+    logged: Settings
     metrics: dict[str, float]
-    artifact: Callable[[str], Path]
+    artifact: Callable[[str], Path | None] = lambda name: None
+    model: Callable[[], Any] = lambda: None
+
+    @cached_property
+    def settings(self) -> dict[str, str]:
+        return effective(self.logged)
 
     def metric(self, name: str) -> float:
         return self.metrics.get(name, np.nan)
 
     def published(self, name: str) -> float:
-        return published.value(self.settings, name) or np.nan
+        return published.value(self.logged, name) or np.nan
 
     def table(self, name: str) -> dict[str, Array]:
-        with self.artifact(name).open(encoding="utf-8", newline="") as file:
+        """The columns of one of its CSV files, or none if it has no such file."""
+        if (path := self.artifact(name)) is None:
+            return {}
+        with path.open(encoding="utf-8", newline="") as file:
             return {head: np.array([float(c or "nan") for c in cells]) for head, *cells in zip(*csv.reader(file))}
 
 
@@ -51,38 +56,36 @@ Curves = dict[str, list[Record]]  # by label
 
 
 def curves(records: list[Record], along: Iterable[str]) -> Curves:
-    """Group the records that differ only in the settings `along`, by M. Of two equal runs the first counts."""
-    along, groups = set(along), dict[tuple[tuple[str, str], ...], dict[str, Record]]()
+    """Group the records that differ only in the settings `along` and their parts. Of equal runs the first counts."""
+    moving = tuple(f"{key}." for key in along)
+    groups: dict[tuple[tuple[str, str], ...], dict[str, Record]] = {}
     for record in records:
-        idle = idle_keys(record.settings)
-        settings = {k: v for k, v in sorted(record.settings.items()) if k not in idle and not k.startswith(IGNORED)}
-        fixed = tuple((key, value) for key, value in settings.items() if key not in along)
-        groups.setdefault(fixed, {}).setdefault(str(settings), record)
-    named = [dict(fixed) for fixed in groups]
-    labelled = {
-        _label(settings, named): sorted(group.values(), key=lambda record: record.metric("modes"))
-        for settings, group in zip(named, groups.values())
-    }
-    return dict(sorted(labelled.items()))
+        fixed = tuple(item for item in record.settings.items() if not f"{item[0]}.".startswith(moving))
+        groups.setdefault(fixed, {}).setdefault(str(record.settings), record)
+    everyone = [dict(fixed) for fixed in groups]
+    labelled: Curves = {}
+    for settings, group in zip(everyone, groups.values()):
+        label = _label(settings, everyone)
+        while label in labelled:
+            label += "'"
+        labelled[label] = sorted(group.values(), key=lambda record: record.metric("modes"))
+    return dict(sorted(labelled.items(), key=lambda item: natural_order(item[0])))
 
 
-def _label(settings: dict[str, str], everyone: list[dict[str, str]]) -> str:
-    """The discretization and solver, and the settings in which this curve departs from the most usual."""
-    method = {key: settings[key] for key in ("discretization", "solver") if key in settings}
+def _label(settings: Settings, everyone: list[dict[str, str]]) -> str:
+    """What tells this curve from the others of its method, after the method if there are several."""
+    method = {key: settings[key] for key in METHOD if key in settings}
     rivals = [other for other in everyone if method.items() <= other.items()]
-    words = [WORDS.get(value, value) for value in method.values()]
-    for key, value in settings.items():
-        group = key.partition(".")[0]  # a mesh's numbers follow from its name
-        peers = [
-            other for other in rivals if key in other and (key == group or other.get(group) == settings.get(group))
-        ]
-        counts = Counter(other[key] for other in peers)
-        if any(count >= counts[value] for other, count in counts.items() if other != value):
-            words.append(f"{key}={value}")
-    return ", ".join(words)
+    own = short_settings({key: settings[key] for key in separating_keys(rivals) if key in settings}, rivals, ", ")
+    if own and len(rivals) == len(everyone):
+        return own
+    return ", ".join(filter(None, [*(WORDS.get(value, value) for value in method.values()), own]))
 
 
 def ensembles(records: list[Record]) -> dict[str, Record]:
-    """For each set of modes, the record with the largest M. Those of the combined solver only if there is no other."""
+    """For each set of modes, the record with the largest M, and of a stable solver with supremizers if there is one."""
     plain = [record for record in records if record.settings["solver"] != "combined"]
-    return {label: group[-1] for label, group in curves(plain or records, ONLINE).items()}
+    return {
+        label: max(reversed(group), key=lambda record: record.settings["solver"] != "unstabilized")
+        for label, group in curves(plain or records, ONLINE).items()
+    }

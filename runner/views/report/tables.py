@@ -23,22 +23,33 @@ ERROR_COLUMNS = {
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of text and floats. NaN is an empty cell."""
+    """Rows of text and floats. NaN is an empty cell. `best` holds the row and column of each marked cell."""
 
     name: str
     title: str
     caption: str
     header: list[str]
     rows: list[list[str | float]]
+    best: frozenset[tuple[int, int]] = frozenset()
 
     def cells(self) -> list[list[str]]:
-        return [[v if isinstance(v, str) else "" if isnan(v) else f"{v:.3g}" for v in row] for row in self.rows]
+        return [[value if isinstance(value, str) else printed(value) for value in row] for row in self.rows]
 
     def write(self, folder: Path) -> None:
         write_csv(folder / f"{self.name}.csv", dict(zip(self.header, zip(*self.rows))))
-        head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in [self.header, *self.cells()])
+        cells = [list(map(_latex, row)) for row in self.cells()]
+        for row, column in self.best:
+            cells[row][column] = rf"{{\bfseries\boldmath {cells[row][column]}}}"
+        head, *body = (" & ".join(row) + r" \\" for row in [list(map(_latex, self.header)), *cells])
         lines = [rf"\begin{{tabular}}{{l{'r' * (len(self.header) - 1)}}}", r"\hline", head, r"\hline", *body]
         write_text(folder / f"{self.name}.tex", "\n".join([*lines, r"\hline", r"\end{tabular}", ""]))
+
+
+def printed(value: float) -> str:
+    """To three digits, but thousands in full."""
+    if isnan(value):
+        return ""
+    return f"{value:.0f}" if 1000 <= abs(value) < 1e6 else f"{value:.3g}"
 
 
 def _latex(cell: str) -> str:
