@@ -1,12 +1,11 @@
 """The start and the end of a sweep, in the process that the user started."""
 
-import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from hydra.experimental.callback import Callback
-from omegaconf import DictConfig
+from omegaconf import DictConfig, read_write
 
 from runner.errors import RunnerError
 from runner.tasks import cores
@@ -15,6 +14,13 @@ from runner.tasks.job import TRACKED, RunFailed
 from runner.tasks.outcome import Ledger, Outcome
 from runner.views.headline import Rank, headlines
 
+# Hydra's own launchers lose the whole sweep with one killed job, so ours run in their place.
+OUR_LAUNCHERS = {
+    "hydra_plugins.hydra_joblib_launcher.joblib_launcher.JoblibLauncher": "parallel.ParallelLauncher",
+    "hydra_plugins.hydra_submitit_launcher.submitit_launcher.LocalLauncher": "slurm.LocalLauncher",
+    "hydra_plugins.hydra_submitit_launcher.submitit_launcher.SlurmLauncher": "slurm.SlurmLauncher",
+}
+
 _started: list[tuple[Path, DictConfig]] = []
 
 
@@ -22,8 +28,10 @@ class Sweep(Callback):
     """Keeps the launcher within the cores, and remembers where the jobs write."""
 
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
+        if ours := OUR_LAUNCHERS.get(config.hydra.launcher._target_):
+            with read_write(config.hydra):
+                config.hydra.launcher._target_ = f"hydra_plugins.runner_launchers.{ours}"
         cores.limit_launcher(config.hydra)
-        os.environ[cores.SWEEP_PID] = str(os.getpid())
         if config.task.name in TRACKED:
             from runner.tracking.store import require_server
 
@@ -49,21 +57,27 @@ def finish(interrupted: bool) -> tuple[Outcome | None, list[Outcome]]:
         elif job.status == "running":
             job.status, job.cause = "failed", "It ended without a result. See its log."
     all_well = all(job.status in ("finished", "skipped") for job in jobs.values())
-    if not all_well:
-        _close_runs(Path(config.output_dir))
     _print_jobs(jobs)
     _print_causes(jobs)
-    print(f"Results: {folder}")
+    print(f"Results: {folder}", flush=True)
+    if config.task.name in TRACKED:
+        with suppress(RunnerError):  # the jobs have said what is wrong with the store
+            _finish_in_mlflow(config, folder.name, {job.experiment_id for job in jobs.values()})
     return Outcome(str(folder), status="finished" if all_well else "failed"), list(jobs.values())
 
 
-def _close_runs(output: Path) -> None:
-    """A job that was killed could not close its own."""
+def _finish_in_mlflow(config: DictConfig, sweep: str, experiments: set[str | None]) -> None:
+    """Close the runs of jobs that were killed, and print the link to the sweep's runs."""
     from runner.tracking.run import close_abandoned
-    from runner.tracking.store import connect
+    from runner.tracking.store import connect, explained
+    from runner.tracking.view import advice, runs_page
 
-    with suppress(Exception):  # the next start tries again
-        close_abandoned(connect(output), output)
+    output = Path(config.output_dir)
+    with explained("The sweep could not be closed in MLflow"):
+        close_abandoned(client := connect(output), output)
+        for experiment in sorted(filter(None, experiments)):
+            if page := runs_page(client, experiment, sweep):
+                print(advice(page, config.mlflow.port, config.output_dir))
 
 
 def _print_jobs(jobs: dict[int, Outcome]) -> None:

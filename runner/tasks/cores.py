@@ -2,8 +2,6 @@
 
 from omegaconf import DictConfig, read_write
 
-SWEEP_PID = "RUNNER_SWEEP_PID"  # in the environment of a sweep's jobs
-
 
 def available() -> int:
     """The cores that this process may use, under affinity and container limits."""
@@ -13,7 +11,7 @@ def available() -> int:
 
 
 def _jobs_at_once(launcher: DictConfig) -> int:
-    if "n_jobs" in launcher:  # joblib counts back from the number of cores
+    if "n_jobs" in launcher:  # a negative number counts back from the number of cores
         wanted = launcher.n_jobs if launcher.n_jobs > 0 else available() + 1 + launcher.n_jobs
         return min(max(wanted, 1), available())
     if launcher._target_.endswith("LocalLauncher"):

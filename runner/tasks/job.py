@@ -5,8 +5,8 @@ import gc
 import importlib
 import json
 import logging
-import os
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager, suppress
 from dataclasses import asdict, dataclass
 from math import isfinite
@@ -22,15 +22,18 @@ from runner.config.relevance import idle_keys
 from runner.config.settings import Unworkable, check
 from runner.errors import InputError, RunnerError
 from runner.files.atomic import write_text
-from runner.runtime.interruption import end_with
 from runner.tasks import cores
 from runner.tasks.outcome import Ledger, Outcome
+from runner.tasks.run_names import name_in_sweep
 from runner.views.headline import without_round_off
+from runner.views.labels import short_settings
 
 if TYPE_CHECKING:
     from runner.tracking.run import Run
 
-TRACKED = "study", "solve", "optimize"
+REPEATABLE = "study", "solve", "optimize"  # the tasks that write their settings as an experiment file
+TRACKED = *REPEATABLE, "predict", "report"
+LOCAL_KEYS = "output_dir", "workers", "dask"  # they say where a run computes, not what
 
 Metrics = dict[str, float]
 log = logging.getLogger(__name__)
@@ -49,12 +52,14 @@ class NoTraceback(logging.Filter):
 
 @dataclass
 class Job:
-    """What a task is given. `sweep` names the sweep that the job is part of."""
+    """What a task is given. `sweep` is the folder of the sweep that the job is part of."""
 
     config: schema.Config
     folder: Path
     cores: int
-    sweep: str | None
+    sweep: Path | None
+    overrides: Sequence[str] = ()
+    automatic_size: bool = False  # whether M was left to the study
     run: "Run | None" = None
 
     @property
@@ -65,28 +70,54 @@ class Job:
     def cache(self) -> Path:
         return self.output / "cache"
 
+    @property
+    def given(self) -> set[str]:
+        """The keys on the command line."""
+        return {override.partition("=")[0] for override in self.overrides}
+
     @contextmanager
     def tracked(self, name: str) -> Iterator["Run"]:
-        """An MLflow run with this job's settings, which are also written as an experiment file that repeats it."""
-        from runner.tracking.run import tracked_run
+        """An MLflow run with the settings that the task reads. In a sweep it is named for what the sweep varies."""
+        from runner.tracking.run import UNDECIDED, Run, tracked_run
 
-        settings = asdict(self.config)
-        repeatable = {key: value for key, value in settings.items() if key not in LOCAL_KEYS}
-        with tracked_run(self.output, self.folder, name, _as_logged(settings), self.sweep, explain) as run:
+        run = Run(name, self._parameters() | ({"M": UNDECIDED} if self.automatic_size else {}))
+        if self.sweep:
+            run.name, run.tags = name_in_sweep(self.sweep, self.overrides) or name, {"sweep": self.sweep.name}
+        with tracked_run(run, self.config.mlflow.experiment, self.output, self.folder, explain):
             self.run = run
-            write_text(self.folder / "config.yaml", "# @package _global_\n" + OmegaConf.to_yaml(repeatable))
+            if self.config.task.name in REPEATABLE:
+                settings = {key: value for key, value in asdict(self.config).items() if key not in LOCAL_KEYS}
+                write_text(self.folder / "config.yaml", "# @package _global_\n" + OmegaConf.to_yaml(settings))
             yield run
+            run.settings = self._parameters()  # with what the task has decided since
+            if self.automatic_size and "modes" in run.metrics:
+                run.settings["M"] = f"{run.metrics['modes']:.0f}"
+                run.name = run.name if self.sweep else re.sub(r"^M=\S+", f"M={run.settings['M']}", run.name)
+
+    def _parameters(self) -> dict[str, str]:
+        settings = _as_logged(asdict(self.config))
+        idle = idle_keys(settings)
+        return {key: value for key, value in _of_the_method(settings).items() if key not in idle}
 
     def write_metrics(self, metrics: Metrics) -> None:
         """JSON has no NaN, so a metric without a value is null."""
-        write_text(self.folder / "metrics.json", json.dumps(_with_nulls(metrics), indent=1) + "\n")
-
-
-LOCAL_KEYS = "output_dir", "workers", "dask"  # they say where a run computes, not what
+        text = json.dumps(_with_nulls(without_round_off(metrics)), indent=1)
+        write_text(self.folder / "metrics.json", text + "\n")
 
 
 def _as_logged(settings: dict[str, Any]) -> dict[str, str]:
     return {key.removesuffix(".name"): str(value) for key, value in schema.flatten(settings).items()}
+
+
+def _of_the_method(settings: dict[str, str]) -> dict[str, str]:
+    """Without what is unset, or says only where a run computes and is kept. M=None means that a tolerance sets it."""
+    return {
+        key: value
+        for key, value in settings.items()
+        if key.partition(".")[0] not in (*LOCAL_KEYS, "mlflow")
+        and key != "report.after_sweep"
+        and (value not in ("None", "") or key == "M")
+    }
 
 
 def _with_nulls(metrics: Metrics) -> dict[str, float | None]:
@@ -111,33 +142,39 @@ def run_job(composed: DictConfig) -> Outcome:
     hydra = cast(DictConfig, HydraConfig.get())
     outcome = Outcome(hydra.runtime.output_dir, list(hydra.overrides.task))
     with chdir(hydra.runtime.cwd):  # under hydra.job.chdir too, paths mean what they did where they were typed
-        (_run_in_sweep if hydra.mode == RunMode.MULTIRUN else _run_alone)(composed, hydra, outcome)
+        if hydra.mode == RunMode.MULTIRUN:
+            _run_in_sweep(composed, hydra, outcome)
+        else:
+            _run_alone(composed, outcome)
     return outcome
 
 
-def _run_alone(composed: DictConfig, hydra: DictConfig, outcome: Outcome) -> None:
+def _run_alone(composed: DictConfig, outcome: Outcome) -> None:
     try:
-        config = check(composed)
-        given = {override.partition("=")[0] for override in outcome.overrides}
-        if idle := given & idle_keys(_as_logged(asdict(config))):
+        job = _job(composed, outcome, None, None)
+        idle = job.given & idle_keys(_as_logged(asdict(job.config)))
+        if job.config.task.name in (*TRACKED, "ui"):
+            idle -= {"mlflow.experiment", "mlflow.port"}  # they are in the link
+        if idle:
             log.warning("No effect on this run: %s.", ", ".join(sorted(idle)))
-        _run_task(Job(config, Path(outcome.folder), cores.share(None, config.workers), None), outcome)
+        _run_task(job, outcome)
     except Exception as error:
         log.exception("The run failed.")
         raise RunFailed(error) from error
+    if job.run:
+        from runner.tracking.view import advice, run_page
+
+        print(advice(run_page(job.run.experiment_id, job.run.id), job.config.mlflow.port, job.config.output_dir))
 
 
 def _run_in_sweep(composed: DictConfig, hydra: DictConfig, outcome: Outcome) -> None:
     """A failure is recorded and not raised, so that the other jobs run."""
-    if "n_jobs" in hydra.launcher and (parent := int(os.environ[cores.SWEEP_PID])) != os.getpid():
-        end_with(parent)
-    job, folder, sweep = None, Path(outcome.folder), Path(hydra.sweep.dir)
+    job, sweep = None, Path(hydra.sweep.dir).absolute()
     ledger = Ledger(sweep)
     ledger.write(hydra.job.num, outcome)
     outcome.status = "interrupted"
     try:
-        config = check(composed)
-        job = Job(config, folder, cores.share(hydra.launcher, config.workers), sweep.name)
+        job = _job(composed, outcome, hydra.launcher, sweep)
         _run_task(job, outcome)
     except Unworkable as error:
         log.info("Skipped: %s", error)
@@ -147,27 +184,52 @@ def _run_in_sweep(composed: DictConfig, hydra: DictConfig, outcome: Outcome) -> 
         log.exception("The job failed.")
         outcome.status, outcome.cause = "failed", explain(error)
         if isinstance(error, InputError) and not (job and job.run) and composed.task.name in TRACKED:
-            _record_refusal(composed, folder, sweep.name, error)
+            _record_refusal(composed, outcome, sweep, error)
     finally:
         ledger.write(hydra.job.num, outcome)
         gc.collect()  # figures and tracebacks hold large arrays in cycles
 
 
+def _job(composed: DictConfig, outcome: Outcome, launcher: DictConfig | None, sweep: Path | None) -> Job:
+    config = check(composed)
+    automatic_size = config.task.name == "study" and composed.M == "auto"
+    share = cores.share(launcher, config.workers)
+    return Job(config, Path(outcome.folder), share, sweep, outcome.overrides, automatic_size)
+
+
 def _run_task(job: Job, outcome: Outcome) -> None:
-    if job.config.task.name in ("solve", "predict") and (job.folder / "model.npz").exists():
+    name = job.config.task.name
+    if name in ("solve", "predict", "optimize") and (job.folder / "model.npz").exists():
         raise InputError(f"{job.folder} holds a study, whose files would be overwritten. Use another hydra.run.dir.")
-    metrics = importlib.import_module(f"runner.tasks.{job.config.task.name}").run(job)
+    task = importlib.import_module(f"runner.tasks.{name}")
+    if name == "predict":
+        with job.tracked(_prediction_name(job.config)) as run:
+            metrics = run.metrics = task.run(job)
+    else:
+        metrics = task.run(job)
     outcome.status, outcome.metrics = "finished", without_round_off(metrics or {})
-    outcome.model = str(job.run.model) if job.run and job.run.model else None
+    if job.run:
+        outcome.model = str(job.run.model) if job.run.model else None
+        outcome.experiment_id = job.run.experiment_id
 
 
-def _record_refusal(composed: DictConfig, folder: Path, sweep: str, error: InputError) -> None:
-    """A failed run for a job of a sweep that was refused before it had one."""
-    from runner.tracking.run import tracked_run
+def _prediction_name(config: schema.Config) -> str:
+    query = {
+        key: str(value)
+        for key in ("queries", "alpha", "u_inf", "reynolds")
+        if (value := getattr(config, key)) is not None
+    }
+    return f"predict {short_settings(query, [])}"
 
-    settings = _as_logged(cast(dict[str, Any], OmegaConf.to_container(composed)))
-    with (
-        suppress(RunnerError),
-        tracked_run(Path(composed.output_dir), folder, "refused", settings, sweep, explain),
-    ):
+
+def _record_refusal(composed: DictConfig, outcome: Outcome, sweep: Path, error: InputError) -> None:
+    """A failed run for a job of a sweep that was refused before it had one. It has the settings that were typed."""
+    from runner.tracking.run import Run, tracked_run
+
+    settings = _of_the_method(_as_logged(cast(dict[str, Any], OmegaConf.to_container(composed))))
+    typed = {"task", *(override.partition("=")[0].lstrip("+") for override in outcome.overrides)}
+    name = name_in_sweep(sweep, outcome.overrides) or "refused"
+    run = Run(name, {key: value for key, value in settings.items() if key in typed}, {"sweep": sweep.name})
+    output, folder = Path(composed.output_dir), Path(outcome.folder)
+    with suppress(RunnerError), tracked_run(run, composed.mlflow.experiment, output, folder, explain):
         raise error

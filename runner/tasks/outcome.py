@@ -20,6 +20,7 @@ class Outcome:
     cause: str = ""
     metrics: dict[str, float] = field(default_factory=dict)
     model: str | None = None
+    experiment_id: str | None = None  # in MLflow
 
 
 class Ledger:

@@ -9,6 +9,7 @@ from importlib import metadata
 from pathlib import Path
 
 PACKAGES = "divconf-runner", "hydra-core", "mlflow", "numba", "numpy", "nutils", "omegaconf", "scipy", "sympy"
+OWN_PACKAGES = "runner", "symbolic"
 ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -16,7 +17,7 @@ ROOT = Path(__file__).resolve().parents[2]
 def version_tags() -> dict[str, str]:
     """Package versions, a hash of the source, and the commit if this is a checkout."""
     digest = hashlib.sha256()
-    for path in sorted(path for package in ("runner", "symbolic") for path in (ROOT / package).rglob("*.py")):
+    for path in sorted(path for package in OWN_PACKAGES for path in (ROOT / package).rglob("*.py")):
         digest.update(path.read_bytes())
     tags = {"version.python": platform.python_version(), "version.source": digest.hexdigest()[:12]}
     for package in PACKAGES:

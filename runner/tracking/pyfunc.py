@@ -1,6 +1,8 @@
 """A model as an MLflow pyfunc. Logged models name this module as their loader, so it keeps its name."""
 
 import warnings
+from collections.abc import Mapping
+from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -9,14 +11,14 @@ import numpy as np
 
 from runner.errors import InputError
 from runner.results.file import load_model
-from runner.tracking.provenance import version_tags
+from runner.tracking.provenance import OWN_PACKAGES, ROOT
 
-INPUTS = "alpha", "u_inf", "viscosity", "reynolds"
-REQUIREMENTS = "mlflow", "numba", "numpy", "scipy"
+INPUTS = "alpha", "u_inf", "viscosity", "reynolds", "chord"
+REQUIREMENTS = "mlflow", "numba", "numpy", "pandas", "scipy", "threadpoolctl"
 
 
 class TableModel:
-    """Answers a table with the columns alpha and u_inf or reynolds, and optionally viscosity."""
+    """Answers a table, or a dict of numbers or lists, whose names are the arguments of `model.solve`."""
 
     def __init__(self, path: str) -> None:
         self._model = load_model(path)
@@ -27,12 +29,26 @@ class TableModel:
     def predict(self, model_input: Any, params: dict[str, Any] | None = None) -> Any:
         import pandas
 
-        table = pandas.DataFrame(model_input)
-        if "alpha" not in table:
-            raise InputError("The table has no column alpha. Give the columns alpha and u_inf.")
-        columns: dict[str, Any] = {name: table[name].to_numpy() for name in INPUTS if name in table}
-        flow = self._model.solve(**columns, estimate=self._model.has_estimate, **(params or {}))
-        return pandas.DataFrame({name: np.asarray(v) for name, v in flow.as_dict().items()}, index=table.index)
+        table = model_input if isinstance(model_input, Mapping) else pandas.DataFrame(model_input)
+        names = dict.fromkeys([*INPUTS, *getattr(self._model, "parameters", ())])
+        query: dict[str, Any] = {name: _column(name, table[name]) for name in names if name in table}
+        if not query:
+            raise InputError(f"The input has none of the columns {', '.join(names)}. Give the query in those.")
+        query.setdefault("alpha", None)
+        flow = self._model.solve(**query, estimate=self._model.has_estimate, **(params or {}))
+        answers = {name: np.asarray(values) for name, values in flow.as_dict().items()}
+        if np.ndim(flow.cl) == 0:  # one row, in which a list of shape weights is one cell
+            answers = {name: values[None] for name, values in answers.items()}
+        columns = {name: values.tolist() if values.ndim > 1 else values for name, values in answers.items()}
+        return pandas.DataFrame(columns, index=getattr(table, "index", None))
+
+
+def _column(name: str, values: Any) -> Any:
+    """A column whose cells are lists, as shape weights are, gets a second axis."""
+    try:
+        return np.asarray(values.tolist() if hasattr(values, "tolist") else values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} takes numbers: {error}") from None
 
 
 def _load_pyfunc(path: str) -> TableModel:
@@ -40,21 +56,21 @@ def _load_pyfunc(path: str) -> TableModel:
 
 
 def log_model(client: Any, run_id: str, path: Path) -> None:
-    """Log the model file as the run's MLflow model "model". Nothing is pickled."""
+    """Log the model file as the run's MLflow model "model", with the code that reads it. Nothing is pickled."""
     import mlflow.pyfunc
     from mlflow.models import ModelSignature
     from mlflow.types import ParamSchema, ParamSpec
 
     # With no input schema, whole numbers pass for angles, which MLflow would refuse to convert.
     options = ParamSchema([ParamSpec(name, "boolean", False) for name in ("extrapolate", "derivatives")])
-    requirements = [f"{name}=={version_tags()[f'version.{name}']}" for name in REQUIREMENTS]
     with TemporaryDirectory() as scratch, warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*input example")  # with one, MLflow would load the model again
         mlflow.pyfunc.save_model(
             f"{scratch}/model",
             loader_module=__name__,
             data_path=str(path),
+            code_paths=[str(ROOT / package) for package in OWN_PACKAGES],
             signature=ModelSignature(params=options),
-            pip_requirements=requirements,
+            pip_requirements=[f"{name}=={metadata.version(name)}" for name in REQUIREMENTS],
         )
         client.log_artifacts(run_id, f"{scratch}/model", "model")

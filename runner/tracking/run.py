@@ -1,70 +1,74 @@
 """An MLflow run that is FINISHED only if its job is."""
 
 import hashlib
-import logging
 import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from runner.errors import TrackingError
 from runner.files.locks import Claim, claimed
+from runner.tracking import lineage
+from runner.tracking.description import describe
 from runner.tracking.provenance import version_tags
-from runner.tracking.store import connect, experiment_id, named_uri
+from runner.tracking.store import all_runs, connect, experiment_id, explained, named_uri
+from runner.tracking.view import run_page
+from runner.views.headline import without_round_off
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
 FORMAT_VERSION = 1  # of the names and artifacts that a report reads
 RUNNING = "running"  # a folder with a claimed marker for each open run
+DESCRIPTION = "mlflow.note.content"
+UNDECIDED = "auto"  # a parameter cannot be changed, so one with this value is logged only when the run ends
 
-log = logging.getLogger(__name__)
 
-
+@dataclass
 class Run:
     """Collects what is logged when the run ends. Nothing is sent before the results are on disk."""
 
-    def __init__(self, run_id: str) -> None:
-        self.id = run_id
-        self.metrics: dict[str, float] = {}
-        self.curves: list[tuple[str, int, float]] = []  # name, step, value
-        self.tags: dict[str, str] = {}
-        self.model: Path | None = None
-        self.verdict = ""  # plain text, for the description
+    name: str
+    settings: dict[str, str]  # dotted, and logged as parameters
+    tags: dict[str, str] = field(default_factory=dict)
+    metrics: Mapping[str, float] = field(default_factory=dict)
+    curves: list[tuple[str, int, float]] = field(default_factory=list)  # name, step, value
+    model: Path | None = None
+    verdict: str = ""  # plain text, for the description
+    id: str = ""
+    experiment_id: str = ""
 
 
 @contextmanager
 def tracked_run(
-    output: Path,
-    folder: Path,
-    name: str,
-    settings: Mapping[str, str],
-    sweep: str | None,
-    explain: Callable[[BaseException], str],
-) -> Iterator[Run]:
-    """Open a run for dotted `settings`. The files that it writes in `folder` become its artifacts."""
+    run: Run, experiment: str, output: Path, folder: Path, explain: Callable[[BaseException], str]
+) -> Iterator[None]:
+    """Open the run in the experiment of that name. The files that it writes in `folder` become its artifacts."""
     marker = output / RUNNING / f"{_store_mark()}-{uuid.uuid4().hex}"
     marker.parent.mkdir(parents=True, exist_ok=True)
     earlier = {path: path.stat().st_mtime_ns for path in folder.iterdir() if path.is_file()}
     with claimed(marker):
-        with _explained("The run could not be opened in MLflow ({}). Check MLFLOW_TRACKING_URI or the store."):
+        with explained("The run could not be opened in MLflow"):
             client = connect(output)
             close_abandoned(client, output)
+            model_tags, model_link = _origin_of_model(client, run)
             marker.touch()
             tags = {"marker": marker.name, "folder": str(folder), "format_version": str(FORMAT_VERSION)}
-            tags |= version_tags() | ({"sweep": sweep} if sweep else {})
-            experiment = experiment_id(client, output, settings["mlflow.experiment"])
-            run = Run(client.create_run(experiment, tags=tags, run_name=name[:200]).info.run_id)
+            tags |= version_tags() | model_tags | run.tags | {DESCRIPTION: describe(run.settings, {}, "", model_link)}
+            run.experiment_id = experiment_id(client, output, experiment)
+            run.id = client.create_run(run.experiment_id, tags=tags, run_name=run.name[:200]).info.run_id
+        decided = {key: value for key, value in run.settings.items() if value != UNDECIDED}
         try:
-            with _explained("The settings could not be logged to MLflow ({}). Check the store."):
-                _log_settings(client, run, settings)
-            yield run
-            with _explained(
-                f"The results are in {folder}, but MLflow did not take them ({{}}). Repeat the command once it is back."
-            ):
-                _log_results(client, run, folder, earlier)
+            with explained("The settings could not be logged to MLflow"):
+                _log_settings(client, run, decided)
+            yield
+            not_taken = f"The results are in {folder}, but MLflow did not take them"
+            with explained(not_taken, "Repeat the command once it is back."):
+                _log_settings(client, run, run.settings | decided)
+                _log_figures(client, run, model_link)
+                _log_files(client, run, folder, earlier)
                 client.set_terminated(run.id, "FINISHED")
         except BaseException as error:
             with suppress(Exception):  # the marker then stays, and the next start closes the run
@@ -72,6 +76,7 @@ def tracked_run(
                 client.set_tag(run.id, "error", "Interrupted." if killed else explain(error)[:5000])
                 client.set_terminated(run.id, "KILLED" if killed else "FAILED")
                 marker.unlink()
+                _log_settings(client, run, run.settings | decided)
             raise
         marker.unlink()
 
@@ -81,8 +86,7 @@ def close_abandoned(client: "MlflowClient", output: Path) -> None:
     for name in {path.name.removesuffix(".lock") for path in (output / RUNNING).glob(f"{_store_mark()}-*")}:
         if (claim := Claim(marker := output / RUNNING / name)).acquire():
             try:
-                experiments = [experiment.experiment_id for experiment in client.search_experiments()]
-                for run in client.search_runs(experiments, f"tags.marker = '{name}' and status = 'RUNNING'"):
+                for run in all_runs(client, f"tags.marker = '{name}' and status = 'RUNNING'"):
                     client.set_tag(run.info.run_id, "error", "Its process ended before the run did.")
                     client.set_terminated(run.info.run_id, "KILLED")
                 marker.unlink(missing_ok=True)
@@ -94,14 +98,12 @@ def _store_mark() -> str:
     return hashlib.sha256(named_uri().encode()).hexdigest()[:8]
 
 
-@contextmanager
-def _explained(message: str) -> Iterator[None]:
-    try:
-        yield
-    except (TrackingError, MemoryError):
-        raise
-    except Exception as error:  # MLflow passes on the errors of requests, SQLAlchemy and the file system
-        raise TrackingError(message.replace("{}", str(error).split("\n")[0][:200])) from error
+def _origin_of_model(client: "MlflowClient", run: Run) -> tuple[dict[str, str], str]:
+    """The tag and the link that lead to the run which made the model that this run uses, if the store has it."""
+    with suppress(OSError):  # the task says what is wrong with the file
+        if "model" in run.settings and (maker := lineage.maker_of(client, Path(run.settings["model"]).expanduser())):
+            return {lineage.USED: maker.info.run_id}, run_page(maker.info.experiment_id, maker.info.run_id)
+    return {}, ""
 
 
 def _log_settings(client: "MlflowClient", run: Run, settings: Mapping[str, str]) -> None:
@@ -110,13 +112,20 @@ def _log_settings(client: "MlflowClient", run: Run, settings: Mapping[str, str])
     client.log_batch(run.id, params=[Param(*setting) for setting in settings.items()])
 
 
-def _log_results(client: "MlflowClient", run: Run, folder: Path, earlier: Mapping[Path, int]) -> None:
+def _log_figures(client: "MlflowClient", run: Run, model_link: str) -> None:
     from mlflow.entities import Metric, RunTag
 
-    now = int(1000 * time.time())
-    points = [*((name, 0, value) for name, value in run.metrics.items()), *run.curves]
-    metrics = [Metric(name, float(value), now, step) for name, step, value in points]
-    client.log_batch(run.id, metrics, tags=[RunTag(*tag) for tag in run.tags.items()])
+    now, metrics = int(1000 * time.time()), without_round_off(run.metrics)
+    points = [*((name, 0, value) for name, value in metrics.items()), *run.curves]
+    tags = run.tags | {"mlflow.runName": run.name[:200]}
+    tags[DESCRIPTION] = describe(run.settings, metrics, run.verdict, model_link)
+    if run.model:
+        tags[lineage.MADE] = lineage.checksum(run.model)
+    logged = [Metric(name, float(value), now, step) for name, step, value in points]
+    client.log_batch(run.id, logged, tags=[RunTag(*tag) for tag in tags.items()])
+
+
+def _log_files(client: "MlflowClient", run: Run, folder: Path, earlier: Mapping[Path, int]) -> None:
     for path in sorted(folder.iterdir()):
         if path.is_file() and path.stat().st_mtime_ns != earlier.get(path):  # the folder may be a user's own
             client.log_artifact(run.id, str(path))

@@ -53,6 +53,7 @@ def test_failures_are_the_products_errors(runner, monkeypatch, arguments, kind, 
         run(*arguments)
 
 
+@pytest.mark.slow
 def test_ctrl_c_in_a_script_without_a_main_guard(runner):
     script = runner.folder / "script.py"
     script.write_text("from runner.cli.embedded import run\nrun('experiment=quick', 'train.points=10')\n")

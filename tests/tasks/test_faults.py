@@ -3,18 +3,11 @@
 import os
 import resource
 import signal
-import subprocess
-import sys
-from contextlib import contextmanager, suppress
 
-import numpy as np
 import psutil
 import pytest
-import requests
 
-from runner.files.cache import Shelf
-from runner.offline.sampling import tensor_samples
-from runner.offline.snapshots import SnapshotSource
+from tests.tasks.conftest import answers, started
 
 LONG = "experiment=quick", "train.points=10", "test.points=2"  # 104 snapshots, enough for worker processes
 
@@ -73,23 +66,6 @@ def test_a_full_disk_leaves_no_half_file(runner):
     assert runner.runs()[0].info.status == "FAILED"
 
 
-@contextmanager
-def started(*command, **options):
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = subprocess.Popen([sys.executable, "-m", *command], start_new_session=True, **quiet, **options)
-    try:
-        yield process
-    finally:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
-
-
-def answers(url):
-    with suppress(requests.RequestException):
-        return requests.get(f"{url}/health", timeout=2).ok
-
-
 def test_a_tracking_server_that_is_down_up_and_lost(runner, make_runner, port):
     url, host = f"http://127.0.0.1:{port}", make_runner()
     runner.env["MLFLOW_TRACKING_URI"] = url
@@ -98,43 +74,13 @@ def test_a_tracking_server_that_is_down_up_and_lost(runner, make_runner, port):
     assert not runner.snapshots()
     with started("runner", "task=ui", f"mlflow.port={port}", cwd=host.folder, env=host.env) as server:
         runner.wait_for(lambda: answers(url))
-        runner.tiny()
+        text = runner.tiny()
+        assert f"MLflow: {url}/#/experiments/" in text
         assert [run.info.status for run in host.runs()] == ["FINISHED"]
+        assert f"Open {url}/#/experiments/" in runner("task=ui")
         process = runner.start(*LONG)
         runner.wait_for(lambda: len(runner.snapshots()) > 15)
         os.killpg(server.pid, signal.SIGKILL)
         assert "The results are in" in runner.finish(process, 1)
     assert runner.metrics()["newton_failures"] == 0 and (runner.latest / "model.npz").exists()
     assert not (runner.output / "mlflow.db").exists()
-
-
-def test_dask_gives_the_local_snapshots_though_a_worker_is_killed(bench, runner, make_runner, port):
-    from concurrent.futures import ThreadPoolExecutor
-
-    from distributed import Client
-
-    address, problem = f"tcp://127.0.0.1:{port}", bench.discretization().problem
-    points = tensor_samples(bench.domain, "gauss", 7).points
-    common = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
-    worker = "dask", "worker", address, "--nthreads", "1", "--no-nanny", *common
-    apart = {"cwd": make_runner().folder, "env": runner.env}
-
-    def compute():
-        with SnapshotSource(problem, Shelf(runner.output / "cache", problem.key, ""), 1, address) as source:
-            return source.get(points)
-
-    with (
-        started("dask", "scheduler", "--port", str(port), *common, **apart),
-        started(*worker, **apart) as doomed,
-        started(*worker, **apart),
-        Client(address, timeout=60, set_as_default=False) as client,
-        ThreadPoolExecutor(1) as pool,
-    ):
-        client.wait_for_workers(2, timeout=100)
-        remote = pool.submit(compute)
-        runner.wait_for(lambda: len(runner.snapshots()) >= 8 or remote.done())
-        doomed.kill()
-        assert len(runner.snapshots()) < len(points)
-        for theirs, ours in zip(remote.result(200), bench.ensemble().snapshots, strict=True):
-            np.testing.assert_allclose(theirs.velocity, ours.velocity, atol=1e-8)
-            np.testing.assert_allclose(theirs.forces, ours.forces, atol=1e-8)

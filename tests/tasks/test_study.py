@@ -1,12 +1,19 @@
 """One study in a folder with an awkward name, and all that people do with it afterwards."""
 
 import csv
+import os
+import re
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from runner import load_model
+from tests.explorer.conftest import browser  # noqa: F401
+from tests.tasks.conftest import answers, started
 
 pytestmark = pytest.mark.xdist_group("study")
 
@@ -42,6 +49,8 @@ def test_the_folder_and_the_store_agree(study):
         "exact",
         "12",
     ]
+    assert not {"mlflow.port", "queries", "model", "alpha", "output_dir", "solver.rho"} & set(run.data.params)
+    assert re.search(r"airfoil=naca0015.*mean velocity error", run.data.tags["mlflow.note.content"], re.S)
     assert run.data.tags["version.numpy"] == np.__version__
     artifacts = {artifact.path for artifact in study.client().list_artifacts(run.info.run_id)}
     assert {
@@ -80,6 +89,51 @@ def test_the_mlflow_model_predicts_from_a_table(study):
     answer = logged.predict(table, params={"extrapolate": True})
     np.testing.assert_allclose(answer.cl, expected.cl)
     assert answer.extrapolated.tolist() == [False, True]
+    assert logged.predict({"alpha": 5, "u_inf": 2}).cl.tolist() == pytest.approx([expected.cl[0]])
+    assert logged.predict({"alpha": [5, 6], "u_inf": 2}).alpha.tolist() == [5, 6]
+
+
+def logged_model(study, folder):
+    return study.client().download_artifacts(study.runs()[0].info.run_id, "model", str(folder))
+
+
+def test_the_mlflow_model_needs_only_its_requirements(study, tmp_path):
+    script = Path(__file__).with_name("only_requirements.py")
+    env = {**os.environ, "NUMBA_DISABLE_JIT": "1"}  # the shipped code has no compiled kernels yet
+    answer = subprocess.check_output([sys.executable, "-I", script, logged_model(study, tmp_path)], env=env)
+    assert float(answer) == pytest.approx(load_model(study.first / "model.npz").solve(5, 4).cl)
+
+
+@pytest.mark.slow
+def test_the_mlflow_model_in_an_environment_built_from_its_requirements(study, tmp_path):
+    model, python = logged_model(study, tmp_path), tmp_path / "env" / "bin" / "python"
+    subprocess.check_call([sys.executable, "-m", "venv", tmp_path / "env"])
+    subprocess.check_call([python, "-m", "pip", "install", "-q", "--no-compile", "-r", f"{model}/requirements.txt"])
+    query = f"import mlflow; print(mlflow.pyfunc.load_model({model!r}).predict(dict(alpha=5, u_inf=4)).cl.item())"
+    answer = subprocess.check_output([python, "-I", "-c", query])
+    assert float(answer) == pytest.approx(load_model(study.first / "model.npz").solve(5, 4).cl)
+
+
+def test_the_link_of_the_ui_shows_the_figures_at_first_sight(study, port, browser, tmp_path):  # noqa: F811
+    server, printed = f"http://127.0.0.1:{port}", tmp_path / "printed"
+    command = "runner", "task=ui", f"mlflow.port={port}", f"output_dir={study.output}"
+    with printed.open("w") as file, started(*command, cwd=study.folder, env=study.env, stdout=file):
+        study.wait_for(lambda: answers(server))
+        page = browser.new_page(viewport={"width": 1440, "height": 900})
+        page.route(lambda url: not url.startswith(server), lambda route: route.abort())
+        page.goto(re.search(r"http\S+", printed.read_text())[0])
+        row = page.locator(".ag-center-cols-container .ag-row", has_text="conforming").first
+        figures = "velocity_error_mean", "force_error_mean", "lbb_min", "online_seconds_mean", "offline_seconds"
+        columns = [
+            *(f"params.`{key}`" for key in ("discretization", "solver", "M")),
+            *(f"metrics.`{m}`" for m in figures),
+        ]
+        cells = [row.locator(f'[col-id="{column}"]') for column in columns]
+        texts = [cell.inner_text(timeout=100_000) for cell in cells]
+        table = page.locator(".ag-center-cols-viewport").bounding_box()
+        study.wait_for(lambda: all(cell.bounding_box()["x"] + 80 < table["x"] + table["width"] for cell in cells), 30)
+        page.close()
+    assert texts[1:3] == ["block", "12"] and all(float(text) > 0 for text in texts[3:])
 
 
 def test_predict_needs_the_model_file_alone(study, runner):
@@ -99,6 +153,19 @@ def test_predict_needs_the_model_file_alone(study, runner):
     assert "holds a study" in runner("task=solve", "hydra.run.dir=.", code=1)
     runner("task=explorer", "model=model.npz")
     assert (runner.latest / "explorer.html").read_bytes() == (study.first / "explorer.html").read_bytes()
+
+
+def test_a_prediction_is_logged_and_linked_though_hydra_changes_the_folder(study, runner):
+    shutil.copytree(study.output, runner.output)
+    shutil.copy(study.first / "model.npz", runner.folder / "wing.npz")
+    runner.output = Path("outputs")  # as the user types it
+    runner("task=predict", "model=wing.npz", "alpha=5", "u_inf=4", "hydra.job.chdir=true")
+    runner.output = runner.folder / "outputs"
+    assert list(runner.output.rglob("mlflow.db")) == [runner.output / "mlflow.db"]
+    *earlier, prediction = runner.runs()
+    assert (prediction.info.run_name, prediction.data.metrics) == ("predict alpha=5 u_inf=4", runner.metrics())
+    assert "M" not in prediction.data.params and prediction.info.artifact_uri.startswith(runner.output.as_uri())
+    assert prediction.data.tags["model_run"] in [run.info.run_id for run in earlier if "M" in run.data.params]
 
 
 def test_solve_agrees_with_the_model(study):

@@ -17,11 +17,22 @@ def test_a_sweep_skips_survives_and_reports(runner):
     assert "[HYDRA]" not in text[text.rindex("Results:") :]  # the closing table is not buried under logs
     runs = runner.runs()
     assert [run.data.metrics["snapshots_computed"] for run in runs] == [13, 0, 13, 0, 0]
+    assert [run.info.run_name for run in runs[:2]] == ["block order=4 piola", "block order=exact piola"]
+    assert "online_seconds_mean" in text and "viewStateShareKey=sweep-" in text
     assert len({run.data.tags["sweep"] for run in runs}) == 1
     assert len(list(runner.output.glob("cache/*/bases-*"))) == 2
 
     report = runner.jobs()[0].parent / "report"
-    for name in ("error_by_size", "error_by_time", "error_by_order", "spectra", "divergence", "mesh", "modes_1"):
+    for name in (
+        "error_by_run",
+        "error_by_time",
+        "error_by_order",
+        "polars",
+        "spectra",
+        "divergence",
+        "mesh",
+        "modes_1",
+    ):
         assert (report / f"{name}.pdf").read_bytes().startswith(b"%PDF")
     rows = list(csv.DictReader((report / "errors.csv").read_text().splitlines()))
     assert sorted(float(row["velocity, test"]) for row in rows) == sorted(
@@ -30,6 +41,9 @@ def test_a_sweep_skips_survives_and_reports(runner):
     page = (report / "report.html").read_text()
     assert "a&amp;b.dat" in page and not re.search(r'(src|href)="(?!data:)', page)
     assert "Report on 2 runs" in runner("task=report", "report.filter=params.solver = 'block'")
+    logged = runner.runs()[-1]
+    assert logged.data.params == {"task": "report", "report.filter": "params.solver = 'block'"}
+    assert "report.html" in {file.path for file in runner.client().list_artifacts(logged.info.run_id)}
 
 
 @pytest.mark.parametrize("launcher", ["parallel", "slurm_local"])

@@ -1,6 +1,3 @@
 # The jobs of a sweep side by side on this machine. They share the cores and the snapshots.
-defaults:
-  - joblib
-
-n_jobs: -1
-batch_size: 1
+_target_: hydra_plugins.runner_launchers.parallel.ParallelLauncher
+n_jobs: -1  # at once; -1 is one a core
