@@ -22,10 +22,10 @@ def test_curves_are_named_by_what_tells_them_apart():
     ]
     sizes = {label: [r.metric("modes") for r in group] for label, group in curves(records, ["M"]).items()}
     assert sizes == {
-        "Conforming, block, naca0015, mesh=paper": [10, 20],
-        "Conforming, block, e387.dat, mesh=paper": [10],
-        "Conforming, block, naca0015, mesh=coarse": [10],
-        "Conforming, coupled": [10],
+        "block, naca0015, mesh=paper": [10, 20],
+        "block, e387.dat, mesh=paper": [10],
+        "block, naca0015, mesh=coarse": [10],
+        "coupled": [10],
     }
 
 

@@ -49,7 +49,7 @@ def test_captions_speak_only_of_runs_that_are_there():
     block = [study(10), study(20)]
     assert "coincide" not in shown(*block)["error_by_size"].caption
     coupled = [study(size, solver="coupled") for size in (10, 20)]
-    assert "“Conforming, coupled” coincide" in shown(*block, *coupled)["error_by_size"].caption
+    assert "“block” and “coupled” coincide" in shown(*block, *coupled)["error_by_size"].caption
     assert "exact" not in shown(*(study(**{"rotation.order": order}) for order in "48"))["error_by_order"].caption
 
 

@@ -15,6 +15,7 @@ from runner.views.figures.style import COLOURS, MARKERS, plain
 Look = dict[str, Any]
 THEIRS: Look = {"linestyle": "none", "markerfacecolor": "none", "markersize": 13, "markeredgewidth": 0.7}
 CLOSE = 0.015  # of an axis's length
+LEAST_RATIO = 2.0  # of the ends of an axis of errors, so that it does not magnify round-off
 DASH = 3.0  # in line widths
 
 
@@ -33,7 +34,8 @@ def draw_curves(axes: Any, curves: Mapping[str, Array], look: Mapping[str, Look]
     if not scaled:
         return
     together = np.concatenate(scaled)
-    reach = CLOSE * np.ptp(together[np.isfinite(together).all(axis=1)], axis=0) + 1e-12
+    least = [np.log10(LEAST_RATIO) if scale == "log" else 1e-12 for scale in (axes.get_xscale(), axes.get_yscale())]
+    reach = CLOSE * np.maximum(np.ptp(together[np.isfinite(together).all(axis=1)], axis=0), least)
     for index, (label, points) in enumerate(drawn.items()):
         above = sum(_hides(later, scaled[index], reach) for later in scaled[index + 1 :])
         below = sum(_hides(scaled[index], earlier, reach) for earlier in scaled[:index])
@@ -53,11 +55,20 @@ def _hides(upper: Array, lower: Array, reach: Array) -> bool:
     return bool(covered.mean() >= 0.5)
 
 
+def finish_error_axis(axes: Any) -> None:
+    """Widen a short logarithmic y axis, and give it ordinary numbers."""
+    low, high = axes.get_ylim()
+    if (widening := np.sqrt(LEAST_RATIO * low / high)) > 1:
+        axes.set_ylim(low / widening, high * widening)
+    if high < 30 * low:
+        plain_ticks(axes.yaxis)
+
+
 def plain_ticks(axis: Any) -> None:
     """Label a logarithmic axis with ordinary numbers, of which even a short range then has several."""
     low, high = axis.get_view_interval()
     if high < 4 * low:
-        axis.set_major_locator(MaxNLocator(5))
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
     else:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from runner.views.figures.style import COLOURS, panels, plain, styled
-from runner.views.report.drawing import THEIRS, draw_curves, legend, looks, plain_ticks
+from runner.views.report.drawing import THEIRS, draw_curves, finish_error_axis, legend, looks, plain_ticks
 from runner.views.report.records import Curves, Record
 
 Read = Callable[[Record, str], float]  # one coordinate of a run, for a field
@@ -59,6 +59,7 @@ def error_by_size_figure(curves: Curves) -> Figure:
     for row, prefix in zip(grid, prefixes):
         _draw(row, curves, _modes, prefix, theirs=_modes)
     for axes in grid.flat:
+        finish_error_axis(axes)
         axes.set_xlabel("M")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     legend(figure, looks(curves), _has_published(curves))
@@ -91,6 +92,7 @@ def error_by_time_figure(curves: Curves) -> Figure:
                     color=look[label]["color"],
                 )
         axes.margins(0.08)
+        finish_error_axis(axes)
         axes.set_xlabel(f"{unit} a query")
         plain_ticks(axes.xaxis)
     legend(figure, look)
@@ -110,6 +112,7 @@ def error_by_expected_figure(curves: Curves) -> Figure:
     figure, row = panels(1, 2, 10, 3.3)
     _draw(row, curves, ours, TRAINING, "log", theirs)
     for axes in row:
+        finish_error_axis(axes)
         axes.set_xlabel("expected error")
         plain_ticks(axes.xaxis)
     legend(figure, looks(curves), _has_published(curves))
@@ -127,15 +130,17 @@ def error_by_order_figure(curves: Curves) -> Figure:
     prefix, look = _prefix(_records(curves)), looks(curves)
     truncated = {label: sorted((r for r in group if order(r) > 0), key=order) for label, group in curves.items()}
     _draw(row, truncated, order, prefix)
-    for label, group in curves.items():
+    for index, (label, group) in enumerate(curves.items()):
+        dots = (2 * index, (1, 2 * len(curves) - 1))  # each colour in its turn, where lines coincide
         for record in set(group) - set(truncated[label]):
             for axes, field in zip(row, ERRORS):
-                axes.axhline(record.metric(f"{prefix}{field}_error_mean"), color=look[label]["color"], linestyle=":")
+                axes.axhline(record.metric(f"{prefix}{field}_error_mean"), color=look[label]["color"], linestyle=dots)
     series.set(title="Rotation matrix", ylabel="truncation error", yscale="log")
     errors = {label: [(order(r), r.metric("truncation_error")) for r in group] for label, group in truncated.items()}
     draw_curves(series, {label: np.reshape(points, (-1, 2)) for label, points in errors.items()}, look)
     series.grid()
     for axes in (*row, series):
+        finish_error_axis(axes)
         axes.set_xlabel("terms")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     legend(figure, look)
@@ -160,6 +165,7 @@ def error_by_setting_figure(curves: Curves, key: str) -> Figure:
         scale,
     )
     for axes in row:
+        finish_error_axis(axes)
         axes.set_xlabel(key)
         if len(values) <= 6:
             axes.set_xticks(values, [f"{value:.3g}" for value in values])

@@ -15,10 +15,11 @@ from runner.views.modes import LeadingModes
 from runner.views.report import basis_figures, error_figures
 from runner.views.report.polars import polars_figure, shared_reynolds
 from runner.views.report.records import METHOD, SIZE, Curves, Record, curves, ensembles
-from runner.views.report.settings import separating_keys
+from runner.views.report.settings import separating_keys, varied_keys
 
 MAX_ENSEMBLES = 6  # whose spectra and modes are drawn
 MAX_POLARS = 12
+FLOW = {"airfoil", "shape", "domain", "mesh"}  # where these vary, the polars matter most
 NORMS = "Velocity in the H1 seminorm, pressure in the L2 norm, and force as the length of (cd, cl)."
 NUMBER = re.compile(r"-?[\d.]+(e[-+]?\d+)?")
 
@@ -35,9 +36,9 @@ def exhibits(records: list[Record]) -> Iterator[Exhibit]:
     # The errors of unstabilized methods would flatten all other curves.
     stable = [record for record in measured if record.settings["solver"] != "unstabilized"] or measured
     if stable:
-        yield from _errors(stable)
-        yield from _errors_by_setting(stable)
-        yield _polars(ensembles(stable))
+        errors, polars = [*_errors(stable), *_errors_by_setting(stable)], _polars(ensembles(stable))
+        varied = {key.partition(".")[0] for key in varied_keys([record.settings for record in stable])}
+        yield from [polars, *errors] if varied & FLOW else [*errors, polars]
     if unstable := curves([record for record in measured if record not in stable], SIZE):
         draw = error_figures.error_by_size_figure if _lines(unstable) else _figure_by_run
         yield Exhibit("unstabilized", "Without supremizers", "Errors over the points that converged.", draw(unstable))

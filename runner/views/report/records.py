@@ -77,9 +77,9 @@ def _label(settings: Settings, everyone: list[dict[str, str]]) -> str:
     method = {key: settings[key] for key in METHOD if key in settings}
     rivals = [other for other in everyone if method.items() <= other.items()]
     own = short_settings({key: settings[key] for key in separating_keys(rivals) if key in settings}, rivals, ", ")
-    if own and len(rivals) == len(everyone):
-        return own
-    return ", ".join(filter(None, [*(WORDS.get(value, value) for value in method.values()), own]))
+    telling = [value for key, value in method.items() if any(other.get(key) != value for other in everyone)]
+    words = [WORDS.get(value, value) for value in (telling if telling or own else method.values())]
+    return ", ".join(filter(None, [*words, own]))
 
 
 def ensembles(records: list[Record]) -> dict[str, Record]:

@@ -27,7 +27,12 @@ def shared_problem(records: list[Record]) -> dict[str, str]:
     """The main ones of the settings that all runs share."""
     common = {key: value for key, value in shared(records).items() if (key, value) not in UNREMARKABLE}
     keys = [key for main in PROBLEM for key in common if key == main or (main == "parameters" and key.startswith(main))]
-    return {key: short_value(key, common[key], {common[key]}) for key in keys}
+    problem = {key: short_value(key, common[key], {common[key]}) for key in keys}
+    if {"mesh", "mesh.around", "mesh.layers"} <= set(common):
+        problem["mesh"] += f" ({common['mesh.around']} x {common['mesh.layers']})"
+    elif any(key.startswith("mesh.") for key in varied_keys([record.settings for record in records])):
+        problem.pop("mesh", None)  # its name no longer describes it
+    return problem
 
 
 def summary_table(curves: Curves) -> Table:
