@@ -82,7 +82,7 @@ def _finish_in_mlflow(config: DictConfig, sweep: str, experiments: set[str | Non
 
 def _print_jobs(jobs: dict[int, Outcome]) -> None:
     common = set.intersection(*(set(job.overrides) for job in jobs.values()))
-    metrics = [line.metric for line in headlines(*(job.metrics for job in jobs.values()), rank=Rank.COLUMN)]
+    metrics = [line.metric for line in headlines(*(job.metrics for job in jobs.values()), rank=Rank.SWEEP)]
     rows = []
     for number, job in jobs.items():
         varied = " ".join(override for override in job.overrides if override not in common)

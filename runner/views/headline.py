@@ -14,8 +14,9 @@ class Rank(IntEnum):
 
     DETAIL = 0  # where one run is shown by itself
     REPORT = 1  # also in the report's first table
-    COLUMN = 2  # also in a sweep's closing table and among MLflow's columns
-    FIRST = 3  # the first of those columns, which a narrow window still shows
+    COLUMN = 2  # also among MLflow's columns
+    SWEEP = 3  # also in a sweep's closing table
+    FIRST = 4  # also among the first of MLflow's columns, which a narrow window still shows
 
 
 @dataclass(frozen=True)
@@ -29,17 +30,17 @@ class Headline:
 
 
 HEADLINES = (
-    Headline("objective", "objective", Rank.COLUMN),
-    Headline("objective_verified", "objective at high fidelity", Rank.COLUMN),
-    Headline("objective_start", "objective of the base shape", Rank.COLUMN),
-    Headline("cl", "lift coefficient", Rank.COLUMN),
-    Headline("cd", "drag coefficient", Rank.COLUMN),
+    Headline("objective", "objective", Rank.SWEEP),
+    Headline("objective_verified", "objective at high fidelity", Rank.SWEEP),
+    Headline("objective_start", "objective of the base shape", Rank.SWEEP),
+    Headline("cl", "lift coefficient", Rank.SWEEP),
+    Headline("cd", "drag coefficient", Rank.SWEEP),
     Headline("cd_pressure", "drag by pressure"),
     Headline("cd_friction", "drag by friction"),
-    Headline("cm", "moment coefficient", Rank.COLUMN),
+    Headline("cm", "moment coefficient", Rank.SWEEP),
     Headline("velocity_error_mean", "mean velocity error", Rank.FIRST, "least"),
     Headline("velocity_error_max", "worst velocity error", Rank.COLUMN, "least"),
-    Headline("pressure_error_mean", "mean pressure error", Rank.COLUMN, "least"),
+    Headline("pressure_error_mean", "mean pressure error", Rank.SWEEP, "least"),
     Headline("pressure_error_max", "worst pressure error", Rank.REPORT, "least"),
     Headline("force_error_mean", "mean force error", Rank.FIRST, "least"),
     Headline("force_error_max", "worst force error", Rank.REPORT, "least"),
@@ -51,9 +52,9 @@ HEADLINES = (
     Headline("velocity_error_estimate_max", "worst estimated velocity error"),
     Headline("force_effectivity_min", "least force estimate over error"),
     Headline("force_effectivity_median", "median force estimate over error"),
-    Headline("mesh_error_estimate", "estimated mesh error", Rank.COLUMN),
+    Headline("mesh_error_estimate", "estimated mesh error", Rank.SWEEP),
     Headline("mesh_error_estimate_max", "worst estimated mesh error", Rank.REPORT, "least"),
-    Headline("growth_rate", "growth rate of the leading mode", Rank.COLUMN),
+    Headline("growth_rate", "growth rate of the leading mode", Rank.SWEEP),
     Headline("frequency", "angular frequency of the leading mode"),
     Headline("queries", "queries"),
     Headline("newton_failures", "points without a solution"),
@@ -65,7 +66,7 @@ HEADLINES = (
     Headline("affine_terms", "affine terms"),
     Headline("quadrature_points", "quadrature points"),
     Headline("newton_iterations", "Newton steps"),
-    Headline("hifi_seconds", "seconds to solve", Rank.COLUMN),
+    Headline("hifi_seconds", "seconds to solve", Rank.SWEEP),
     Headline("hifi_seconds_mean", "seconds a snapshot"),
     Headline("online_seconds_mean", "seconds a query", Rank.FIRST, "least"),
     Headline("offline_seconds", "seconds offline", Rank.FIRST, "least"),

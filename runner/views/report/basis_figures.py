@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from runner.views.figures.style import panels, styled
 from runner.views.modes import FIELDS
@@ -25,6 +26,7 @@ def spectra_figure(ensembles: Mapping[str, Record]) -> Figure:
     }
     for axes, field in zip(row, FIELDS):
         axes.set(title=field.capitalize(), xlabel="mode $k$", yscale="log")
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         spectra = {label: np.c_[t["k"], t[field]][:SPECTRUM_MODES] for label, t in tables.items() if field in t}
         draw_curves(axes, spectra, look, marker="none")
         for label, spectrum in theirs.items():

@@ -83,4 +83,6 @@ def legend(figure: Figure, look: Mapping[str, Look], with_published: bool = Fals
         labels.append("published")
     columns = min(max(int(13 * figure.get_figwidth()) // (max(map(len, labels)) + 8), 1), 6)
     figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(handles) // columns))
-    figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+    box = figure.legend(handles, [""] * len(handles), loc="outside lower center", ncols=columns)
+    for text, label in zip(box.get_texts(), labels):  # older Matplotlib drops a label that starts with an underscore
+        text.set_text(label)
