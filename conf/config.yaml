@@ -7,36 +7,39 @@ defaults:
   - solver: auto
   - supremizers: paired
   - mesh: standard
+  - shape: none
+  - operators: auto
   - _self_
   - experiment: null
   - override hydra/help: runner
 
 airfoil: naca0015
-viscosity: null  # 1/6, or the model's own for task=predict
+domain: paper
 parameters:
   alpha: [-35, 35]
   u_inf: [1, 20]
 rotation:
   order: auto
+  profile: auto
 
-M: 50
+M: auto
 sizes: {velocity: null, supremizer: null, pressure: null}
+forces: auto
 pod:
   weights: relative
   tolerance: 1.0e-3
 train:
-  sampling: gauss
-  points: 15
+  sampling: auto
+  snapshots: auto
+  points: null
   tolerance: 2.5e-3
   max_snapshots: 80
 test:
   points: 15
+  samples: 100
+checks: true
+stability: false
 
-alpha: null
-u_inf: null
-reynolds: null
-model: null
-queries: null
 extrapolate: false
 estimate: true
 

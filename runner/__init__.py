@@ -1,19 +1,22 @@
 """Reduced basis models of steady flow round an airfoil. docs/models.md describes what is offered here."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from runner.errors import ConvergenceError, InputError, ModelFileError, RunnerError
 
 if TYPE_CHECKING:
-    from runner.results.file import load_model
+    from runner.api import solve, train
+    from runner.cli.embedded import run
+    from runner.results.model import load_model
 
-__all__ = ["ConvergenceError", "InputError", "ModelFileError", "RunnerError", "load_model"]
+__all__ = ["ConvergenceError", "InputError", "ModelFileError", "RunnerError", "load_model", "run", "solve", "train"]
+
+_HOMES = {"load_model": "results.model", "run": "cli.embedded", "solve": "api", "train": "api"}
 
 
 def __getattr__(name: str) -> Any:
-    # Imported on first use, so that the command line starts without NumPy and numba.
-    if name == "load_model":
-        from runner.results.file import load_model
-
-        return load_model
-    raise AttributeError(f"module 'runner' has no attribute {name!r}")
+    # Imported on first use, so that the command line starts without numba, and a model loads without Hydra.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'runner' has no attribute {name!r}")
+    return getattr(import_module(f"runner.{_HOMES[name]}"), name)

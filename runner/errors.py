@@ -17,6 +17,16 @@ class QueryError(InputError):
         self.reason, self.index = reason, index
 
 
+class MalformedSetting(InputError):
+    """A setting of the wrong type."""
+
+    malformed = True
+
+
+class Unworkable(InputError):
+    """Choices that the mathematics does not let go together. A sweep skips them."""
+
+
 class ModelFileError(InputError):
     """A model file that is missing, damaged or of a newer format."""
 

@@ -2,48 +2,103 @@
 
 import os
 from functools import cache
+from typing import NamedTuple
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # tests run side by side
 
 import pytest
 
+from runner.cases.airfoil import AirfoilCase
+from runner.cases.body import parameter_space
 from runner.cases.meshing import MeshSpec
 from runner.cases.outlines.outline import load_outline
-from runner.hifi.equations import Discretization
-from runner.hifi.problem import Problem
+from runner.cases.rotation import PAPER_PROFILE, Rotation
+from runner.cases.shapes.family import Rigid
+from runner.cases.surrogate import Surrogate
+from runner.hifi.adjoints import solve_adjoints
+from runner.hifi.equations import Discretization, Equations
 from runner.hifi.solver import FlowSolver
-from runner.offline.bases import BasisSpec
+from runner.offline.bases import Separate
 from runner.offline.ensemble import Ensemble
+from runner.offline.operators import Affine
 from runner.offline.sampling import tensor_samples
+from runner.offline.sizes import Sizing
 from runner.offline.solvers import SOLVERS
 from runner.offline.training import Method, train
-from runner.online.parameters import Domain
+from runner.results.model import Model
+
+PAPER = Rotation(*PAPER_PROFILE)
+
+
+class Trained(NamedTuple):
+    """A training, with its model as users hold it."""
+
+    model: Model
+    reduced: object
+    bases: object
+    reduction: object
+    sizes: object
 
 
 class Bench:
-    """NACA 2412 on a 32 x 12 grid, for alpha from -10 to 20 and u_inf from 1 to 10."""
+    """NACA 2412 on a 32 x 12 grid with the paper's rotation, for alpha from -10 to 20 and u_inf from 1 to 10."""
 
-    domain = Domain((-10.0, 20.0), (6.0, 60.0))
+    space = parameter_space((-10.0, 20.0), (6.0, 60.0))
 
     @staticmethod
     @cache
-    def discretization(name="conforming", mapping="piola", airfoil="naca2412", around=32, layers=12, degree=2):
-        mesh = MeshSpec("conformal", around, layers, 1.0)
-        return Discretization(Problem(load_outline(airfoil), mesh, degree, name, mapping))
+    def case(name="conforming", mapping="piola", airfoil="naca2412", around=32, layers=12, degree=2, **changes):
+        outline, mesh = load_outline(airfoil), MeshSpec("conformal", around, layers, 1.0)
+        choices = {"space": Bench.space, "mesh": mesh, "rotation": PAPER, **changes}
+        return AirfoilCase(
+            outline, Rigid.of(outline.boundary), degree=degree, discretization=name, mapping=mapping, **choices
+        )
+
+    @staticmethod
+    @cache
+    def discretization(*choices, **named):
+        return Discretization(Bench.case(*choices, **named).problem)
+
+    @staticmethod
+    def solved(case, samples):
+        solver = FlowSolver(case)
+        return Ensemble(case, samples, [solver.solve(point) for point in samples.points])
 
     @staticmethod
     @cache
     def ensemble(name="conforming", mapping="piola", rule="gauss", points=7):
-        discretization, samples = Bench.discretization(name, mapping), tensor_samples(Bench.domain, rule, points)
-        solver = FlowSolver(discretization)
-        return Ensemble(discretization, samples, [solver.solve(*point) for point in samples.points])
+        return Bench.solved(Bench.case(name, mapping), tensor_samples(Bench.space, rule, points))
 
     @staticmethod
     @cache
-    def training(name="conforming", mapping="piola", solver="block", order=None, modes=16, basis=None, **options):
-        basis = basis or BasisSpec("relative", "paired" if SOLVERS[solver].supremizers else None)
-        method = Method(solver, basis, order, modes, **options)
-        return train(Bench.ensemble(name, mapping, "gauss", 7), method, Bench.domain, 1 / 6)
+    def adjoints(ensemble):
+        setup, pairs = ensemble.discretization, zip(ensemble.controls, ensemble.snapshots)
+        return [solve_adjoints(Equations.at(setup, at), setup.state_of(snapshot.velocity)) for at, snapshot in pairs]
+
+    @staticmethod
+    def trained(ensemble, method, adjoints=True, viscosity=1 / 6):
+        found = train(ensemble, Bench.adjoints(ensemble) if adjoints else [], method)
+        surrogate = Surrogate(ensemble.case.body, found.model, viscosity, 1.0, {"solver": method.kind.name})
+        return Trained(Model(surrogate), found.model, found.bases, found.reduction, found.sizes)
+
+    @staticmethod
+    @cache
+    def training(
+        name="conforming",
+        mapping="piola",
+        solver="block",
+        order=None,
+        modes=16,
+        construction=None,
+        sizes=(None, None, None),
+        tolerance=1e-3,
+        forces="adjoint",
+        **options,
+    ):
+        sizing = Sizing(modes, tolerance=tolerance, named=sizes)
+        method = Method(sizing, SOLVERS[solver], construction or Separate(), Affine(order, **options))
+        adjoints = forces == "adjoint" and mapping == "piola" and solver != "unstabilized"
+        return Bench.trained(Bench.ensemble(name, mapping, "gauss", 7), method, adjoints)
 
 
 @pytest.fixture(scope="session")

@@ -7,11 +7,11 @@ from nutils import function, mesh
 class Deformed:
     """u, w and v are velocities and p and q pressures, each an argument of that name."""
 
-    def __init__(self, problem, phi):
-        k = problem.degree
-        self.topology, xi = mesh.rectilinear(list(problem.grid.shape), periodic=[1])
+    def __init__(self, case, phi):
+        k, problem = case.degree, case.problem
+        self.topology, xi = mesh.rectilinear(list(problem.elements.grid.shape), periodic=[1])
         self.degree = 2 * k + 1
-        self.reference = x = self.topology.basis("spline", degree=k) @ problem.grid.net.reshape(-1, 2)
+        self.reference = x = self.topology.basis("spline", degree=k) @ problem.elements.grid.net.reshape(-1, 2)
         z = np.minimum(np.maximum((np.linalg.norm(x) - 1) / 9, 0), 1)
         angle = phi * (1 - z) ** 3 * (3 * z + 1)
         cos, sin = np.cos(angle), np.sin(angle)
@@ -19,7 +19,7 @@ class Deformed:
         self.volume = function.J(self.physical)
 
         grid = function.grad(x, xi)
-        if problem.discretization == "conforming":
+        if case.discretization == "conforming":
             first, second, pressure = (self.topology.basis("spline", degree=d) for d in ((k, k - 1), (k - 1, k), k - 1))
             velocity = function.vectorize([first, second]) @ grid.T / np.linalg.det(grid)
             pressure = pressure / np.linalg.det(grid)

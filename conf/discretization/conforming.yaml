@@ -1,3 +1,2 @@
 # Divergence-conforming B-splines.
 name: conforming
-degree: 2

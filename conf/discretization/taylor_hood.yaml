@@ -1,3 +1,2 @@
 # Continuous Q(degree) velocities and Q(degree - 1) pressures.
 name: taylor_hood
-degree: 2

@@ -5,6 +5,7 @@ defaults:
   - override /mesh: paper
   - override /supremizers: pod
 
+forces: residual
 pod:
   weights: quadrature
 mlflow:

@@ -1,2 +1,6 @@
+# @package _global_
 # One high-fidelity solve at alpha and u_inf.
-name: solve
+task:
+  name: solve
+viscosity: 1/6
+chord: 1

@@ -1,2 +1,6 @@
+# @package _global_
 # Train a reduced model, test it and log it.
-name: study
+task:
+  name: study
+viscosity: 1/6
+chord: 1

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from runner.cases.rotation import phi_of
 from runner.runtime.arrays import Array
 
+FORCES = "cd", "cl", "cm"
 QUARTER_CHORD = np.array([-0.25, 0.0])
 
 
@@ -28,3 +30,16 @@ def force_coefficients(tested: Any, cos: Any, sin: Any, reynolds: Any) -> tuple[
         return scale * (sin * y - cos * x), -scale * (sin * x + cos * y), scale * spin
     x, y, spin, dilation = tested
     return -scale * x, -scale * y, scale * (cos * spin - sin * dilation)
+
+
+def coefficient_slopes(residuals: Array, residual_slopes: Array, phi: Array, reynolds: Array) -> Array:
+    """The derivatives (n, axes, 3) of cd, cl and cm along the axes, of which the first are alpha and Re.
+
+    The coefficients are linear in the residuals (n, count), affine in (cos, sin) and inverse to the Reynolds number.
+    """
+    cos, sin, tested = np.cos(phi), np.sin(phi), residuals.T
+    slopes = np.array(force_coefficients(residual_slopes.T, cos, sin, reynolds))
+    turning = np.subtract(force_coefficients(tested, -sin, cos, reynolds), force_coefficients(tested, 0, 0, reynolds))
+    slopes[:, 0] += phi_of(1.0) * turning
+    slopes[:, 1] -= np.array(force_coefficients(tested, cos, sin, reynolds)) / reynolds
+    return slopes.T

@@ -2,21 +2,16 @@
 
 from math import log2
 
-MAX_MODES = 200
 MAX_ELEMENTS = 250_000
 MAX_DEGREE = 5
 MAX_ORDER = 40
 MAX_POINTS = 100  # on each axis of a training or test grid
 MAX_GREEDY = 700
-MAX_ANGLE = 90
+MAX_SNAPSHOTS = 10_000
+MAX_WEIGHTS = 16  # on each side of a shape
 MIN_REYNOLDS, MAX_REYNOLDS = 1e-3, 1e4
 
 PROCESS_BYTES = 400e6  # the interpreter and its libraries
-
-
-def projected_modes(modes: int) -> int:
-    """The size that is projected for a model of this many modes, which is then a slice."""
-    return max(50, -(-modes // 25) * 25)
 
 
 def _dofs(elements: int, degree: int, taylor_hood: bool) -> int:

@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 
-PROBLEM = "airfoil", "viscosity", "discretization", "mapping", "mesh", "mlflow.experiment", "workers"
-METHOD = "parameters", "rotation", "M", "sizes", "solver", "supremizers", "pod", "train", "test", "dask"
-POINT = "alpha", "u_inf", "reynolds"
+from runner.config.schema import SHAPE_KEYS
+
+BODY = "airfoil", "domain", "viscosity", "chord", "shape", "rotation.profile"
+PROBLEM = *BODY, "discretization", "mapping", "mesh", "checks", "mlflow.experiment", "workers"
+METHOD = "parameters", "rotation", "M", "sizes", "solver", "supremizers", "forces", "operators", "pod", "train", "test"
+POINT = "alpha", "u_inf", "reynolds", *SHAPE_KEYS
 READS = {
-    "study": (*PROBLEM, *METHOD, "report.after_sweep"),
-    "solve": (*PROBLEM, *POINT),
-    "predict": (*POINT, "model", "queries", "viscosity", "extrapolate", "estimate"),
+    "study": (*PROBLEM, *METHOD, "dask", "report.after_sweep"),
+    "solve": (*PROBLEM, *POINT, "stability", "parameters.thickness", "parameters.camber", "parameters.camber_position"),
+    "predict": (*POINT, "model", "queries", "viscosity", "chord", "extrapolate", "estimate"),
     "explorer": ("model",),
     "report": ("report.filter",),
     "cache": ("cache",),
@@ -19,14 +22,27 @@ READS = {
 def idle_keys(settings: Mapping[str, str]) -> set[str]:
     """The keys that change nothing, of settings as they are logged: dotted, as text, and choices by their group."""
     read = tuple(f"{key}." for key in ("task", "output_dir", *READS[settings["task"]]))
-    greedy, combined = settings["train.sampling"] == "greedy", settings["solver"] == "combined"
+    sampling, shape, combined = (
+        settings.get("train.sampling"),
+        settings.get("shape"),
+        settings.get("solver") == "combined",
+    )
+    affine = settings.get("operators") != "quadrature"
     applies = {
-        "train.points": not greedy,
-        "train.tolerance": greedy,
-        "train.max_snapshots": greedy,
-        "pod.tolerance": settings["M"] == "None",
+        "airfoil": shape != "naca",
+        "shape.weights": shape == "kulfan",
+        "shape.spread": shape == "kulfan",
+        "mesh.tolerance": settings.get("mesh") == "auto",
+        "operators.points": not affine,
+        "train.points": sampling in ("gauss", "uniform"),
+        "train.snapshots": sampling in ("chebyshev", "sobol"),
+        "train.tolerance": sampling == "greedy",
+        "train.max_snapshots": sampling == "greedy",
+        "test.points": settings.get("test.points") != "None",
+        "test.samples": settings.get("test.points") == "None",
+        "pod.tolerance": settings.get("M") == "None",
         "supremizers": not combined,
         "solver.construction": combined,
-        "solver.rho": combined and settings["solver.construction"] == "joint",
+        "solver.rho": combined and settings.get("solver.construction") == "joint",
     }
     return {key for key in settings if not (f"{key}.".startswith(read) and applies.get(key, True))}

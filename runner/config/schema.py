@@ -8,7 +8,8 @@ from typing import Any
 from hydra.core.config_store import ConfigStore
 from omegaconf import MISSING
 
-GROUPS = "task", "discretization", "mapping", "solver", "supremizers", "mesh"
+GROUPS = "task", "discretization", "mapping", "solver", "supremizers", "mesh", "shape", "operators"
+SHAPE_KEYS = "thickness", "camber", "camber_position", "upper", "lower"  # the values of one shape
 
 
 @dataclass
@@ -18,7 +19,7 @@ class Choice:
 
 @dataclass
 class Discretization(Choice):
-    degree: int = MISSING
+    degree: Any = "auto"  # or a number
 
 
 @dataclass
@@ -35,17 +36,36 @@ class Mesh(Choice):
     around: int = MISSING
     layers: int = MISSING
     grading: float = MISSING
+    tolerance: float = 2e-3
+
+
+@dataclass
+class Shape(Choice):
+    weights: int = 8
+    spread: float = 0.08
+
+
+@dataclass
+class Operators(Choice):
+    points: int | None = None
 
 
 @dataclass
 class Parameters:
-    alpha: list[float] = MISSING
-    u_inf: list[float] = MISSING
+    """Each is [low, high], or a number that fixes it."""
+
+    alpha: Any = MISSING
+    u_inf: Any = MISSING
+    reynolds: Any = None
+    thickness: Any = None
+    camber: Any = None
+    camber_position: Any = None
 
 
 @dataclass
 class Rotation:
     order: Any = MISSING  # "auto", "exact" or a count
+    profile: str = MISSING
 
 
 @dataclass
@@ -64,14 +84,16 @@ class Pod:
 @dataclass
 class Train:
     sampling: str = MISSING
-    points: int = MISSING
+    snapshots: Any = MISSING  # "auto" or a count
+    points: Any = MISSING  # a count, one for each axis, or None
     tolerance: float = MISSING
     max_snapshots: int = MISSING
 
 
 @dataclass
 class Test:
-    points: int = MISSING
+    points: Any = MISSING
+    samples: int = MISSING
 
 
 @dataclass
@@ -104,20 +126,32 @@ class Config:
     solver: Solver = field(default_factory=Solver)
     supremizers: Choice = field(default_factory=Choice)
     mesh: Mesh = field(default_factory=Mesh)
+    shape: Shape = field(default_factory=Shape)
+    operators: Operators = field(default_factory=Operators)
     airfoil: str = MISSING
-    viscosity: Any = MISSING  # a number, a fraction such as 1/6, or None
+    domain: str = MISSING
+    viscosity: Any = None  # a number or a fraction such as 1/6; the tasks that solve give it a default
+    chord: float | None = None
     parameters: Parameters = field(default_factory=Parameters)
     rotation: Rotation = field(default_factory=Rotation)
-    M: int | None = MISSING
+    M: Any = MISSING  # "auto", a count, or None
+    forces: str = MISSING
     sizes: Sizes = field(default_factory=Sizes)
     pod: Pod = field(default_factory=Pod)
     train: Train = field(default_factory=Train)
     test: Test = field(default_factory=Test)
-    alpha: float | None = MISSING
-    u_inf: float | None = MISSING
-    reynolds: float | None = MISSING
-    model: str | None = MISSING
-    queries: str | None = MISSING
+    checks: bool = MISSING
+    stability: bool = MISSING
+    alpha: float | None = None
+    u_inf: float | None = None
+    reynolds: float | None = None
+    thickness: float | None = None
+    camber: float | None = None
+    camber_position: float | None = None
+    upper: list[float] | None = None
+    lower: list[float] | None = None
+    model: str | None = None
+    queries: str | None = None
     extrapolate: bool = MISSING
     estimate: bool = MISSING
     output_dir: str = MISSING

@@ -1,4 +1,4 @@
-"""Frozen dataclasses in .npz files, with a format version and a checksum and without pickle."""
+"""Arrays and frozen dataclasses in .npz files, with a format version and a checksum and without pickle."""
 
 import dataclasses
 import json
@@ -6,6 +6,7 @@ import types
 import typing
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,6 +18,9 @@ from runner.runtime.arrays import Array
 
 T = TypeVar("T")
 
+# Version 1 passed allow_pickle to savez, and NumPy before 2.2 stored that as an entry.
+UNCHECKED = "format_version", "allow_pickle"
+
 
 class DamagedArchive(Exception):
     """The file is not what was written."""
@@ -26,26 +30,38 @@ class NewerArchive(Exception):
     """The file has a later format version, which is the exception's argument."""
 
 
-def write_archive(path: Path, value: Any, kind: str, version: int) -> None:
-    """Write a dataclass of arrays, scalars, JSON dictionaries and further dataclasses."""
-    arrays = {"kind": np.array(kind), **_flatten(value, "")}
+def write_entries(path: Path, entries: dict[str, Array], kind: str, version: int) -> None:
+    """Write named arrays of numbers or text."""
+    arrays: dict[str, Any] = {"kind": np.array(kind), **entries}
+    if any(array.dtype.hasobject for array in arrays.values()):  # NumPy would pickle them
+        raise TypeError(f"{path.name} would hold Python objects.")
     with replacing(path) as partial, partial.open("wb") as file:
-        np.savez(file, allow_pickle=False, format_version=version, checksum=_checksum(arrays), **arrays)
+        np.savez(file, format_version=version, checksum=_checksum(arrays), **arrays)
 
 
-def read_archive(path: Path, cls: type[T], kind: str, version: int) -> T:
-    """Read what `write_archive` wrote. An OSError from opening the file is passed on."""
+def read_entries(path: Path, kind: str, version: int, build: Callable[[int, dict[str, Array]], T]) -> T:
+    """What `build` makes of a file's format version and arrays. An OSError from opening the file is passed on."""
     with path.open("rb") as file:
         try:
             with np.lib.npyio.NpzFile(file, allow_pickle=False) as entries:
                 if (found := int(entries["format_version"])) > version:
                     raise NewerArchive(found)
-                arrays = {name: entries[name] for name in entries.files if name != "format_version"}
+                arrays = {name: entries[name] for name in entries.files if name not in UNCHECKED}
             if str(arrays.pop("checksum")) != _checksum(arrays) or str(arrays["kind"]) != kind:
                 raise DamagedArchive("its content does not match its checksum or kind")
-            return _build(cls, arrays, "")
+            return build(found, arrays)
         except _FAULTS as error:
             raise DamagedArchive(f"{type(error).__name__}: {error}") from error
+
+
+def write_archive(path: Path, value: Any, kind: str, version: int) -> None:
+    """Write a dataclass of arrays, scalars, JSON dictionaries and further dataclasses, by the names of its fields."""
+    write_entries(path, _flatten(value, ""), kind, version)
+
+
+def read_archive(path: Path, cls: type[T], kind: str, version: int) -> T:
+    """Read what `write_archive` wrote."""
+    return read_entries(path, kind, version, lambda _, arrays: _build(cls, arrays, ""))
 
 
 # What NumPy and zipfile raise for bytes that are cut short or altered.

@@ -7,21 +7,46 @@ import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from time import perf_counter
+from typing import Any, ParamSpec, TypeVar, get_type_hints
 
 from runner.files.archive import DamagedArchive, NewerArchive, read_archive, write_archive
 from runner.files.atomic import replacing
-from runner.files.keys import KEY_LENGTH
+from runner.files.keys import KEY_LENGTH, fingerprint
 from runner.files.locks import claimed, clear_abandoned
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # a snapshot of version 1 has further entries, and is read as it is
 ABOUT = "about.json"
 
+P = ParamSpec("P")
 T = TypeVar("T")
 log = logging.getLogger(__name__)
 
 
-class Shelf:
+class Stages:
+    """Wraps the stages of a computation. This one stores nothing. `seconds` counts the time spent in them."""
+
+    seconds = 0.0
+
+    def cached(self, name: str, stage: Callable[P, T]) -> Callable[P, T]:
+        """The stage, remembered by its positional arguments. Keyword arguments must not change its result."""
+
+        def wrapped(*arguments: P.args, **options: P.kwargs) -> T:
+            began = perf_counter()
+            value = self._recall(name, arguments, get_type_hints(stage)["return"], lambda: stage(*arguments, **options))
+            self.seconds += perf_counter() - began
+            return value
+
+        return wrapped
+
+    def _recall(self, name: str, arguments: tuple[Any, ...], cls: type[T], make: Callable[[], T]) -> T:
+        return make()
+
+
+UNCACHED = Stages()
+
+
+class Shelf(Stages):
     """The entries of one problem. Write an entry only while holding the claim on its path."""
 
     def __init__(self, cache: Path, key: str, description: str) -> None:
@@ -48,8 +73,9 @@ class Shelf:
     def write(self, name: str, value: Any) -> None:
         write_archive(self.path(name), value, f"{self.folder.name}/{name}", FORMAT_VERSION)
 
-    def fetch(self, name: str, cls: type[T], make: Callable[[], T]) -> T:
+    def _recall(self, name: str, arguments: tuple[Any, ...], cls: type[T], make: Callable[[], T]) -> T:
         """The entry, made by one process however many ask."""
+        name = f"{name}-{fingerprint((FORMAT_VERSION, arguments))}"
         if (value := self.read(name, cls)) is None:
             with claimed(self.path(name)):
                 if (value := self.read(name, cls)) is None:

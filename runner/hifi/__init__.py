@@ -1,5 +1,5 @@
 """The high-fidelity solver.
 
-Velocities are in units of u_inf and pressures in units of viscosity times u_inf, so that the equations read
-a(u, v) + Re c(u, u, v) + b(p, v) = 0 and depend on the angle and the Reynolds number alone.
+Lengths are in chords, velocities in units of the inflow's, and pressures in units of viscosity times that speed over
+the chord. The equations then read a(u, v) + Re c(u, u, v) + b(p, v) = 0, on a grid that the controls deform.
 """

@@ -1,32 +1,34 @@
-"""The discrete equations at one angle, and the Stokes fields that lift the boundary data."""
+"""The discrete equations at one point, and the Stokes fields that lift the boundary data."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from runner.cases.forces import body_motions
 from runner.hifi.assembly import Assembler, assembler_for
 from runner.hifi.formulations import formulation_for
 from runner.hifi.problem import Problem
 from runner.hifi.spaces import Spaces
 from runner.linalg.factorisation import Factors, Pattern
+from runner.online.parameters import AMPLITUDES, PHI, REYNOLDS
 from runner.runtime.arrays import Array
+
+Amplitudes = tuple[float, ...]  # of the problem's morph; none for the reference grid
 
 
 class Discretization:
-    """All that is set up once for a problem."""
+    """All that is set up once for a problem. States with several fields have a column for each."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.spaces = Spaces(problem)
         self.formulation = formulation_for(self.spaces)
-        self._geometry: tuple[float, Array] | None = None
+        self._geometry: tuple[tuple[float, Amplitudes], Array] | None = None
 
-    def geometry(self, phi: float) -> Array:
+    def geometry(self, phi: float, amplitudes: Amplitudes = ()) -> Array:
         """The assembler's view of the map. The latest is kept."""
-        if (latest := self._geometry) is None or latest[0] != phi:
-            latest = self._geometry = phi, self.assembler.geometry(phi)
+        if (latest := self._geometry) is None or latest[0] != (phi, amplitudes):
+            latest = self._geometry = (phi, amplitudes), self.assembler.geometry(phi, self.spaces.morphed(amplitudes))
         return latest[1]
 
     @cached_property
@@ -36,28 +38,40 @@ class Discretization:
     @cached_property
     def pattern(self) -> Pattern:
         form = self.formulation
-        return Pattern(form.unknown_of[form.dofs], self.problem.grid.shape)
+        return Pattern(form.unknown_of[form.dofs], self.spaces.grid.shape)
+
+    def stokes_corrections(self, states: Array) -> Array:
+        """The velocity unknowns that make states the Stokes flows of their boundary values, on the reference grid."""
+        form, stokes = self.formulation, Equations(self, 0.0, 0.0)
+        factors, corrections = stokes.factors(states[:, 0]), np.zeros((form.size, states.shape[1]))
+        for state, correction in zip(states.T, corrections.T):
+            for _ in range(3):  # the further passes remove round-off
+                correction -= factors.solve(stokes.residual(state + form.spread @ correction))
+        corrections[form.velocity_size :] = 0
+        return corrections
+
+    def motion_states(self, amplitudes: Amplitudes = ()) -> Array:
+        """The states that have the problem's `motions` on the body and vanish a few rings from it."""
+        return self._motions_on(amplitudes) if amplitudes else self._reference_motions
+
+    def _motions_on(self, amplitudes: Amplitudes) -> Array:
+        wall = self.spaces.ring(outer=False, grid=self.spaces.morphed(amplitudes))
+        return np.column_stack([self.formulation.body_state(v, wall) for v in self.problem.motions(wall.geometry[""])])
 
     @cached_property
-    def _stokes_states(self) -> list[Array]:
-        form = self.formulation
-        motions = body_motions(self.spaces.ring(outer=False)[3][""], self.problem.piola)
-        states = [form.inflow_state(), *map(form.body_state, motions)]
-        stokes = Equations(self, 0.0, 0.0)
-        factors = stokes.factors(states[0])
-        for state in states:
-            for _ in range(3):  # the further passes remove round-off
-                state -= form.spread @ factors.solve(stokes.residual(state))
-            state[form.table.size :] = 0
-        return states
+    def _reference_motions(self) -> Array:
+        return self._motions_on(())
 
-    @property
+    @cached_property
     def lift_state(self) -> Array:
-        """The lift function: the Stokes flow at zero angle."""
-        return self._stokes_states[0]
+        """The lift function: the Stokes flow on the reference grid."""
+        inflow = self.formulation.inflow_state()
+        return inflow + self.formulation.spread @ self.stokes_corrections(inflow[:, None])[:, 0]
 
     def state_of(self, unknowns: Array) -> Array:
-        """The lift function plus the field of the unknowns."""
+        """The lift function plus the field of the unknowns. Pressures that are left out are zero."""
+        if len(unknowns) < self.formulation.size:
+            unknowns = np.pad(unknowns, (0, self.formulation.size - len(unknowns)))
         return self.lift_state + self.formulation.spread @ unknowns
 
     @cached_property
@@ -70,20 +84,25 @@ class Discretization:
         coefficients = self.lift_state[: self.formulation.table.size]
         return float(np.sqrt(coefficients @ self.formulation.table_gram @ coefficients))
 
-    @cached_property
-    def force_tests(self) -> Array:
-        """The body's motions (dofs, 3 or 4) extended as Stokes flows. With Piola they see no pressure."""
-        return np.column_stack([self.formulation.velocity_of(state) for state in self._stokes_states[1:]])
-
 
 @dataclass(frozen=True, eq=False)
 class Equations:
-    """The equations at the angle `phi`. `load` is a right-hand side on the velocity dofs."""
+    """The equations on the grid that is morphed and then turned by `phi`. `load` is a right-hand side."""
 
     discretization: Discretization
     phi: float
     reynolds: float
+    amplitudes: Amplitudes = ()
     load: Array | None = None
+
+    @classmethod
+    def at(cls, discretization: Discretization, controls: Array) -> "Equations":
+        values = controls.tolist()
+        return cls(discretization, values[PHI], values[REYNOLDS], tuple(values[AMPLITUDES]))
+
+    @property
+    def geometry(self) -> Array:
+        return self.discretization.geometry(self.phi, self.amplitudes)
 
     def residual(self, state: Array) -> Array:
         """The residual on the unknowns."""
@@ -93,25 +112,29 @@ class Equations:
         """The momentum residual on every velocity function, those on the boundary too."""
         return self._residuals(state)[: self.discretization.spaces.elements.velocity_size]
 
+    def jacobian(self, state: Array) -> Array:
+        """The data of the Jacobian on the discretization's pattern."""
+        return self.discretization.assembler.jacobian(self.geometry, state, self.reynolds)
+
     def factors(self, state: Array) -> Factors:
         """The factored Jacobian."""
-        setup = self.discretization
-        return Factors(setup.pattern, setup.assembler.jacobian(setup.geometry(self.phi), state, self.reynolds))
+        return Factors(self.discretization.pattern, self.jacobian(state))
 
     def _residuals(self, state: Array) -> Array:
-        setup = self.discretization
-        residuals = setup.assembler.residuals(setup.geometry(self.phi), state, self.reynolds)
+        residuals = self.discretization.assembler.residuals(self.geometry, state, self.reynolds)
         if self.load is not None:
             residuals[: len(self.load)] -= self.load
         return residuals
 
 
+KEPT = 2  # a study's problem, and the richer one that checks its mesh
 _latest: dict[str, Discretization] = {}
 
 
 def discretize(problem: Problem) -> Discretization:
-    """The set-up of a problem. The latest is kept, for the next job of a sweep."""
-    if problem.key not in _latest:
-        _latest.clear()
-        _latest[problem.key] = Discretization(problem)
-    return _latest[problem.key]
+    """The set-up of a problem. The latest are kept, for the next job of a sweep."""
+    found = _latest.pop(problem.key, None)
+    for key in list(_latest)[: 1 - KEPT]:
+        _latest.pop(key, None)
+    _latest[problem.key] = found = found or Discretization(problem)
+    return found

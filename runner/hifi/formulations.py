@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from runner.hifi.spaces import GRADIENT, Spaces, Table
+from runner.hifi.spaces import GRADIENT, Ring, Spaces, Table
 from runner.runtime.arrays import Array, Indices
 from runner.splines.construction import open_knots
 
@@ -70,7 +70,7 @@ class Formulation(ABC):
         """A state with unit speed on the inflow and none on the body."""
 
     @abstractmethod
-    def body_state(self, motion: Array) -> Array:
+    def body_state(self, motion: Array, wall: Ring) -> Array:
         """A state with the velocity `motion` at the points of the body's ring, and none on the inflow."""
 
     @abstractmethod
@@ -89,11 +89,12 @@ class Mixed(Formulation):
         super().__init__(spaces, velocity, pressure, unknown_of, sparse.eye_array(velocity.size, format="csr"))
 
     def inflow_state(self) -> Array:
-        uniform = np.broadcast_to([1.0, 0.0], self.spaces.ring(outer=True)[3][""].shape)
-        return np.pad(self.spaces.boundary_velocity(uniform, outer=True), (0, self.pressures.size))
+        ring = self.spaces.ring(outer=True)
+        uniform = np.broadcast_to([1.0, 0.0], ring.geometry[""].shape)
+        return np.pad(self.spaces.boundary_velocity(uniform, ring), (0, self.pressures.size))
 
-    def body_state(self, motion: Array) -> Array:
-        return np.pad(self.spaces.boundary_velocity(motion, outer=False), (0, self.pressures.size))
+    def body_state(self, motion: Array, wall: Ring) -> Array:
+        return np.pad(self.spaces.boundary_velocity(motion, wall), (0, self.pressures.size))
 
     def pressure_of(self, state: Array, momentum: Array) -> Array:
         return state[self.table.size :]
@@ -108,7 +109,7 @@ class Stream(Formulation):
         table = spaces.table(dofs, spaces.frames.reshape(-1, 6, 6) @ curls, basis.size)
         none = Table(table.dofs[:, :0], np.empty((*spaces.weights.shape, 1, 0)), 0)
         inflow = np.zeros(basis.shape, bool)
-        inflow[-2:, basis.angular.dofs[spaces.on_inflow]] = True
+        inflow[-2:, basis.angular.dofs[spaces.problem.inflow]] = True
         free = ~inflow
         free[:2] = False
         unknown_of = np.where(free.ravel(), np.cumsum(free) - 1, np.where(inflow.ravel(), free.sum(), -1))
@@ -127,8 +128,8 @@ class Stream(Formulation):
         stream[:2] = 0
         return stream.ravel()
 
-    def body_state(self, motion: Array) -> Array:
-        basis, velocity = self.spaces.grid.basis, self.spaces.boundary_velocity(motion, outer=False)
+    def body_state(self, motion: Array, wall: Ring) -> Array:
+        basis, velocity = self.spaces.grid.basis, self.spaces.boundary_velocity(motion, wall)
         normal, tangential = (velocity[start:][: basis.shape[1]] for start in (0, self.spaces.elements.first.size))
         stream = np.zeros(basis.shape)
         stream[0] = np.cumsum(normal) - normal

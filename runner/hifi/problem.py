@@ -1,69 +1,77 @@
-"""Everything that fixes the high-fidelity equations but the angle and the Reynolds number."""
+"""What the solver is told: a problem, which fixes the discrete equations, and a case, which gives points a meaning."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
+from typing import Protocol
 
-from runner.cases.meshing import MeshSpec, build_grid
-from runner.cases.outlines.outline import Outline
-from runner.cases.rotation import Rotation
-from runner.files.keys import content_key
+from runner.online.parameters import Controls, ParameterSpace
 from runner.runtime.arrays import Array
-from runner.splines.construction import tensor_basis
 from runner.splines.elements import Elements
-from runner.splines.grid import Grid
 
 NUMERICS = 1  # raise it with any change to the grid or the solver that changes a snapshot
 
 
-def conforming(grid: Grid) -> Elements:
-    """The B-splines that form an exact sequence with the grid's own basis."""
-    k = grid.basis.radial.degree
-    first, second, pressure = (
-        tensor_basis("spline", degrees, grid.shape) for degrees in ((k, k - 1), (k - 1, k), (k - 1, k - 1))
-    )
-    return Elements(grid, first, second, pressure, contravariant=True)
+class Turning(Protocol):
+    """The share theta(r) in the map X = R(phi theta) x."""
 
+    def symbols(self, points: Array) -> dict[str, Array]:
+        """x, y, theta, g = theta' / r and h = g' / r at reference points (..., 2)."""
 
-def taylor_hood(grid: Grid) -> Elements:
-    """Continuous velocities of the grid's degree, and pressures of one degree less."""
-    k = grid.basis.radial.degree
-    velocity, pressure = (tensor_basis("std", (degree, degree), grid.shape) for degree in (k, k - 1))
-    return Elements(grid, velocity, velocity, pressure, contravariant=False)
-
-
-DISCRETIZATIONS = {"conforming": conforming, "taylor_hood": taylor_hood}
+    def move(self, points: Array, phi: float) -> Array:
+        """The physical position of reference points."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A body and its mesh, with the highest velocity degree and the discretization and mapping by name."""
+    """All that does not change from point to point. Problems with equal `key` have equal solutions.
 
-    outline: Outline
-    mesh: MeshSpec
-    degree: int
-    discretization: str
+    `morph` (amplitudes, radial, angular, 2) moves the grid's control points, before the rotation.
+    `inflow` (around,) tells which elements of the outer ring have the velocity (1, 0); the rest are an outflow.
+    `motions(points)` are the velocities on the body whose residuals are the forces.
+    `sponge(points)` is the rate at which disturbances are damped in the search for eigenvalues.
+    """
+
+    key: str
+    elements: Elements
     mapping: str
-    rotation: Rotation = field(default_factory=Rotation)
+    rotation: Turning
+    morph: Array
+    inflow: Array
+    motions: Callable[[Array], list[Array]]
+    sponge: Callable[[Array], Array]
 
     @property
     def piola(self) -> bool:
         return self.mapping == "piola"
 
-    @cached_property
-    def grid(self) -> Grid:
-        return build_grid(self.outline, self.mesh, self.degree)
 
-    @cached_property
-    def elements(self) -> Elements:
-        return DISCRETIZATIONS[self.discretization](self.grid)
+class Case(Protocol):
+    """A problem over a space of parameters. Points are (..., axes)."""
 
-    @cached_property
+    @property
     def key(self) -> str:
-        """A hash of all that changes a solution. The body counts by its shape, not by its name."""
-        shape = self.outline.boundary.round(9) + 0.0
-        choices = self.mesh, self.degree, self.discretization, self.mapping, self.rotation
-        return content_key(NUMERICS, shape, *choices)
+        """A hash of all that changes the solution at a point. The ranges are no part of it."""
+
+    @property
+    def space(self) -> ParameterSpace: ...
+
+    @property
+    def problem(self) -> Problem: ...
+
+    @property
+    def controls(self) -> Controls: ...
+
+    def outputs(self, points: Array, residuals: Array) -> Array:
+        """The outputs (..., count) from the force residuals. The first two are the components of the force."""
+
+    def positions(self, points: Array) -> Array:
+        """Coordinates (..., axes) in which the flow changes about equally fast, and wholly over a distance of 1."""
+
+    def admissible(self, points: Array) -> Array:
+        """Which of the points (n, axes) have a grid to solve on."""
+
+    def describe(self, point: Array) -> str:
+        """The point in words, for a message."""
 
 
 @dataclass(frozen=True)

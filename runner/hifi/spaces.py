@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +10,7 @@ from scipy import sparse
 from runner.hifi.problem import Loads, Problem
 from runner.runtime.arrays import Array, Indices
 from runner.splines.basis import TensorBasis, gauss_rule, in_each_element
-from runner.splines.grid import determinant
+from runner.splines.grid import Grid, determinant
 from symbolic.evaluation import PolynomialTensor
 from symbolic.pullback import jet_transfer
 
@@ -45,6 +46,16 @@ class Table:
         return sparse.csr_array((local.ravel(), (i.ravel(), j.ravel())), (self.size, columns.size))
 
 
+class Ring(NamedTuple):
+    """A quadrature along the body or the outer boundary: its parameters, its weights in s, and the grid there."""
+
+    outer: bool
+    t: Array
+    s: Array
+    weights: Array
+    geometry: dict[str, Array]
+
+
 GRADIENT = slice(2, 6)  # the rows of a velocity jet that the H1 seminorm measures
 
 
@@ -57,9 +68,9 @@ class Spaces:
     """The quadrature of a problem, and its velocity and pressure tables. Elements run ring by ring."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.elements, self.grid = problem, problem.elements, problem.grid
+        self.problem, self.elements, self.grid = problem, problem.elements, problem.elements.grid
         local, weights = gauss_rule(self.grid.basis.radial.degree + 1)
-        self.local_points, self._local_weights = local, weights
+        self.local_points, self.local_weights = local, weights
         layers, around = self.grid.shape
         t, s = np.arange(layers)[:, None] + local, np.arange(around)[:, None] + local
         self.t, self.s = (p.ravel() for p in np.broadcast_arrays(t[:, None, :, None], s[:, None, :]))
@@ -86,7 +97,7 @@ class Spaces:
 
     @cached_property
     def velocity_rings(self) -> Array:
-        """What `frames` apply to, (rings, points, 6, local): the angular splines are alike in all elements."""
+        """Each component and its (t, s) derivatives, (rings, points, 6, local). They are alike all round a ring."""
         first, second = (
             np.stack([values[""], values["t"], values["s"]], axis=2)
             for values in map(self._on_rings, (self.elements.first, self.elements.second))
@@ -139,48 +150,50 @@ class Spaces:
         return np.sqrt([self.weights.ravel() @ divergence**2 for divergence in values])
 
     @cached_property
-    def on_inflow(self) -> Array:
-        """Which elements of the outer ring lie at x < 0."""
-        around = self.grid.shape[1]
-        return abs(np.arange(around) + 0.5 - around / 2) < around / 4
-
-    @cached_property
     def free(self) -> Indices:
         """The velocity dofs that are neither on the body nor on the inflow."""
         masks = []
         for basis in (self.elements.first, self.elements.second):
             mask = np.ones(basis.shape, bool)
-            mask[0] = mask[-1, basis.angular.dofs[self.on_inflow]] = False
+            mask[0] = mask[-1, basis.angular.dofs[self.problem.inflow]] = False
             masks.append(mask.ravel())
         return np.flatnonzero(np.concatenate(masks))
 
-    def ring(self, outer: bool) -> tuple[Array, Array, Array, dict[str, Array]]:
-        """A quadrature (t, s, weights in s) on the body or the outer boundary, and the grid there."""
+    def morphed(self, amplitudes: tuple[float, ...]) -> Grid:
+        """The grid with these amplitudes of the problem's morph."""
+        return self.grid.moved(self.problem.morph, amplitudes) if amplitudes else self.grid
+
+    def ring(self, outer: bool, grid: Grid | None = None) -> Ring:
+        """The outer boundary or the body, of the reference grid unless another is given."""
         layers, around = self.grid.shape
         s = in_each_element(around, self.local_points)
         t = np.full_like(s, layers * outer)
-        return t, s, np.tile(self._local_weights, around), self.grid.evaluate(t, s, 1)
+        return Ring(outer, t, s, np.tile(self.local_weights, around), (grid or self.grid).evaluate(t, s, 1))
 
-    def boundary_velocity(self, vectors: Array, outer: bool) -> Array:
+    def boundary_velocity(self, vectors: Array, ring: Ring) -> Array:
         """Velocity dofs that match vectors at the points of a ring, and are zero away from it."""
-        _, s, weights, geometry = self.ring(outer)
-        parts = []
-        for basis, values in zip(
-            (self.elements.first, self.elements.second), self.elements.components_of(vectors, geometry)
+        parts = [np.zeros(basis.shape) for basis in (self.elements.first, self.elements.second)]
+        for part, projector, values in zip(
+            parts, self._projectors, self.elements.components_of(vectors, ring.geometry)
         ):
-            matrix, part = basis.angular.matrix(s), np.zeros(basis.shape)
-            part[-outer] = np.linalg.solve((matrix.T * weights) @ matrix, matrix.T @ (weights * values))
-            parts.append(part.ravel())
-        return np.concatenate(parts)
+            part[-1 if ring.outer else 0] = projector @ values
+        return np.concatenate([part.ravel() for part in parts])
+
+    @cached_property
+    def _projectors(self) -> list[Array]:
+        """For each component, the L2 projection from values on a ring to angular coefficients."""
+        ring = self.ring(outer=False)
+        matrices = (basis.angular.matrix(ring.s) for basis in (self.elements.first, self.elements.second))
+        return [np.linalg.solve((m.T * ring.weights) @ m, m.T * ring.weights) for m in matrices]
 
     def load_vector(self, loads: Loads, phi: float) -> Array:
         """The loads tested with every velocity function."""
         force = loads.body_force(self.problem.rotation.move(self.points, phi)).reshape(*self.weights.shape, 2)
         flux = np.einsum("eq,eqi,eqij->eqj", self.weights, force, self.transfer(phi)[:, :, :2])
-        t, s, weights, geometry = self.ring(outer=True)  # the map is the identity there
+        _, t, s, weights, geometry = self.ring(outer=True)  # the map is the identity there
         speed = np.hypot(*geometry["s"].T)
         normals = geometry["s"][:, ::-1] * [1, -1] / speed[:, None]
-        weights = weights * speed * ~self.on_inflow[s.astype(int)]
+        weights = weights * speed * ~self.problem.inflow[s.astype(int)]
         dofs, values = self.elements.velocity_values(t, s)
         local = np.einsum("n,ni,nil->nl", weights, loads.traction(geometry[""], normals), values)
         return self.velocity.tested(flux) + np.bincount(dofs.ravel(), local.ravel(), self.velocity.size)

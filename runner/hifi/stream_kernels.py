@@ -6,13 +6,14 @@ points of a ring are ordered (angular point, radial point, place in such a row),
 
 `field` (2, rows, width) holds the two contravariant components. `radial` (rings, 2, 2, n, n) and `angular`
 (2, 2, n, n) are their bases by component, derivative, point and function. `geometry` (rings, 13, points) holds the
-physical velocity (2, 2) and its gradient (4, 2) for constant unit components, and then the weight.
+frames of `pointwise.frame_at`, with the quadrature's weight in the determinant.
 Indices are unsigned, so that none is tested for being negative.
 """
 
 import numpy as np
 from numpy import uint64
 
+from runner.online.pointwise import flux_of, flux_slope, pull, push
 from runner.runtime.arrays import Array
 from runner.runtime.compilation import compiled, inlined
 
@@ -38,9 +39,9 @@ def momentum(local: Local, radial: Array, angular: Array, geometry: Array, field
         for start in range(0, g.shape[1], BLOCK):
             first, count = uint64(start), uint64(min(BLOCK, g.shape[1] - start))
             for i in range(count):
-                u, v, ux, uy, vx, vy = _push(g, first + i, _read(jets, first + i))
-                flux = reynolds * (u * ux + v * uy), reynolds * (u * vx + v * vy), ux, uy, vx, vy
-                work[0, i], work[1, i], work[2, i], work[3, i], work[4, i], work[5, i] = _pull(g, first + i, flux)
+                frame = _frame(g, first + i)
+                flux = flux_of(push(frame, _read(jets, first + i)), reynolds)
+                work[0, i], work[1, i], work[2, i], work[3, i], work[4, i], work[5, i] = pull(frame, flux)
             _store(work, first, count, jets)
         _test(local, radial[ring], angular, jets, ring, lines, out)
     return out
@@ -68,10 +69,8 @@ def angular_jacobian(
             for start in range(0, g.shape[1], BLOCK):
                 first, count = uint64(start), uint64(min(BLOCK, g.shape[1] - start))
                 for i in range(count):
-                    u, v, ux, uy, vx, vy = _push(g, first + i, _read(jets, first + i))
-                    p, q, px, py, qx, qy = _push(g, first + i, trial)
-                    along, across = u * px + v * py + p * ux + q * uy, u * qx + v * qy + p * vx + q * vy
-                    f = _pull(g, first + i, (reynolds * along, reynolds * across, px, py, qx, qy))
+                    frame = _frame(g, first + i)
+                    f = pull(frame, flux_slope(push(frame, _read(jets, first + i)), push(frame, trial), reynolds))
                     work[0, i], work[1, i], work[2, i], work[3, i], work[4, i] = f[0], -f[3], f[2], f[1] - f[5], -f[4]
                 _store(work, first, count, flux)
             for a in range(len(products)):
@@ -141,32 +140,5 @@ def _read(jets: Array, i: int) -> Jet:
 
 
 @inlined
-def _push(g: Array, i: int, jet: Jet) -> Jet:
-    """The physical jet. The components are contravariant, so the adjugate of their map gives grad t and grad s."""
-    a, a_t, a_s, b, b_t, b_s = jet
-    ua, ub, va, vb = g[0, i], g[1, i], g[2, i], g[3, i]
-    ut, us, vt, vs = ua * a_t + ub * b_t, ua * a_s + ub * b_s, va * a_t + vb * b_t, va * a_s + vb * b_s
-    return (
-        ua * a + ub * b,
-        va * a + vb * b,
-        g[4, i] * a + g[5, i] * b + vb * ut - va * us,
-        g[6, i] * a + g[7, i] * b + ua * us - ub * ut,
-        g[8, i] * a + g[9, i] * b + vb * vt - va * vs,
-        g[10, i] * a + g[11, i] * b + ua * vs - ub * vt,
-    )
-
-
-@inlined
-def _pull(g: Array, i: int, flux: Jet) -> Jet:
-    """The transpose of `_push`, times the weight."""
-    u, v, ux, uy, vx, vy = flux
-    ua, ub, va, vb, w = g[0, i], g[1, i], g[2, i], g[3, i], g[12, i]
-    ut, us, vt, vs = vb * ux - ub * uy, ua * uy - va * ux, vb * vx - ub * vy, ua * vy - va * vx
-    return (
-        w * (ua * u + va * v + g[4, i] * ux + g[6, i] * uy + g[8, i] * vx + g[10, i] * vy),
-        w * (ua * ut + va * vt),
-        w * (ua * us + va * vs),
-        w * (ub * u + vb * v + g[5, i] * ux + g[7, i] * uy + g[9, i] * vx + g[11, i] * vy),
-        w * (ub * ut + vb * vt),
-        w * (ub * us + vb * vs),
-    )
+def _frame(g: Array, i: int) -> tuple[float, ...]:
+    return (*_read(g, i), g[6, i], g[7, i], g[8, i], g[9, i], g[10, i], g[11, i], g[12, i])

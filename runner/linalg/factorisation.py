@@ -1,5 +1,7 @@
 """Sparse LU factors in a nested dissection order that is read off the grid."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
@@ -17,7 +19,8 @@ def dissection_order(unknowns: Indices, shape: tuple[int, int]) -> Indices:
     elements, and a part comes after both its halves. Ties keep their order, so pressures follow velocities.
     """
     _, low, height = _dissect(unknowns, shape)
-    return np.lexsort((height, low | ((1 << height) - 1)))
+    last_code_of_part = low | ((1 << height) - 1)
+    return np.lexsort((height, last_code_of_part))
 
 
 def _dissect(unknowns: Indices, shape: tuple[int, int]) -> tuple[Indices, Indices, Indices]:
@@ -56,6 +59,16 @@ class Pattern:
         self.levels = plan_levels(unknowns, codes, heights, self.order[self._rows], self.order[entries[:-1] // size])
         self.probe = np.random.default_rng(0).normal(size=size)
 
+    def transposed(self, data: Array) -> Array:
+        """The data of the transposed matrix. The pattern is symmetric."""
+        return data[self._mirror]
+
+    @cached_property
+    def _mirror(self) -> Indices:
+        mirror = np.empty(len(self._rows) + 1, np.int32)
+        mirror[self.slots] = self.slots.mT
+        return mirror
+
     def zeros(self) -> Array:
         return np.zeros(len(self._rows) + 1)
 
@@ -64,7 +77,7 @@ class Pattern:
 
 
 class Factors:
-    """The LU factors of a matrix on a pattern. A singular matrix raises RuntimeError.
+    """The LU factors of a real or complex matrix on a pattern. A singular matrix raises RuntimeError.
 
     Dense fronts are tried first. They fail where the pivots of a part are singular by themselves, as with the
     conforming saddle-point system, whose parts leave a constant pressure free.
@@ -99,7 +112,7 @@ class _Pivoted:
         # Scaled so that diagonal pivots, also those that fill the zero pressure block, are of order 1.
         diagonal = abs(matrix.diagonal())
         inverse = np.divide(1, diagonal, out=np.zeros_like(diagonal), where=diagonal > 0)
-        scale = np.where(diagonal > 0, diagonal, matrix.power(2) @ inverse) ** -0.5
+        scale = np.where(diagonal > 0, diagonal, abs(matrix).power(2) @ inverse) ** -0.5
         matrix.data *= scale[matrix.indices] * np.repeat(scale, np.diff(matrix.indptr))
         self._pattern, self._scale = pattern, scale
         self._lu = splu(matrix, "NATURAL", diag_pivot_thresh=1e-3, options={"SymmetricMode": True})

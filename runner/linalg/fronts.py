@@ -7,7 +7,7 @@ Fronts are padded to a common size with a spare unknown, whose number is one pas
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetri
+from scipy.linalg.lapack import get_lapack_funcs
 
 from runner.runtime.arrays import Array, Indices
 from runner.runtime.compilation import compiled
@@ -71,11 +71,12 @@ class FrontalFactors:
     """Block LU factors. Rows are exchanged only within a front's pivots, so the caller must check a solution."""
 
     def __init__(self, levels: list[Level], data: Array, size: int) -> None:
+        self._dtype = data.dtype
         self._steps: list[tuple[Level, Array, Array, Array]] = []
-        below = product = np.empty((0, 0, 0))
+        below = product = np.empty((0, 0, 0), data.dtype)
         for level in levels:
             count, n = level.pivots.shape
-            fronts = np.zeros((count, n + level.rim.shape[1], n + level.rim.shape[1]))
+            fronts = np.zeros((count, n + level.rim.shape[1], n + level.rim.shape[1]), data.dtype)
             fronts.reshape(-1)[level.places] = data[level.entries]
             _inherit(below, product, level.parents, level.inherited, fronts)
             front, spare = np.nonzero(level.pivots == size)
@@ -86,7 +87,7 @@ class FrontalFactors:
             self._steps.append((level, inverse, lower, upper))
 
     def solve(self, right: Array) -> Array:
-        x = np.append(right, 0.0)
+        x = np.append(right, 0.0).astype(self._dtype, copy=False)
         for level, inverse, lower, _ in self._steps:
             _forward(level.pivots, level.rim, inverse, lower, x)
         for level, _, _, upper in reversed(self._steps):
@@ -97,18 +98,19 @@ class FrontalFactors:
 def _invert(blocks: Array) -> Array:
     """The inverses of a stack, in two thirds of the time of np.linalg.inv."""
     inverses = blocks.copy()
+    factorise, invert = get_lapack_funcs(("getrf", "getri"), (inverses,))
     for block in inverses.mT:  # in Fortran order, and so overwritten in place
-        factors, exchanges, singular = dgetrf(block, overwrite_a=True)
+        factors, exchanges, singular = factorise(block, overwrite_a=True)
         if singular:
             raise np.linalg.LinAlgError("The pivots of a front are singular.")
-        block[:] = dgetri(factors, exchanges, lwork=32 * len(block), overwrite_lu=True)[0]
+        block[:] = invert(factors, exchanges, lwork=32 * len(block), overwrite_lu=True)[0]
     return inverses
 
 
 @compiled
 def _forward(pivots: Indices, rim: Indices, inverse: Array, lower: Array, x: Array) -> None:
     """Solve for each front's pivots, and take that from its rim. `lower` is (fronts, pivots, rim)."""
-    right, change = np.empty(pivots.shape[1]), np.zeros(rim.shape[1])
+    right, change = np.empty(pivots.shape[1], x.dtype), np.zeros(rim.shape[1], x.dtype)
     for front in range(len(pivots)):
         for i in range(len(right)):
             right[i] = x[pivots[front, i]]
@@ -127,7 +129,7 @@ def _forward(pivots: Indices, rim: Indices, inverse: Array, lower: Array, x: Arr
 @compiled
 def _backward(pivots: Indices, rim: Indices, upper: Array, x: Array) -> None:
     """Correct each front's pivots for the solution on its rim."""
-    known = np.empty(rim.shape[1])
+    known = np.empty(rim.shape[1], x.dtype)
     for front in range(len(pivots)):
         for j in range(len(known)):
             known[j] = x[rim[front, j]]

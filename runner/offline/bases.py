@@ -1,28 +1,21 @@
 """The reduced spaces: POD modes of velocity and pressure, and supremizers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from time import perf_counter
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
 
-from runner.cases.rotation import phi_of
 from runner.hifi.formulations import symmetric_solver
 from runner.linalg.pod import Decomposition, decompose, orthonormalise
 from runner.offline.ensemble import WEIGHTINGS, Ensemble, norms
+from runner.offline.sizes import Sizes
+from runner.online.parameters import PHI
 from runner.runtime.arrays import Array
 
-
-@dataclass(frozen=True)
-class BasisSpec:
-    """`supremizers` is "paired" or "pod". With a `reconstruction`, "shared" or "joint", there are none, and
-    each velocity mode has a pressure of its own. `rho` weighs the pressure, in the solver's units, in "joint".
-    """
-
-    weights: str
-    supremizers: str | None
-    reconstruction: str | None = None
-    rho: float | None = None
+LIMIT = 240  # modes of each field that are kept
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,60 +28,111 @@ class Space:
 
 @dataclass(frozen=True, eq=False)
 class Bases:
-    """The modes are orthonormal in the reference domain, except for those of a reconstruction."""
+    """The modes are orthonormal in the reference domain, except for pressures that velocity modes carry."""
 
     velocity: Space
     supremizer: Space
     pressure: Space
     seconds: float
 
+    @property
+    def available(self) -> Sizes:
+        return Sizes(*(space.modes.shape[1] for space in (self.velocity, self.supremizer, self.pressure)))
 
-def build_bases(ensemble: Ensemble, spec: BasisSpec, limit: int) -> Bases:
-    """At most `limit` modes of each field."""
-    began, weigh = perf_counter(), WEIGHTINGS[spec.weights]
-    spaces, form = ensemble.discretization.spaces, ensemble.discretization.formulation
-    # The POD runs in the solver's unknowns, so that even the smallest modes are solenoidal to round-off.
-    weights = weigh(ensemble.samples, norms(ensemble.unknowns, form.gram))
-    pressure_weights = weigh(ensemble.samples, ensemble.pressure_norms)
-    pressure = decompose(ensemble.pressures * pressure_weights, spaces.mass)
-    if spec.reconstruction == "joint":
-        gram = sparse.block_diag([form.gram, spec.rho * spaces.mass], format="csr")
-        both = np.vstack([ensemble.unknowns, ensemble.pressures])
-        velocity = decompose(both * weigh(ensemble.samples, norms(both, gram)), gram)
-        modes, pressures = np.split(velocity.modes[:, :limit], [form.velocity_size])
+
+class Pod(NamedTuple):
+    """The decomposition of some snapshots, and the factors that they were first multiplied by."""
+
+    parts: Decomposition
+    factors: Array
+
+    def same_combinations(self, others: Array, count: int) -> Array:
+        """Other snapshots, combined as the first modes combine these."""
+        return others * self.factors @ self.parts.combinations(min(count, self.parts.rank))
+
+
+Compress = Callable[[Array, sparse.sparray], Pod]  # of snapshots, in the inner product of a Gram matrix
+
+
+class Construction(Protocol):
+    """How the three spaces are made. Velocity modes are in the solver's unknowns, and supremizers in the free dofs."""
+
+    def spaces(self, ensemble: Ensemble, compress: Compress) -> tuple[Space, Space | None, Space]: ...
+
+
+def build_bases(ensemble: Ensemble, weights: str, construction: Construction) -> Bases:
+    """The POD runs in the solver's unknowns, so that even the smallest modes are solenoidal to round-off."""
+    began, setup = perf_counter(), ensemble.discretization
+
+    def compress(snapshots: Array, gram: sparse.sparray) -> Pod:
+        factors = WEIGHTINGS[weights](ensemble, norms(snapshots, gram))
+        return Pod(decompose(snapshots * factors, gram), factors)
+
+    velocity, supremizer, pressure = construction.spaces(ensemble, compress)
+    supremizer = supremizer or Space(np.empty((len(setup.spaces.free), 0)), np.empty(0))
+    on_all_dofs = np.zeros((setup.spaces.velocity.size, supremizer.modes.shape[1]))
+    on_all_dofs[setup.spaces.free] = supremizer.modes
+    velocity = Space(setup.formulation.embedding @ velocity.modes, velocity.singular_values)
+    return Bases(velocity, Space(on_all_dofs, supremizer.singular_values), pressure, perf_counter() - began)
+
+
+def _space(pod: Pod, modes: Array | None = None) -> Space:
+    return Space(pod.parts.modes[:, :LIMIT] if modes is None else modes, pod.parts.singular_values)
+
+
+@dataclass(frozen=True)
+class Separate:
+    """A POD of each field. The supremizer of a pressure p is the s with (s, v) = b(p, v) for all v.
+
+    `paired` combines the supremizer snapshots as the pressure modes combine theirs. Else they get a POD of their own.
+    """
+
+    paired: bool = True
+
+    def spaces(self, ensemble: Ensemble, compress: Compress) -> tuple[Space, Space | None, Space]:
+        setup, spaces = ensemble.discretization, ensemble.discretization.spaces
+        velocity, pressure = (
+            compress(ensemble.unknowns, setup.formulation.gram),
+            compress(ensemble.pressures, spaces.mass),
+        )
+        gram = spaces.stiffness[spaces.free][:, spaces.free]
+        phis = ensemble.controls[:, PHI] * (not spaces.problem.piola)  # with Piola, b is the same on every grid
+        loads = np.empty((len(spaces.free), len(phis)))
+        for phi in np.unique(phis):
+            loads[:, phis == phi] = (spaces.coupling(phi).T @ ensemble.pressures[:, phis == phi])[spaces.free]
+        supremizers = symmetric_solver(gram)(loads)
+        modes = orthonormalise(pressure.same_combinations(supremizers, LIMIT), gram)[0] if self.paired else None
+        return _space(velocity), _space(compress(supremizers, gram), modes), _space(pressure)
+
+
+@dataclass(frozen=True)
+class Shared:
+    """Each velocity mode carries the same combination of the pressure snapshots."""
+
+    def spaces(self, ensemble: Ensemble, compress: Compress) -> tuple[Space, Space | None, Space]:
+        setup = ensemble.discretization
+        velocity, pressure = (
+            compress(ensemble.unknowns, setup.formulation.gram),
+            compress(ensemble.pressures, setup.spaces.mass),
+        )
+        return _space(velocity), None, _space(pressure, velocity.same_combinations(ensemble.pressures, LIMIT))
+
+
+@dataclass(frozen=True)
+class Joint:
+    """One POD of both fields, in the inner product (u, v) + rho (p, q) of the solver's units."""
+
+    rho: float
+
+    def spaces(self, ensemble: Ensemble, compress: Compress) -> tuple[Space, Space | None, Space]:
+        form, mass = ensemble.discretization.formulation, ensemble.discretization.spaces.mass
+        gram = sparse.block_diag([form.gram, self.rho * mass], format="csr")
+        both = compress(np.vstack([ensemble.unknowns, ensemble.pressures]), gram)
+        velocities, pressures = np.split(both.parts.modes[:, :LIMIT], [form.velocity_size])
         # The same nested spaces with orthonormal velocities, which the online solver's norm assumes.
-        modes, factor = orthonormalise(modes, form.gram)
-        pressures = pressures @ np.linalg.inv(factor)
-    else:
-        velocity = decompose(ensemble.unknowns * weights, form.gram)
-        modes, pressures = velocity.modes[:, :limit], pressure.modes[:, :limit]
-        if spec.reconstruction == "shared":
-            pressures = ensemble.pressures * weights @ velocity.combinations(modes.shape[1])
-    supremizer = Space(np.empty((spaces.velocity.size, 0)), np.empty(0))
-    if spec.supremizers:
-        supremizer = _supremizers(ensemble, spec, pressure, pressure_weights, limit)
-    return Bases(
-        Space(form.embedding @ modes, velocity.singular_values),
-        supremizer,
-        Space(pressures, pressure.singular_values),
-        perf_counter() - began,
-    )
-
-
-def _supremizers(ensemble: Ensemble, spec: BasisSpec, pressure: Decomposition, weights: Array, limit: int) -> Space:
-    """From the velocities s with (s, v) = b(p, v) for all v, one for each snapshot's pressure and angle."""
-    spaces = ensemble.discretization.spaces
-    gram = spaces.stiffness[spaces.free][:, spaces.free]
-    # With Piola, b is the same at every angle.
-    phis = phi_of(ensemble.samples.alpha) * (not spaces.problem.piola)
-    loads = np.empty((len(spaces.free), len(phis)))
-    for phi in np.unique(phis):
-        loads[:, phis == phi] = (spaces.coupling(phi).T @ ensemble.pressures[:, phis == phi])[spaces.free]
-    snapshots = symmetric_solver(gram)(loads)
-    own = decompose(snapshots * WEIGHTINGS[spec.weights](ensemble.samples, norms(snapshots, gram)), gram)
-    free = own.modes[:, :limit]
-    if spec.supremizers == "paired":
-        free, _ = orthonormalise(snapshots * weights @ pressure.combinations(min(limit, pressure.rank)), gram)
-    modes = np.zeros((spaces.velocity.size, free.shape[1]))
-    modes[spaces.free] = free
-    return Space(modes, own.singular_values)
+        velocities, factor = orthonormalise(velocities, form.gram)
+        return (
+            _space(both, velocities),
+            None,
+            _space(compress(ensemble.pressures, mass), pressures @ np.linalg.inv(factor)),
+        )

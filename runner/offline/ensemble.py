@@ -1,4 +1,4 @@
-"""Snapshots side by side."""
+"""Snapshots side by side, and their adjoints."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,9 +7,14 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from runner.hifi.equations import Discretization
-from runner.hifi.solver import Snapshot
+from runner.files.keys import content_key
+from runner.hifi.adjoints import Adjoints, solve_adjoints
+from runner.hifi.equations import Discretization, Equations, discretize
+from runner.hifi.problem import Case
+from runner.hifi.solver import FlowSolver, Snapshot
 from runner.offline.sampling import Samples
+from runner.offline.workshop import Work, Workshop, point_key
+from runner.online.parameters import REYNOLDS
 from runner.runtime.arrays import Array
 
 
@@ -19,11 +24,30 @@ def norms(columns: Array, gram: sparse.sparray) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """The snapshots at some samples. Arrays have a column for each."""
+    """A case's snapshots at some samples. Arrays of dofs have a column for each."""
 
-    discretization: Discretization
+    case: Case
     samples: Samples
     snapshots: list[Snapshot]
+
+    @cached_property
+    def key(self) -> str:
+        """A hash of all that the snapshots and their unit coordinates depend on."""
+        points = [point_key(self.case.space, point) for point in self.samples.points]
+        return content_key(self.case.key, self.case.space, points, self.samples.weights.round(12))
+
+    @cached_property
+    def discretization(self) -> Discretization:
+        return discretize(self.case.problem)
+
+    @cached_property
+    def sites(self) -> Array:
+        """The unit coordinates (n, free axes)."""
+        return np.ascontiguousarray(self.case.space.unit(self.samples.points))
+
+    @cached_property
+    def controls(self) -> Array:
+        return self.case.controls.at(self.samples.points)
 
     @cached_property
     def unknowns(self) -> Array:
@@ -40,6 +64,11 @@ class Ensemble:
         return np.column_stack([snapshot.pressure for snapshot in self.snapshots])
 
     @cached_property
+    def forces(self) -> Array:
+        """The case's outputs (n, count)."""
+        return np.array([snapshot.forces for snapshot in self.snapshots])
+
+    @cached_property
     def velocity_norms(self) -> Array:
         return norms(self.velocities, self.discretization.spaces.stiffness)
 
@@ -47,10 +76,35 @@ class Ensemble:
     def pressure_norms(self) -> Array:
         return norms(self.pressures, self.discretization.spaces.mass)
 
+    def coefficients(self, modes: Array) -> Array:
+        """Of the velocities (n, count), less the lift function, in orthonormal modes (dofs, count)."""
+        setup = self.discretization
+        return self.unknowns.T @ (setup.formulation.embedding.T @ (setup.spaces.stiffness @ modes))
+
+
+def _adjoints_at(solver: FlowSolver, point: Array, unknowns: Array) -> Adjoints:
+    setup = solver.discretization
+    return solve_adjoints(Equations.at(setup, solver.case.controls.at(point)), setup.state_of(unknowns))
+
+
+SNAPSHOTS = Work("snapshot", "Snapshots", FlowSolver.solve, Snapshot)
+ADJOINTS = Work("adjoint", "Adjoints", _adjoints_at, Adjoints)
+
+
+def solve_ensembles(workshop: Workshop, case: Case, *sets: Samples) -> list[Ensemble]:
+    """An ensemble for each set of samples. They are solved together, so that each point has nearer neighbours."""
+    snapshots = iter(workshop.get(SNAPSHOTS, case, np.vstack([samples.points for samples in sets])))
+    return [Ensemble(case, samples, [next(snapshots) for _ in samples.points]) for samples in sets]
+
+
+def solve_adjoints_of(workshop: Workshop, ensemble: Ensemble) -> list[Adjoints]:
+    velocities = [snapshot.velocity for snapshot in ensemble.snapshots]
+    return workshop.get(ADJOINTS, ensemble.case, ensemble.samples.points, velocities)
+
 
 # The factor on each snapshot before the POD, given their norms. The Reynolds number restores physical units.
-WEIGHTINGS: dict[str, Callable[[Samples, Array], Array]] = {
-    "relative": lambda samples, sizes: 1 / sizes,
-    "quadrature": lambda samples, sizes: samples.weights * samples.reynolds,
-    "none": lambda samples, sizes: samples.reynolds,
+WEIGHTINGS: dict[str, Callable[[Ensemble, Array], Array]] = {
+    "relative": lambda ensemble, sizes: 1 / sizes,
+    "quadrature": lambda ensemble, sizes: ensemble.samples.weights * ensemble.controls[:, REYNOLDS],
+    "none": lambda ensemble, sizes: ensemble.controls[:, REYNOLDS],
 }

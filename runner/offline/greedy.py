@@ -1,57 +1,74 @@
 """Greedy sampling: solve where the model's own estimate is worst."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from runner.hifi.equations import discretize
-from runner.offline.ensemble import Ensemble
-from runner.offline.sampling import Samples
-from runner.offline.snapshots import SnapshotSource
+from runner.hifi.problem import Case
+from runner.offline.ensemble import Ensemble, solve_ensembles
+from runner.offline.operators import Affine
+from runner.offline.sampling import Samples, lattice, sobol_unit
+from runner.offline.sizes import Sizing
 from runner.offline.training import Method, train
-from runner.online.parameters import Domain
+from runner.offline.workshop import Workshop
 from runner.runtime.arrays import Array
 
 BATCH = 8  # fixed, so that the result does not depend on the number of workers
-CANDIDATES = 28  # on each axis
+ON_AN_AXIS, SCATTERED = 28, 1024  # candidates, for up to two axes and for more
+FIRST_ON_AN_AXIS = 4
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
 class GreedyResult:
-    """The chosen snapshots, and for each round their number with the worst and the mean estimate."""
+    """The chosen samples, and for each round their number with the worst and the mean estimate."""
 
-    ensemble: Ensemble
+    samples: Samples
     history: list[tuple[int, float, float]]
     seconds: float
 
 
-def greedy_ensemble(
-    source: SnapshotSource, method: Method, domain: Domain, tolerance: float, limit: int, least: int
-) -> GreedyResult:
-    """Add snapshots until there are `least` and no estimate is above the tolerance, or there are `limit`."""
-    # Chebyshev points crowd towards the edges, where flows are hardest, and lie on no uniform test grid.
-    axis = -np.cos(np.pi * (np.arange(CANDIDATES) + 0.5) / CANDIDATES)
-    unit = np.stack(np.meshgrid(axis, axis, indexing="ij"), axis=-1).reshape(-1, 2)
-    alpha, reynolds = domain.at(*unit.T)
-    side = np.rint(np.linspace(0, CANDIDATES - 1, min(4, int(np.sqrt(limit))))).astype(int)
-    chosen = (CANDIDATES * side[:, None] + side).ravel().tolist()
-    history, seconds = [], 0.0
+def greedy_samples(workshop: Workshop, case: Case, method: Method, tolerance: float, limit: int) -> GreedyResult:
+    """Add snapshots until they hold the method's sizes and no estimate is above the tolerance, or there are `limit`."""
+    unit, chosen = _candidates(case, limit)
+    points, history, seconds = case.space.at(unit), [], 0.0
     while True:
-        samples = Samples(alpha[chosen], reynolds[chosen], np.full(len(chosen), 1 / len(chosen)))
-        ensemble = Ensemble(discretize(source.problem), samples, source.get(samples.points))
-        training = train(ensemble, method, domain, 1.0, source.workers, source.shelf, provisional=True)
-        estimates = training.model.solve(alpha, reynolds=reynolds, estimate=True).velocity_error_estimate
-        estimates, seconds = np.nan_to_num(estimates, nan=1.0), seconds + training.seconds
+        (ensemble,) = solve_ensembles(workshop, case, Samples.equal(points[chosen]))
+        training = train(ensemble, [], _provisional(method, ensemble), workshop.shelf, workshop.workers)
+        solutions, _ = training.model.solver.solve_many(points)
+        estimates = np.nan_to_num(training.model.estimates(points, solutions)[:, 0], nan=1.0)
         history.append((len(chosen), float(estimates.max()), float(estimates.mean())))
+        seconds += training.seconds
         log.info("With %d snapshots the worst estimate is %.2e and the mean %.2e.", *history[-1])
-        if len(chosen) >= min(limit, len(unit)) or (estimates.max() <= tolerance and len(chosen) >= least):
+        room, least = min(limit, len(unit)) - len(chosen), 1 if method.sizing.at_most else method.sizing.largest
+        if room <= 0 or (estimates.max() <= tolerance and len(chosen) >= least):
             if estimates.max() > tolerance:
                 log.warning("That is above train.tolerance=%g. To reach it, raise M or train.max_snapshots.", tolerance)
-            return GreedyResult(ensemble, history, seconds)
-        chosen += worst_spread(estimates, unit, chosen, min(BATCH, limit - len(chosen), len(unit) - len(chosen)))
+            return GreedyResult(ensemble.samples, history, seconds)
+        chosen += worst_spread(estimates, unit, chosen, min(BATCH, room))
+
+
+def _candidates(case: Case, limit: int) -> tuple[Array, list[int]]:
+    """Unit coordinates, and the positions of those to begin with."""
+    axes = len(case.space.free)
+    if axes > 2 or len(case.problem.morph):
+        unit = sobol_unit(axes, SCATTERED, seed=0)
+        unit = unit[case.admissible(case.space.at(unit))]
+        return unit, list(range(min(limit, len(unit), max(2 * BATCH, 2 * axes))))
+    # Chebyshev points crowd towards the edges, where flows are hardest, and lie on no uniform test grid.
+    line = -np.cos(np.pi * (np.arange(ON_AN_AXIS) + 0.5) / ON_AN_AXIS)
+    first = np.rint(np.linspace(0, ON_AN_AXIS - 1, min(FIRST_ON_AN_AXIS, int(limit ** (1 / axes))))).astype(int)
+    places = lattice([first] * axes) @ ON_AN_AXIS ** np.arange(axes)[::-1]
+    return lattice([line] * axes), places.tolist()
+
+
+def _provisional(method: Method, ensemble: Ensemble) -> Method:
+    """The method with the modes that there are, and not tuned for speed."""
+    modes = method.sizing.largest if method.sizing.modes else len(ensemble.samples) * 2 // 3
+    operators = replace(method.operators, guess="rough") if isinstance(method.operators, Affine) else method.operators
+    return replace(method, sizing=Sizing(min(modes, len(ensemble.samples)), at_most=True), operators=operators)
 
 
 def worst_spread(estimates: Array, unit: Array, chosen: list[int], count: int) -> list[int]:

@@ -1,31 +1,31 @@
-"""A projection for the largest sizes, and the reduced system of each solver as a slice of it."""
+"""The forms projected once for the largest sizes, of which every smaller model is a slice."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from runner.cases.rotation import phi_of
-from runner.errors import StabilityError
-from runner.hifi.equations import Discretization
 from runner.linalg.subspaces import inf_sup_constant, principal_angle
 from runner.offline.bases import Bases
+from runner.offline.ensemble import Ensemble
 from runner.offline.projection import Projection, project
-from runner.offline.solvers import SolverKind
-from runner.online.parameters import Domain
-from runner.online.system import Form, ReducedSystem
+from runner.offline.sizes import Sizes
+from runner.online.parameters import PHI
+from runner.online.system import Form, Momentum
 from runner.runtime.arrays import Array, Indices
-from symbolic.affine import AffineForms
+from symbolic.affine import affine_forms
 
-UNSTABLE = 1e-3  # an LBB constant below this is refused where the solver relies on it
-SINGULAR = 1e-12
 ANGLES = 15
 
 
-class Sizes(NamedTuple):
-    velocity: int
-    supremizer: int
-    pressure: int
+@dataclass(frozen=True)
+class Layout:
+    """What is projected: the `sizes`, of whose velocity functions the first `trials` after the lift function are trial
+    functions, with the rotation cut to `order` terms (None if exact), and with or without the `skew` form."""
+
+    sizes: Sizes
+    trials: int
+    order: int | None = None
+    skew: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,19 +33,22 @@ class Reduction:
     """The velocity functions are the lift function, the modes, the supremizers and the force tests.
 
     `gram` holds their inner products, and `divergences` (angles, 1 + modes) the L2 norm of the divergence of
-    the lift function and of each mode, over its H1 seminorm, at the angles `alphas`.
+    the lift function and of each mode, over its H1 seminorm, at the angles `phis`.
     """
 
     sizes: tuple[int, int, int]
     projection: Projection
     gram: Array
     pressure_gram: Array
-    alphas: Array
+    phis: Array
     divergences: Array
 
     def functions(self, sizes: Sizes) -> Indices:
         """The positions of the first modes and supremizers."""
         return 1 + np.r_[: sizes.velocity, self.sizes[0] + np.arange(sizes.supremizer)]
+
+    def force_tests(self, count: int) -> Indices:
+        return 1 + self.sizes[0] + self.sizes[1] + np.arange(count)
 
     def inf_sup(self, sizes: Sizes) -> float:
         """The least LBB constant over the angles."""
@@ -55,7 +58,7 @@ class Reduction:
         """The LBB constant does not depend on the speed, nor with Piola on the angle."""
         used, count, coupling = self.functions(sizes), sizes.pressure, self.projection.coupling
         grams = self.gram[np.ix_(used, used)], self.pressure_gram[:count, :count]
-        phis = phi_of(self.alphas) if coupling.powers.any() else [0.0]
+        phis = self.phis if coupling.powers.any() else [0.0]
         return [inf_sup_constant(coupling.at(phi)[:count, used], *grams) for phi in phis]
 
     def principal_angle(self, sizes: Sizes) -> float:
@@ -63,65 +66,55 @@ class Reduction:
         used = self.functions(sizes)
         return principal_angle(self.gram[np.ix_(used, used)], sizes.velocity) if sizes.supremizer else np.nan
 
+    def picks(self, functions: Indices) -> Array:
+        """The tests (all functions, count) that are these functions themselves."""
+        return np.eye(len(self.gram))[:, functions]
 
-def reduce(
-    discretization: Discretization,
-    bases: Bases,
-    forms: AffineForms,
-    domain: Domain,
-    sizes: Sizes,
-    stabilizing: bool,
-    skew: bool,
-    threads: int,
-) -> Reduction:
-    """Project on the first modes. With `stabilizing` the supremizers are trial functions too."""
-    spaces, pressures = discretization.spaces, bases.pressure.modes[:, : sizes.pressure]
-    modes = np.column_stack([discretization.lift, bases.velocity.modes[:, : sizes.velocity]])
-    functions = np.hstack([modes, bases.supremizer.modes[:, : sizes.supremizer], discretization.force_tests])
-    trials = 1 + sizes.velocity + stabilizing * sizes.supremizer
-    gram, alphas = functions.T @ (spaces.stiffness @ functions), np.linspace(*domain.alpha, ANGLES)
-    return Reduction(
-        sizes,
-        project(spaces, forms, functions, trials, pressures, skew, threads),
-        gram,
-        pressures.T @ (spaces.mass @ pressures),
-        alphas,
-        spaces.divergences(modes / np.sqrt(np.diag(gram)[: modes.shape[1]]), phi_of(alphas)),
-    )
-
-
-def reduced_system(reduction: Reduction, kind: SolverKind, sizes: Sizes) -> ReducedSystem:
-    """The equations of one solver. `sizes` must have no supremizers if the solver uses none."""
-    projection, constants = reduction.projection, reduction.inf_sup_by_angle(sizes)
-    if kind.supremizers and (lbb := min(constants)) < UNSTABLE:
-        raise StabilityError(
-            f"The pressure system is singular or nearly so: its LBB constant is {lbb:.1e} with "
-            f"{sizes.supremizer} supremizers and {sizes.pressure} pressure modes. Use supremizers=paired, "
-            "more supremizers, or another M."
+    def recovery(self, sizes: Sizes) -> Array:
+        """The tests whose momentum residuals r are the pressure's coefficients: B_sp p = -r_s, solved beforehand."""
+        supremizers = self.functions(sizes)[sizes.velocity :]
+        return -self.picks(supremizers) @ np.linalg.pinv(
+            self.projection.coupling.at(0.0)[: sizes.pressure, supremizers]
         )
-    used, count = reduction.functions(sizes), len(reduction.gram)
-    unknowns, supremizers = used if kind.coupled else used[: sizes.velocity], used[sizes.velocity :]
-    trials, forces = np.r_[0, unknowns], np.arange(1 + sum(reduction.sizes[:2]), count)
-    identity, coupling = np.eye(count), projection.coupling
-    recovery = np.empty((count, 0))
-    if kind.supremizers and not kind.coupled:
-        # Solving B_sp p = -r_s is folded into the tests, which then give the pressure coefficients themselves.
-        recovery = -identity[:, supremizers] @ np.linalg.pinv(coupling.at(0.0)[: sizes.pressure, supremizers])
-    tests = np.hstack([identity[:, unknowns], recovery, identity[:, forces]])
+
+    def momentum(self, unknowns: Indices, pressures: int, tests: Array) -> Momentum:
+        """The residual on tests (all functions, count), of these velocity functions and the first pressure modes."""
+        projection = self.projection
+        return Momentum(
+            _tested(projection.viscous, np.r_[0, unknowns], tests),
+            _tested(projection.convection, _pairs(unknowns), tests),
+            _tested(projection.coupling, np.arange(pressures), tests),
+        )
+
+    def continuity(self, unknowns: Indices, pressures: int) -> Form:
+        coupling = self.projection.coupling
+        return Form(coupling.powers, np.ascontiguousarray(coupling.terms[:pressures][:, :, np.r_[0, unknowns]].T))
+
+    def skew(self, unknowns: Indices) -> Form | None:
+        return self.projection.skew and _tested(self.projection.skew, _pairs(unknowns), self.picks(unknowns))
+
+
+def _pairs(unknowns: Indices) -> Indices:
+    """The rows of a convection form for all pairs of the lift function and these functions."""
+    trials = np.r_[0, unknowns]
     i, j = (trials[index] for index in np.tril_indices(len(trials)))
-    pairs, pressures = i * (i + 1) // 2 + j, np.arange(sizes.pressure * kind.coupled)
+    return i * (i + 1) // 2 + j
 
-    def part(form: Form, rows: Indices) -> Form:
-        terms = form.terms[rows].reshape(-1, count) @ tests
-        return Form(form.powers, terms.reshape(len(rows), len(form.powers), tests.shape[1]))
 
-    return ReducedSystem(
-        viscous=part(projection.viscous, trials),
-        convection=part(projection.convection, pairs),
-        gradient=part(coupling, pressures),
-        continuity=Form(coupling.powers, np.ascontiguousarray(coupling.terms[pressures][:, :, trials].T)),
-        skew=part(projection.skew, pairs) if projection.skew else None,
-        forces=len(forces),
-        lift_norm=float(np.sqrt(reduction.gram[0, 0])),
-        singular=kind.coupled and max(constants) < SINGULAR,
-    )
+def _tested(form: Form, rows: Indices, tests: Array) -> Form:
+    terms = form.terms[rows].reshape(-1, len(tests)) @ tests
+    return Form(form.powers, terms.reshape(len(rows), len(form.powers), tests.shape[1]))
+
+
+def reduce(ensemble: Ensemble, bases: Bases, force_tests: Array, layout: Layout, *, threads: int = 1) -> Reduction:
+    """Project the forms on the reference grid, and measure the divergence over the case's range of angles."""
+    setup, case, sizes = ensemble.discretization, ensemble.case, layout.sizes
+    spaces, pressures = setup.spaces, bases.pressure.modes[:, : sizes.pressure]
+    modes = np.column_stack([setup.lift, bases.velocity.modes[:, : sizes.velocity]])
+    functions = np.hstack([modes, bases.supremizer.modes[:, : sizes.supremizer], force_tests])
+    forms = affine_forms(case.problem.mapping, layout.order)
+    projection = project(spaces, forms, functions, 1 + layout.trials, pressures, layout.skew, threads)
+    gram = functions.T @ (spaces.stiffness @ functions)
+    phis = np.linspace(case.controls.at(case.space.low)[PHI], case.controls.at(case.space.high)[PHI], ANGLES)
+    divergences = spaces.divergences(modes / np.sqrt(np.diag(gram)[: modes.shape[1]]), phis)
+    return Reduction(sizes, projection, gram, pressures.T @ (spaces.mass @ pressures), phis, divergences)

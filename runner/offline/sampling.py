@@ -1,28 +1,40 @@
-"""Points of the parameter domain."""
+"""Sets of points in a space of parameters."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
-from runner.online.parameters import Domain
+from runner.hifi.problem import Case
+from runner.online.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 from runner.splines.basis import gauss_rule
+
+EDGEWARD = 1.2  # how far scattered points are pushed outward: pi / 2 would give Chebyshev's density
 
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Angles, Reynolds numbers and quadrature weights that sum to 1, each (n,)."""
+    """Points (n, axes), and the weights (n,) of a mean over them."""
 
-    alpha: Array
-    reynolds: Array
+    points: Array
     weights: Array
 
-    def __len__(self) -> int:
-        return len(self.alpha)
+    @classmethod
+    def equal(cls, points: Array) -> "Samples":
+        return cls(points, np.full(len(points), 1 / max(len(points), 1)))
 
-    @property
-    def points(self) -> list[tuple[float, float]]:
-        return list(zip(self.alpha.tolist(), self.reynolds.tolist()))
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def where(self, chosen: Array) -> "Samples":
+        return Samples(self.points[chosen], self.weights[chosen])
+
+
+def lattice(lines: Sequence[Array]) -> Array:
+    """Every combination (n, lines) of one value from each line. The last runs fastest."""
+    return np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, len(lines))
 
 
 def uniform_rule(count: int) -> tuple[Array, Array]:
@@ -33,8 +45,64 @@ def uniform_rule(count: int) -> tuple[Array, Array]:
 RULES = {"gauss": gauss_rule, "uniform": uniform_rule}
 
 
-def tensor_samples(domain: Domain, rule: str, count: int) -> Samples:
-    """`count` points on each axis. The Reynolds number runs fastest."""
-    points, weights = RULES[rule](count)
-    alpha, reynolds = (low + (high - low) * points for low, high in (domain.alpha, domain.reynolds))
-    return Samples(np.repeat(alpha, count), np.tile(reynolds, count), np.outer(weights, weights).ravel())
+def tensor_samples(space: ParameterSpace, rule: str, counts: int | Sequence[int]) -> Samples:
+    """A grid with one count for all free axes, or one for each. As in the paper, it ignores an axis's scale."""
+    shares, weights = zip(*(RULES[rule](count) for count in np.broadcast_to(counts, space.free.shape).tolist()))
+    across = lattice(shares)
+    points = np.tile(space.low, (len(across), 1))
+    points[:, space.free] += (space.high - space.low)[space.free] * across
+    return Samples(points, reduce(np.multiply.outer, weights).ravel())
+
+
+def chebyshev_samples(case: Case, budget: int) -> Samples:
+    """At most `budget` points: the black squares of a chessboard of Chebyshev points, out to the edges.
+
+    They interpolate as well as the whole board. Axes along which the flow changes more get more points.
+    """
+    space, axes = case.space, len(case.space.free)
+    extents = abs(case.positions(space.high) - case.positions(space.low))[space.free]
+    needs, intervals = np.maximum(extents, 0.2) ** 2, np.ones(axes, int)
+
+    def size(intervals: Array) -> int:
+        return int(intervals[0] + 1 if axes == 1 else (np.prod(intervals + 1) + 1) // 2)
+
+    # Even counts put a point in every corner and in the middle.
+    for step in np.diag(np.ones(axes, int)):
+        intervals += step * (size(intervals + step) <= budget)
+    while steps := [step for step in 2 * np.eye(axes, dtype=int) if size(intervals + step) <= budget]:
+        intervals += min(steps, key=lambda step: ((intervals + step / 2) / needs) @ step)
+    places = lattice([np.arange(count + 1) for count in intervals])
+    black = (places.sum(axis=1) % 2 == 0) | (axes == 1)
+    return Samples.equal(space.at(-np.cos(np.pi * places[black] / intervals)))
+
+
+def sobol_unit(axes: int, count: int, seed: int) -> Array:
+    """Unit coordinates from Sobol's sequence, pushed towards the edges, where a model would else extrapolate."""
+    from scipy.stats.qmc import Sobol
+
+    shares = Sobol(axes, rng=seed).random_base2(int(np.ceil(np.log2(count))))[:count]
+    return np.sin(EDGEWARD * (2 * shares - 1)) / np.sin(EDGEWARD)
+
+
+def sobol_samples(case: Case, budget: int) -> Samples:
+    """`budget` well-spread points, for any number of axes."""
+    return Samples.equal(case.space.at(sobol_unit(len(case.space.free), budget, seed=0)))
+
+
+def random_samples(case: Case, count: int) -> Samples:
+    """Seeded admissible points, uniform in the unit coordinates."""
+    random, points = np.random.default_rng(1), np.empty((0, len(case.space.axes)))
+    for _ in range(100):
+        if len(points) >= count:
+            break
+        drawn = case.space.at(random.uniform(-1, 1, (count, len(case.space.free))))
+        points = np.vstack([points, drawn[case.admissible(drawn)]])
+    return Samples.equal(points[:count])
+
+
+def survey_samples(case: Case) -> Samples:
+    """Admissible points across the range, for a model's own estimates: 15 on each of up to two axes, or scattered."""
+    if len(case.space.free) > 2:
+        return random_samples(case, 100)
+    samples = tensor_samples(case.space, "uniform", 15)
+    return samples.where(case.admissible(samples.points))

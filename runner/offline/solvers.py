@@ -1,18 +1,163 @@
-"""What sets the reduced solvers apart."""
+"""The kinds of reduced solver. Settings are checked against them, so they import nothing slow."""
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, ClassVar
+
+from runner.errors import StabilityError, Unworkable
+from runner.offline.sizes import Sizes, Sizing, extra_modes
+
+if TYPE_CHECKING:
+    from runner.offline.reduction import Reduction
+    from runner.runtime.arrays import Array, Indices
+
+UNSTABLE = 1e-3  # an LBB constant below this is refused where the solver relies on it
+SINGULAR = 1e-12
 
 
-class SolverKind(NamedTuple):
-    """Whether the pressure is solved for with the velocity, and whether supremizers are used."""
+class SolverKind(ABC):
+    """Which unknowns a solver has, and how it finds the pressure."""
 
-    coupled: bool
-    supremizers: bool
+    name: ClassVar[str]
+    failure_remedy: ClassVar[str] = "Train with a larger M or on a wider range."
+
+    @abstractmethod
+    def check(self, piola: bool, sizing: Sizing) -> None:
+        """Refuse choices that this solver cannot work with."""
+
+    @abstractmethod
+    def used(self, sizes: Sizes) -> Sizes:
+        """The sizes that it takes of those on offer."""
+
+    @abstractmethod
+    def unknowns(self, reduction: Reduction, sizes: Sizes) -> tuple[Indices, int]:
+        """The velocity functions that it solves for, and the number of pressure modes."""
+
+    def trials(self, projected: Sizes, piola: bool) -> int:
+        """How many velocity functions its projection has as trial functions."""
+        return projected.velocity
+
+    def recovery(self, reduction: Reduction, sizes: Sizes) -> Array | None:
+        """The tests whose residuals are the pressure, if that is found after the velocity."""
+        return None
+
+    def is_singular(self, reduction: Reduction, sizes: Sizes) -> bool:
+        """Whether its equations determine the pressure at no angle. One that relies on stability raises instead."""
+        return False
+
+    def richer(self, reduction: Reduction, sizes: Sizes) -> Sizes | None:
+        """The sizes of the model that its error is estimated with, if it has an estimate."""
+        return None
+
+    def _needs_piola(self, piola: bool) -> None:
+        if not piola:
+            raise Unworkable(
+                f"solver={self.name} needs velocity modes that are solenoidal at every angle, and the canonical map "
+                "does not keep them so. Use mapping=piola or solver=coupled."
+            )
+
+    def _takes_no_supremizers(self, sizing: Sizing) -> None:
+        if sizing.named[1]:
+            raise Unworkable(f"solver={self.name} uses no supremizers. Leave sizes.supremizer unset.")
 
 
-SOLVERS = {
-    "block": SolverKind(coupled=False, supremizers=True),
-    "coupled": SolverKind(coupled=True, supremizers=True),
-    "unstabilized": SolverKind(coupled=True, supremizers=False),
-    "combined": SolverKind(coupled=False, supremizers=False),
-}
+class Coupled(SolverKind):
+    """Velocity, supremizers and pressure together."""
+
+    name = "coupled"
+
+    def check(self, piola: bool, sizing: Sizing) -> None:
+        _, supremizers, pressures = (size or sizing.modes for size in sizing.named)
+        if piola and supremizers and pressures and supremizers < pressures:
+            raise Unworkable(
+                f"{supremizers} supremizers cannot determine {pressures} pressure modes. Raise sizes.supremizer."
+            )
+
+    def used(self, sizes: Sizes) -> Sizes:
+        return sizes
+
+    def unknowns(self, reduction: Reduction, sizes: Sizes) -> tuple[Indices, int]:
+        return reduction.functions(sizes), sizes.pressure
+
+    def trials(self, projected: Sizes, piola: bool) -> int:
+        return projected.velocity + projected.supremizer
+
+    def is_singular(self, reduction: Reduction, sizes: Sizes) -> bool:
+        if (lbb := reduction.inf_sup(sizes)) < UNSTABLE:
+            raise StabilityError(
+                f"The pressure system is singular or nearly so: its LBB constant is {lbb:.1e} with "
+                f"{sizes.supremizer} supremizers and {sizes.pressure} pressure modes. Use supremizers=paired, "
+                "more supremizers, or another M."
+            )
+        return False
+
+
+class Block(Coupled):
+    """The same equations, which solenoidal modes make block triangular: the velocity alone, and then the pressure."""
+
+    name = "block"
+
+    def check(self, piola: bool, sizing: Sizing) -> None:
+        self._needs_piola(piola)
+        super().check(piola, sizing)
+
+    def unknowns(self, reduction: Reduction, sizes: Sizes) -> tuple[Indices, int]:
+        return reduction.functions(sizes)[: sizes.velocity], 0
+
+    def trials(self, projected: Sizes, piola: bool) -> int:
+        return projected.velocity
+
+    def recovery(self, reduction: Reduction, sizes: Sizes) -> Array | None:
+        return reduction.recovery(sizes)
+
+    def richer(self, reduction: Reduction, sizes: Sizes) -> Sizes | None:
+        """More modes of each field, with as many pressure modes as the supremizers can hold."""
+        more = Sizes(*(min(size + extra_modes(size), count) for size, count in zip(sizes, reduction.sizes)))
+        while more.pressure > sizes.pressure and reduction.inf_sup(more) < 0.05:
+            more = more._replace(pressure=more.pressure - 1)
+        return more
+
+
+class Unstabilized(SolverKind):
+    """Velocity and pressure without supremizers, which shows why they are needed."""
+
+    name = "unstabilized"
+    failure_remedy = "Without supremizers the pressure system is singular, or nearly so: train with another solver."
+
+    def check(self, piola: bool, sizing: Sizing) -> None:
+        self._takes_no_supremizers(sizing)
+
+    def used(self, sizes: Sizes) -> Sizes:
+        return sizes._replace(supremizer=0)
+
+    def unknowns(self, reduction: Reduction, sizes: Sizes) -> tuple[Indices, int]:
+        return reduction.functions(sizes), sizes.pressure
+
+    def trials(self, projected: Sizes, piola: bool) -> int:
+        # As many as the usual solver of the mapping has, so that a sweep projects once for both.
+        return (Block() if piola else Coupled()).trials(projected, piola)
+
+    def is_singular(self, reduction: Reduction, sizes: Sizes) -> bool:
+        return max(reduction.inf_sup_by_angle(sizes)) < SINGULAR
+
+
+class Combined(SolverKind):
+    """The velocity alone, with modes that each carry a pressure."""
+
+    name = "combined"
+
+    def check(self, piola: bool, sizing: Sizing) -> None:
+        self._needs_piola(piola)
+        if sizing.named[2] not in (None, sizing.named[0] or sizing.modes):
+            raise Unworkable("solver=combined has one pressure for each velocity mode. Leave sizes.pressure unset.")
+        self._takes_no_supremizers(sizing)
+
+    def used(self, sizes: Sizes) -> Sizes:
+        return Sizes(sizes.velocity, 0, sizes.velocity)
+
+    def unknowns(self, reduction: Reduction, sizes: Sizes) -> tuple[Indices, int]:
+        return reduction.functions(sizes), 0
+
+
+SOLVERS = {kind.name: kind for kind in (Block(), Coupled(), Unstabilized(), Combined())}

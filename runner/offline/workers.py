@@ -1,4 +1,4 @@
-"""Where snapshots are solved. A lane is one process that solves its points in turn and keeps its state."""
+"""Where tasks run. A lane is one process that does its tasks in turn and keeps its solver between them."""
 
 import os
 import signal
@@ -8,11 +8,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
-from runner.hifi.equations import discretize
-from runner.hifi.problem import Problem
-from runner.hifi.solver import FlowSolver, Snapshot
+from runner.hifi.problem import Case
+from runner.hifi.solver import FlowSolver
 from runner.runtime.interruption import end_with
 
 Lane = Callable[..., "Future[Any]"]  # as Executor.submit
@@ -22,13 +19,13 @@ _solvers: dict[str, FlowSolver] = {}  # the latest of this process
 _solving = threading.Lock()
 
 
-def solve_snapshot(problem: Problem, alpha: float, reynolds: float) -> Snapshot:
-    """The task that a worker runs."""
+def with_solver(work: Callable[..., Any], case: Case, *arguments: Any) -> Any:
+    """What a lane runs: work(solver, *arguments), with this process's solver for the case."""
     with _solving:
-        if problem.key not in _solvers:
+        if case.key not in _solvers:
             _solvers.clear()
-            _solvers[problem.key] = FlowSolver(discretize(problem))
-        return _solvers[problem.key].solve(alpha, reynolds)
+            _solvers[case.key] = FlowSolver(case)
+        return work(_solvers[case.key], *arguments)
 
 
 @contextmanager
@@ -38,7 +35,6 @@ def local_lanes(count: int) -> Iterator[list[Lane]]:
 
     with ExitStack() as stack:
         stack.callback(_solvers.clear)
-        stack.enter_context(threadpool_limits(1))
         pools: list[Any] = [ThreadPoolExecutor(1)]
         stack.callback(pools[0].shutdown, cancel_futures=True)
         for _ in range(count - 1):

@@ -1,1 +1,1 @@
-"""The reduced model, its solvers and its file. Nothing here grows with the mesh but the modes themselves."""
+"""The reduced equations and their solvers, on any number of axes. Nothing here grows with the mesh but the modes."""

@@ -1,25 +1,29 @@
-"""An estimate of the distance to the high-fidelity solution."""
+"""An estimate of the distance to the high-fidelity solution on the same mesh."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from runner.online import kernels
+from runner.online.parameters import ParameterSpace
 from runner.online.solver import Solver
-from runner.online.system import ReducedSystem
 from runner.runtime.arrays import Array
 from runner.runtime.compilation import compiled
 
-EXTRA_MODES = 15
+MEASURED_FORCES = 2  # the force is the vector of the first residuals; the rest are moments
 
 
 @dataclass(frozen=True, eq=False)
 class Estimator:
-    """The distance to the solution in a richer space, and what that space is itself known to miss.
+    """With d the relative distance to the solution of a richer model, and i the nearest snapshot:
 
-    For each snapshot: its unit coordinates `sites`; the relative `tails` (velocity, pressure) that the richer
-    space leaves of it; and the `gaps`, which are the rates at which the span of all snapshots is lost along
-    each coordinate. The gaps keep the estimate up where the snapshots have run out.
-    `lift_products` are the inner products of the lift function with the richer space's modes.
+        velocity^2 = d_velocity^2 + tails[i, 0]^2 + gap^2        gap = |gaps[i] * (z - sites[i])|
+        pressure^2 = d_pressure^2 + tails[i, 1]^2 + gap^2
+        force^2    = d_force^2 + (force_shares[0] gap)^2 + (force_shares[1] velocity)^2
+
+    `tails` are what the richer model itself misses of each snapshot. `gaps` say how fast a flow leaves the span of all
+    snapshots along each unit coordinate z, which keeps the estimate up between snapshots that are too few.
+    `lift_products` are the inner products of the lift function with the richer model's modes.
     """
 
     richer: Solver
@@ -27,65 +31,56 @@ class Estimator:
     sites: Array
     tails: Array
     gaps: Array
+    force_shares: Array
 
-    def errors(
-        self, system: ReducedSystem, alpha: float, reynolds: float, solution: Array, rich: Array
-    ) -> tuple[float, float, float]:
-        """The relative errors of the velocity, the pressure and the force, given the richer solution."""
-        more = self.richer.system
-        places = system.modes, system.pressure.stop, more.modes, more.pressure.stop
-        where = self.richer.unit(alpha, reynolds)
+    def __post_init__(self) -> None:
+        # The compiled kernel checks no bounds.
+        shapes = self.lift_products.shape, self.tails.shape, self.gaps.shape, self.force_shares.shape
+        if shapes != ((self.richer.modes,), (len(self.sites), 2), self.sites.shape, (2,)):
+            raise ValueError("the parts of the estimator do not fit together")
+
+    def errors(self, space: ParameterSpace, solver: Solver, point: Array, solution: Array) -> tuple[float, ...]:
+        """The relative errors of the velocity, the pressure and the force of the solver's solution."""
+        richer, (rich, _) = self.richer, self.richer.solve(point)
         return _errors(
-            solution,
-            rich,
-            *places,
-            more.lift_norm,
+            (solution[: solver.modes], solver.pressure(point, solution), solution[solver.size :]),
+            (rich[: richer.modes], richer.pressure(point, rich), rich[richer.size :]),
+            kernels.unit_coordinates(point, space.scaling),
+            richer.lift_norm,
             self.lift_products,
-            *where,
             self.sites,
             self.tails,
             self.gaps,
+            self.force_shares,
         )
-
-    def all_errors(self, system: ReducedSystem, alpha: Array, reynolds: Array, solutions: Array) -> Array:
-        """The same (n, 3) for many solutions."""
-        points = zip(alpha.tolist(), reynolds.tolist(), solutions, self.richer.solve_many(alpha, reynolds)[0])
-        return np.array([self.errors(system, *point) for point in points]).reshape(-1, 3)
 
 
 @compiled
 def _errors(
-    solution: Array,
-    rich: Array,
-    modes: int,
-    end: int,
-    rich_modes: int,
-    rich_end: int,
-    lift: float,
+    ours: tuple[Array, Array, Array],
+    rich: tuple[Array, Array, Array],
+    unit: Array,
+    lift_norm: float,
     lift_products: Array,
-    first: float,
-    second: float,
     sites: Array,
     tails: Array,
     gaps: Array,
+    force_shares: Array,
 ) -> tuple[float, float, float]:
-    nearest, distance = 0, np.inf  # squared, as all below
-    for i in range(len(sites)):
-        to_site = (sites[i, 0] - first) ** 2 + (sites[i, 1] - second) ** 2
-        if to_site < distance:
-            nearest, distance = i, to_site
-    velocity, norm = _distance(solution[:modes], rich[:rich_modes])
-    norm += lift * lift
-    for j in range(rich_modes):
-        norm += 2 * lift_products[j] * rich[j]
-    pressure, pressure_norm = _distance(solution[modes:end], rich[rich_modes:rich_end])
-    force, force_norm = _distance(solution[end : end + 2], rich[rich_end : rich_end + 2])
-    gap = (gaps[nearest, 0] * (sites[nearest, 0] - first)) ** 2 + (gaps[nearest, 1] * (sites[nearest, 1] - second)) ** 2
-    return (
-        np.sqrt(velocity / norm + tails[nearest, 0] ** 2 + gap),
-        np.sqrt(pressure / pressure_norm + tails[nearest, 1] ** 2 + gap),
-        np.sqrt(force / force_norm + gap),
-    )
+    """`ours` and `rich` are the coefficients of velocity and pressure, and the forces. All sizes here are squared."""
+    site, gap = kernels.nearest(unit, sites), 0.0
+    for axis in range(len(unit)):
+        gap += (gaps[site, axis] * (sites[site, axis] - unit[axis])) ** 2
+    velocity, velocity_norm = _distance(ours[0], rich[0])
+    velocity_norm += lift_norm * lift_norm
+    for j in range(len(lift_products)):
+        velocity_norm += 2 * lift_products[j] * rich[0][j]
+    pressure, pressure_norm = _distance(ours[1], rich[1])
+    force, force_norm = _distance(ours[2][:MEASURED_FORCES], rich[2][:MEASURED_FORCES])
+    velocity = velocity / velocity_norm + tails[site, 0] ** 2 + gap
+    pressure = pressure / pressure_norm + tails[site, 1] ** 2 + gap
+    force = force / force_norm + force_shares[0] ** 2 * gap + force_shares[1] ** 2 * velocity
+    return np.sqrt(velocity), np.sqrt(pressure), np.sqrt(force)
 
 
 @compiled

@@ -1,7 +1,4 @@
-"""The compiled online solver: Newton's method with a fitted start and stored inverse Jacobians.
-
-One pass over the tensors gives the residual, the pressure and the forces together.
-"""
+"""The compiled steps of the affine solver. Forms come as their powers and their terms side by side."""
 
 import numpy as np
 
@@ -9,6 +6,7 @@ from runner.runtime.arrays import Array
 from runner.runtime.compilation import compiled
 
 MAX_STEPS = 12
+MAX_DEGREE = 96  # of a Chebyshev series
 MARGIN = 0.25  # the stored inverse belongs to a nearby point, so its update must be this much smaller
 
 
@@ -64,39 +62,109 @@ def _add_form(vector: Array, powers: Array, terms: Array, phi: float, factor: fl
 
 
 @compiled
-def chebyshev_products(first: float, second: float, lengths: Array, out: Array) -> None:
-    """The products T_i(first) T_j(second) for j < lengths[i]."""
-    values = np.ones((2, max(len(lengths), lengths[0], 2)))
-    values[0, 1], values[1, 1] = first, second
-    for i in range(2, values.shape[1]):
-        for axis in range(2):
-            values[axis, i] = 2 * values[axis, 1] * values[axis, i - 1] - values[axis, i - 2]
-    start = np.uint64(0)  # unsigned, as above
-    for i in range(len(lengths)):
-        factor, count = values[0, i], np.uint64(lengths[i])
-        for j in range(count):
-            out[start + j] = factor * values[1, j]
-        start += count
+def sum_terms(weights: Array, terms: Array) -> Array:
+    """The matrix (rows, columns) that is the weighted sum of the terms."""
+    columns = np.uint64(terms.shape[1] // len(weights))
+    out = np.zeros((len(terms), terms.shape[1] // len(weights)))
+    for row in range(len(terms)):
+        for k in range(np.uint64(len(weights))):
+            for j in range(columns):
+                out[row, j] += weights[k] * terms[row, k * columns + j]
+    return out
 
 
 @compiled
-def correction(
-    first: float,
-    second: float,
-    inverses: Array,
-    residual: Array,
+def momentum(
+    phi: float,
+    reynolds: float,
     x: Array,
-    modes: int,
-    lift: float,
-    step: Array,
-) -> float:
-    """Put the nearest stored inverse times the residual in `step`, and return its relative size."""
-    rows, columns = inverses.shape[:2]
-    inverse = inverses[min(int((first + 1) / 2 * rows), rows - 1), min(int((second + 1) / 2 * columns), columns - 1)]
-    for j in range(len(step)):
-        step[j] = 0.0
+    a_powers: Array,
+    viscous: Array,
+    c_powers: Array,
+    convection: Array,
+    b_powers: Array,
+    gradient: Array,
+) -> Array:
+    """The momentum residual, in one pass over the tensors."""
+    modes = len(viscous) - 1
+    a, pairs = np.ones((1, modes + 1)), np.empty((1, len(convection)))
+    for j in range(modes):
+        a[0, j + 1] = x[j]
+    pair_products(a, pairs)
+    out = np.zeros(viscous.shape[1] // len(a_powers))
+    _add_form(a[0], a_powers, viscous, phi, 1.0, out)
+    _add_form(pairs[0], c_powers, convection, phi, reynolds, out)
+    _add_form(x[modes : modes + len(gradient)], b_powers, gradient, phi, 1.0, out)
+    return out
+
+
+@compiled
+def linearise(
+    x: Array, strength: float, reynolds: float, viscous: Array, convection: Array, gradient: Array, continuity: Array
+) -> tuple[Array, Array, Array]:
+    """The residual and its derivatives by x and by the strength, for forms that are summed for one angle."""
+    modes, size = len(viscous) - 1, len(x)
+    a = np.ones(modes + 1)
+    for j in range(modes):
+        a[j + 1] = x[j]
+    carried = pair_matrix(a, convection, 1.0)
+    residual, jacobian, by_strength = np.zeros(size), np.zeros((size, size)), np.zeros(size)
+    accumulate(a, viscous, residual[:modes])
+    accumulate(x[modes:], gradient, residual[:modes])
+    accumulate(a, continuity, residual[modes:])
+    accumulate(a, carried, by_strength[:modes])
+    for i in range(modes):
+        by_strength[i] *= reynolds / 2
+        residual[i] += strength * by_strength[i]
+        for k in range(modes):
+            jacobian[i, k] = viscous[i + 1, k] + strength * reynolds * carried[i + 1, k]
+        for k in range(size - modes):
+            jacobian[i, modes + k], jacobian[modes + k, i] = continuity[i + 1, k], gradient[k, i]
+    return residual, jacobian, by_strength
+
+
+@compiled
+def unit_coordinates(point: Array, scaling: Array) -> Array:
+    """`ParameterSpace.unit` for one point, given the space's `scaling`."""
+    unit = np.empty(scaling.shape[1])
+    for axis in range(len(unit)):
+        value = point[int(scaling[0, axis])]
+        unit[axis] = ((np.log(value) if scaling[1, axis] else value) - scaling[2, axis]) / scaling[3, axis]
+    return unit
+
+
+@compiled
+def nearest(unit: Array, sites: Array) -> int:
+    """The first of the sites (n, free axes) that is nearest."""
+    best, least = 0, np.inf
+    for i in range(len(sites)):
+        squared = 0.0
+        for axis in range(len(unit)):
+            squared += (sites[i, axis] - unit[axis]) ** 2
+        if squared < least:
+            best, least = i, squared
+    return best
+
+
+@compiled
+def chebyshev_products(unit: Array, degrees: Array, out: Array) -> None:
+    """out[k] is the product over the axes of T_n(unit[axis]), n = degrees[axis, k]. Coordinates are held in [-1, 1]."""
+    values = np.ones(MAX_DEGREE + 1)
+    out[:] = 1.0
+    for axis in range(len(unit)):
+        values[1] = min(max(unit[axis], -1.0), 1.0)
+        for n in range(2, len(values)):
+            values[n] = 2 * values[1] * values[n - 1] - values[n - 2]
+        for k in range(len(out)):
+            out[k] *= values[degrees[axis, k]]
+
+
+@compiled
+def correction(inverse: Array, residual: Array, x: Array, modes: int, lift_norm: float, step: Array) -> float:
+    """Put the residual times a stored inverse Jacobian in `step`, and return its size relative to x."""
+    step[:] = 0.0
     accumulate(residual, inverse, step)
-    change, norm, pressure_change, pressure_norm = 0.0, lift * lift, 0.0, 1e-300
+    change, norm, pressure_change, pressure_norm = 0.0, lift_norm * lift_norm, 0.0, 1e-300
     for j in range(modes):
         change, norm = change + step[j] ** 2, norm + x[j] ** 2
     for j in range(modes, len(step)):
@@ -106,69 +174,64 @@ def correction(
 
 @compiled
 def solve_point(
-    phi: float,
-    reynolds: float,
-    first: float,
-    second: float,
+    point: Array,
+    controls: Array,
+    solution: Array,
     tolerance: float,
-    lift: float,
-    lengths: Array,
+    lift_norm: float,
+    scaling: Array,
+    degrees: Array,
     series: Array,
+    centres: Array,
     inverses: Array,
+    continuity: Array,
     a_powers: Array,
     viscous: Array,
     c_powers: Array,
     convection: Array,
     b_powers: Array,
     gradient: Array,
-    continuity: Array,
-    solution: Array,
 ) -> int:
-    """Fill `solution` and return the number of steps, or 0 if they do not converge fast.
+    """Evaluate the series into `solution`, and correct its unknowns with the nearest stored inverse Jacobian.
 
-    (first, second) are the point's unit coordinates. Forms come as (rows, terms times columns).
+    Returns the number of residuals that it took, or 0 if the corrections do not converge fast.
     """
-    modes, size = len(viscous) - 1, series.shape[1]
-    a, pairs, basis = np.ones((1, modes + 1)), np.empty((1, len(convection))), np.empty(len(series))
-    x, step, previous = np.zeros(size), np.empty(size), np.inf
-    chebyshev_products(first, second, lengths, basis)
-    accumulate(basis, series, x)
+    modes, size, phi, reynolds = len(viscous) - 1, inverses.shape[1], controls[0], controls[1]
+    unit, basis = unit_coordinates(point, scaling), np.empty(len(series))
+    chebyshev_products(unit, degrees, basis)
+    solution[:] = 0.0
+    accumulate(basis, series, solution[: series.shape[1]])
+    inverse, step, a, previous = inverses[nearest(unit, centres)], np.empty(size), np.ones(modes + 1), np.inf
     for steps in range(1, MAX_STEPS + 1):
+        residual = np.zeros(size)
+        tested = momentum(phi, reynolds, solution, a_powers, viscous, c_powers, convection, b_powers, gradient)
         for j in range(modes):
-            a[0, j + 1] = x[j]
-        pair_products(a, pairs)
-        tested, residual = np.zeros(len(solution) - size + modes), np.zeros(size)
-        _add_form(a[0], a_powers, viscous, phi, 1.0, tested)
-        _add_form(pairs[0], c_powers, convection, phi, reynolds, tested)
-        if size > modes:
-            _add_form(x[modes:], b_powers, gradient, phi, 1.0, tested)
-            _add_form(a[0], b_powers, continuity, phi, 1.0, residual[modes:])
-        for j in range(modes):
-            residual[j] = tested[j]
-        change = correction(first, second, inverses, residual, x, modes, lift, step)
+            residual[j], a[j + 1] = tested[j], solution[j]
+        _add_form(a, b_powers, continuity, phi, 1.0, residual[modes:])
+        change = correction(inverse, residual, solution, modes, lift_norm, step)
         if change <= MARGIN * tolerance:
-            for j in range(len(solution)):
-                solution[j] = x[j] if j < size else tested[j - size + modes]
             return steps
         if not change < 0.5 * previous:
             break
         previous = change
         for j in range(size):
-            x[j] -= step[j]
+            solution[j] -= step[j]
     return 0
 
 
 @compiled
-def chebyshev_rows(unit: Array, lengths: Array, out: Array) -> None:
-    """`chebyshev_products` for each of the points (n, 2)."""
+def chebyshev_rows(unit: Array, degrees: Array, out: Array) -> None:
+    """`chebyshev_products` for each of the points (n, free axes)."""
     for row in range(len(unit)):
-        chebyshev_products(unit[row, 0], unit[row, 1], lengths, out[row])
+        chebyshev_products(unit[row], degrees, out[row])
 
 
 @compiled
-def correction_sizes(unit: Array, inverses: Array, residuals: Array, x: Array, modes: int, lift: float) -> Array:
-    """`correction` for each of the points (n, 2)."""
-    sizes, step = np.empty(len(unit)), np.empty(x.shape[1])
+def correction_sizes(
+    unit: Array, centres: Array, inverses: Array, residuals: Array, x: Array, modes: int, lift_norm: float
+) -> Array:
+    """`correction` for each of the points (n, free axes)."""
+    sizes, step = np.empty(len(unit)), np.empty(residuals.shape[1])
     for row in range(len(unit)):
-        sizes[row] = correction(unit[row, 0], unit[row, 1], inverses, residuals[row], x[row], modes, lift, step)
+        sizes[row] = correction(inverses[nearest(unit[row], centres)], residuals[row], x[row], modes, lift_norm, step)
     return sizes

@@ -1,29 +1,93 @@
-"""The trained range of the two parameters."""
+"""Points: vectors on named axes, and what the equations make of them."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from runner.runtime.arrays import Array
+from runner.runtime.arrays import Array, Indices
+
+ROUND_OFF = 1e-9
+PHI, REYNOLDS, AMPLITUDES = 0, 1, slice(2, None)  # the places in a vector of controls
 
 
 @dataclass(frozen=True)
-class Domain:
-    """The lowest and highest angle in degrees, and Reynolds number."""
+class Axis:
+    """A parameter's range. It is fixed if the ends are equal. The `scale` is "linear" or "log"."""
 
-    alpha: tuple[float, float]
-    reynolds: tuple[float, float]
+    name: str
+    low: float
+    high: float
+    scale: str = "linear"
 
-    def unit(self, alpha: Array, reynolds: Array) -> Array:
-        """Coordinates (..., 2) from -1 to 1, linear in the angle and in the logarithm of the Reynolds number."""
-        (a, b), (c, d) = self.alpha, np.log(self.reynolds)
-        return np.stack([(2 * alpha - a - b) / (b - a), (2 * np.log(reynolds) - c - d) / (d - c)], axis=-1)
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The range, widened by round-off."""
+        if self.scale == "log":
+            return self.low * (1 - ROUND_OFF), self.high * (1 + ROUND_OFF)
+        return self.low - ROUND_OFF, self.high + ROUND_OFF
 
-    def at(self, first: Array, second: Array) -> tuple[Array, Array]:
-        """The angles and Reynolds numbers of unit coordinates."""
-        return np.interp(first, (-1, 1), self.alpha), np.exp(np.interp(second, (-1, 1), np.log(self.reynolds)))
 
-    def contains(self, alpha: float | Array, reynolds: float | Array) -> bool | Array:
-        """Whether points lie in the range, up to round-off."""
-        (a, b), (c, d) = self.alpha, self.reynolds
-        return (a - 1e-9 <= alpha) & (alpha <= b + 1e-9) & (c * (1 - 1e-9) <= reynolds) & (reynolds <= d * (1 + 1e-9))
+@dataclass(frozen=True)
+class ParameterSpace:
+    """A box. A point has a value on every axis; its unit coordinates run from -1 to 1 along the free axes alone."""
+
+    axes: tuple[Axis, ...]
+
+    @property
+    def names(self) -> list[str]:
+        return [axis.name for axis in self.axes]
+
+    @cached_property
+    def low(self) -> Array:
+        return np.array([axis.low for axis in self.axes], dtype=float)
+
+    @cached_property
+    def high(self) -> Array:
+        return np.array([axis.high for axis in self.axes], dtype=float)
+
+    @cached_property
+    def free(self) -> Indices:
+        """The positions of the axes that are not fixed."""
+        return np.flatnonzero(self.low < self.high)
+
+    @cached_property
+    def scaling(self) -> Array:
+        """For each free axis: its position, whether it is logarithmic, and its middle and half width in that scale."""
+        logarithmic = np.array([self.axes[i].scale == "log" for i in self.free], dtype=bool)
+        low, high = (np.log(ends[self.free], out=ends[self.free], where=logarithmic) for ends in (self.low, self.high))
+        return np.array([self.free, logarithmic, (low + high) / 2, (high - low) / 2], dtype=float)
+
+    def unit(self, points: Array) -> Array:
+        """The unit coordinates (..., free axes) of points (..., axes)."""
+        _, logarithmic, middle, half = self.scaling
+        values = np.asarray(points, dtype=float)[..., self.free]
+        return (np.log(values, out=values, where=logarithmic > 0) - middle) / half
+
+    def unit_slopes(self, point: Array) -> Array:
+        """The derivatives (axes, free axes) of the unit coordinates by the point."""
+        _, logarithmic, _, half = self.scaling
+        return np.eye(len(self.axes))[:, self.free] / (half * np.where(logarithmic, point[self.free], 1))
+
+    def at(self, unit: Array) -> Array:
+        """The points (..., axes) with these unit coordinates."""
+        _, logarithmic, middle, half = self.scaling
+        values, points = middle + half * unit, np.tile(self.low, (*unit.shape[:-1], 1))
+        points[..., self.free] = np.exp(values, out=values, where=logarithmic > 0)
+        return np.clip(points, self.low, self.high)
+
+    def outside(self, points: Array) -> Array:
+        """Which values (..., axes) lie beyond their range by more than round-off."""
+        low, high = np.transpose([axis.limits for axis in self.axes])
+        return ~((low <= points) & (points <= high))
+
+
+class Controls(Protocol):
+    """What the equations depend on: the map's angle phi, the factor Re of the convection, and the grid's amplitudes."""
+
+    def at(self, points: Array) -> Array:
+        """The controls (..., 2 + amplitudes) at points (..., axes)."""
+
+    def slopes(self, point: Array) -> Array:
+        """Their derivatives (axes, 2 + amplitudes) at one point."""

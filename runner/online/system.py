@@ -1,9 +1,7 @@
-"""The reduced equations, in one form for every solver.
+"""The reduced equations as polynomials in phi.
 
 The velocity is the lift function plus m modes, with the coefficients a = (1, x[:m]). The rest of the unknowns x
-are the coefficients of the pressure, if that is coupled. Each form is tested with the m modes, which gives the
-momentum equations, and then with further functions, which gives outputs: the pressure coefficients of the block
-solver, if any, and last the force residuals.
+are the coefficients of the pressure, if that is solved for with the velocity.
 """
 
 from dataclasses import dataclass
@@ -11,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from runner.online import kernels
 from runner.runtime.arrays import Array
 
 
@@ -26,66 +25,126 @@ class Form:
     powers: Array
     terms: Array
 
+    @cached_property
+    def flat(self) -> Array:
+        """The terms side by side, (rows, terms times columns)."""
+        rows, count, columns = self.terms.shape
+        return np.ascontiguousarray(self.terms.reshape(rows, count * columns))
+
     def at(self, phi: float) -> Array:
-        return phi**self.powers @ self.terms
+        return kernels.sum_terms(phi**self.powers, self.flat)
 
     def slope(self, phi: float) -> Array:
         """The derivative by phi."""
-        return self.powers * phi ** np.maximum(self.powers - 1, 0) @ self.terms
+        return kernels.sum_terms(self.powers * phi ** np.maximum(self.powers - 1, 0), self.flat)
 
     def apply(self, vectors: Array, phis: Array) -> Array:
         """Each of the vectors (n, rows) times the matrix at its own angle."""
-        rows, count, columns = self.terms.shape
-        products = (vectors @ self.terms.reshape(rows, count * columns)).reshape(len(vectors), count, columns)
-        return (phis[:, None, None] ** self.powers @ products)[:, 0]
+        by_term = (vectors @ self.flat).reshape(len(vectors), *self.terms.shape[1:])
+        return (phis[:, None, None] ** self.powers @ by_term)[:, 0]
 
 
 @dataclass(frozen=True, eq=False)
-class ReducedSystem:
-    """Rows and columns of the forms:
+class Momentum:
+    """The momentum residual a(u, v) + Re c(u, u, v) + b(p, v) on some test functions v, which are the columns.
 
-    viscous: a by tests. convection: the products a[i] a[j], i >= j, by tests. gradient: coupled pressures by
-    tests. continuity: a by coupled pressures. skew: c(i, j) - c(j, i), which only Picard iteration needs.
+    The rows are a for `viscous`, the products a[i] a[j], i >= j, for `convection`, and x[m:] for `gradient`.
     """
 
     viscous: Form
     convection: Form
     gradient: Form
+
+    def __post_init__(self) -> None:
+        rows = self.modes + 1, pair_count(self.modes + 1), len(self.gradient.terms)
+        for form, count in zip(self.forms, rows):  # the compiled kernels check no bounds
+            if form.terms.shape != (count, len(form.powers), self.tests):
+                raise ValueError("the reduced tensors do not fit together")
+
+    @property
+    def forms(self) -> tuple[Form, Form, Form]:
+        return self.viscous, self.convection, self.gradient
+
+    @cached_property
+    def modes(self) -> int:
+        return len(self.viscous.terms) - 1
+
+    @cached_property
+    def tests(self) -> int:
+        return self.viscous.terms.shape[2]
+
+    @cached_property
+    def tables(self) -> tuple[Array, ...]:
+        """The powers and the terms of each form, as the kernels take them."""
+        return tuple(table for form in self.forms for table in (form.powers, form.flat))
+
+    def residual(self, phi: float, reynolds: float, x: Array) -> Array:
+        """The residual (tests,) of one vector of unknowns."""
+        return kernels.momentum(phi, reynolds, x, *self.tables)
+
+    def residuals(self, phis: Array, reynolds: Array, x: Array) -> Array:
+        """The residuals (n, tests) of many, by matrix products across them."""
+        a = np.hstack([np.ones((len(x), 1)), x[:, : self.modes]])
+        kernels.pair_products(a, pairs := np.empty((len(a), len(self.convection.terms))))
+        total = self.viscous.apply(a, phis) + reynolds[:, None] * self.convection.apply(pairs, phis)
+        return total + self.gradient.apply(x[:, self.modes :], phis) if len(self.gradient.terms) else total
+
+    def slopes(self, phi: float, reynolds: float, x: Array) -> tuple[Array, Array]:
+        """The derivatives of the residual by x (size, tests), and by phi and the Reynolds number (2, tests)."""
+        a, pressure = np.concatenate([[1.0], x[: self.modes]]), x[self.modes :]
+        carried = kernels.pair_matrix(a, self.convection.at(phi), 1.0)
+        by_x = np.vstack([(self.viscous.at(phi) + reynolds * carried)[1:], self.gradient.at(phi)])
+        pairs = np.outer(a, a)[np.tri(len(a), dtype=bool)]
+        by_phi = a @ self.viscous.slope(phi) + reynolds * pairs @ self.convection.slope(phi)
+        return by_x, np.array([by_phi + pressure @ self.gradient.slope(phi), a @ carried / 2])
+
+
+@dataclass(frozen=True, eq=False)
+class ReducedSystem:
+    """`momentum` is tested with the m modes, and `continuity` is a by the pressures that are solved for.
+
+    `skew` is c(i, j) - c(j, i), which only Picard iteration needs.
+    """
+
+    momentum: Momentum
     continuity: Form
     skew: Form | None
-    forces: int  # the number of force residuals
     lift_norm: float
     singular: bool  # the pressure is determined at no angle, so nothing counts as a solution
 
     def __post_init__(self) -> None:
-        # The compiled kernels check no bounds.
-        (trials, _, tests), pressures = self.viscous.terms.shape, len(self.gradient.terms)
-        shapes = (trials, tests), (pair_count(trials), tests), (pressures, tests), (trials, pressures)
-        for form, (rows, columns) in zip(self.forms, shapes):
-            if form.terms.shape != (rows, len(form.powers), columns) or tests < trials - 1 + self.forces:
-                raise ValueError("the reduced tensors do not fit together")
-
-    @property
-    def forms(self) -> tuple[Form, Form, Form, Form]:
-        return self.viscous, self.convection, self.gradient, self.continuity
+        shape = self.modes + 1, len(self.momentum.gradient.powers), self.size - self.modes
+        if self.momentum.tests != self.modes or self.continuity.terms.shape != shape:
+            raise ValueError("the reduced tensors do not fit together")
 
     @cached_property
     def modes(self) -> int:
         """The number of velocity unknowns."""
-        return len(self.viscous.terms) - 1
+        return self.momentum.modes
 
     @cached_property
     def size(self) -> int:
         """The number of all unknowns."""
-        return self.modes + len(self.gradient.terms)
+        return self.modes + len(self.momentum.gradient.terms)
 
-    @cached_property
-    def width(self) -> int:
-        """The length of a solution, which is the unknowns followed by the outputs."""
-        return self.size + self.viscous.terms.shape[2] - self.modes
 
-    @cached_property
-    def pressure(self) -> slice:
-        """Where a solution holds the pressure coefficients. The combined solver shares the velocity's."""
-        end = self.width - self.forces
-        return slice(self.modes if end > self.modes else 0, end)
+class AtPoint:
+    """A system with its terms summed for one angle. A `strength` multiplies its Reynolds number."""
+
+    def __init__(self, system: ReducedSystem, phi: float, reynolds: float) -> None:
+        self.modes, self.size, self.lift_norm = system.modes, system.size, system.lift_norm
+        self.reynolds = reynolds
+        self._matrices = [form.at(phi) for form in (*system.momentum.forms, system.continuity)]
+        self._skew = system.skew.at(phi) if system.skew else None
+
+    def linearise(self, x: Array, strength: float = 1.0) -> tuple[Array, Array, Array]:
+        """The residual, its derivative by x (a row for each unknown), and its derivative by the strength."""
+        return kernels.linearise(x, strength, self.reynolds, *self._matrices)
+
+    def frozen(self, x: Array) -> Array:
+        """What turns the derivative by x into Picard's matrix, in which the transport velocity is held."""
+        assert self._skew is not None
+        a, change = np.concatenate([[1.0], x[: self.modes]]), np.zeros((self.size, self.size))
+        difference = kernels.pair_matrix(a, self._skew, -1.0) - kernels.pair_matrix(a, self._matrices[1], 1.0)
+        change[: self.modes, : self.modes] = self.reynolds / 2 * difference[1:]
+        return change

@@ -1,157 +1,214 @@
-"""A trained model."""
+"""A trained model, as users hold it."""
 
-from dataclasses import dataclass
+from functools import cached_property
 from math import cos, inf, isnan, radians, sin
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from runner.cases.forces import force_coefficients
+from runner.cases.body import ALPHA_AXIS, REYNOLDS_AXIS, SHAPE_AXES, Body, Range
+from runner.cases.forces import FORCES, coefficient_slopes, force_coefficients
 from runner.cases.rotation import phi_of
-from runner.config.limits import MAX_ANGLE
-from runner.errors import InputError, QueryError
-from runner.online.derivatives import force_derivatives
-from runner.online.estimator import Estimator
-from runner.online.solver import Solver
-from runner.results.flow import DERIVATIVES, Flow
+from runner.cases.shapes.validity import ShapeCheck
+from runner.cases.surrogate import Surrogate
+from runner.errors import InputError
+from runner.offline.solvers import SOLVERS
+from runner.results.file import read_surrogate, write_surrogate
+from runner.results.flow import ESTIMATES, Flow
+from runner.results.query import Query, parse_query
 from runner.runtime.arrays import Array
-from runner.splines.elements import Elements
 
 SCALARS = float, int
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """`velocity_modes` (dofs, 1 + modes) start with the lift function. `info` tells how the model was made."""
+    """Answers queries from its `surrogate`. docs/models.md describes what is offered."""
 
-    name: str
-    viscosity: float
-    piola: bool
-    solver: Solver
-    estimator: Estimator | None
-    elements: Elements
-    velocity_modes: Array
-    pressure_modes: Array
-    info: dict[str, Any]
+    def __init__(self, surrogate: Surrogate) -> None:
+        self.surrogate, self._source = surrogate, _Reduced(surrogate)
+        self._solver, axes = surrogate.reduced.solver, surrogate.reduced.space.axes
+        # The short way is for models without shapes. Others get limits that nothing meets.
+        self._limits = (*axes[0].limits, *axes[1].limits) if len(axes) == 2 else (inf,) * 4
 
     def __repr__(self) -> str:
-        return f"Model({self.name!r}, alpha={self.alpha_range}, reynolds={self.reynolds_range})"
+        shape = f", shape={self.surrogate.body.family.name!r}" * bool(self.surrogate.body.family.parameters)
+        ranges = f"alpha={self.alpha_range}, reynolds={self.reynolds_range}"
+        return f"Model({self.name!r}, {ranges}, domain={self.domain!r}{shape})"
 
     @property
-    def alpha_range(self) -> tuple[float, float]:
-        return self.solver.domain.alpha
+    def name(self) -> str:
+        return self.surrogate.body.name
 
     @property
-    def reynolds_range(self) -> tuple[float, float]:
-        return self.solver.domain.reynolds
+    def domain(self) -> str:
+        return self.surrogate.body.domain_name
+
+    @property
+    def viscosity(self) -> float:
+        return self.surrogate.viscosity
+
+    @property
+    def chord(self) -> float:
+        return self.surrogate.chord
+
+    @property
+    def info(self) -> dict[str, Any]:
+        """How the model was made."""
+        return self.surrogate.info
+
+    @property
+    def parameters(self) -> dict[str, Range]:
+        """The (low, high) of each parameter. u_inf is the Reynolds number's at the trained viscosity and chord."""
+        ranges = {axis.name: (axis.low, axis.high) for axis in self.surrogate.reduced.space.axes}
+        slowest, fastest = (float(f"{end * self.viscosity / self.chord:.14g}") for end in ranges["reynolds"])
+        return {"alpha": ranges["alpha"], "u_inf": (slowest, fastest), **ranges}
+
+    @property
+    def alpha_range(self) -> Range:
+        return self.parameters["alpha"]
+
+    @property
+    def reynolds_range(self) -> Range:
+        return self.parameters["reynolds"]
 
     @property
     def has_estimate(self) -> bool:
-        return self.estimator is not None
+        return self.surrogate.reduced.estimator is not None
 
     @property
     def failure_remedy(self) -> str:
         """What to do about queries that do not converge."""
-        if self.info["solver"] == "unstabilized":
-            return "Without supremizers the pressure system is singular, or nearly so: train with another solver."
-        return "Train with a larger M or on a wider range."
+        return self._source.failure_remedy
+
+    def save(self, path: str | Path) -> None:
+        """Write the file that `load_model` reads."""
+        write_surrogate(self.surrogate, Path(path).expanduser())
 
     def solve(
         self,
-        alpha: ArrayLike,
+        alpha: ArrayLike | None = None,
         u_inf: ArrayLike | None = None,
         *,
         viscosity: ArrayLike | None = None,
         reynolds: ArrayLike | None = None,
+        chord: ArrayLike | None = None,
         extrapolate: bool = False,
         estimate: bool = False,
         derivatives: bool = False,
+        **shape: Any,
     ) -> Flow:
         """The flow at the angle `alpha`, in degrees nose-up, and the speed `u_inf` or a Reynolds number.
 
-        Arrays broadcast. The viscosity is the trained one unless given. A point outside the trained range is
-        refused without `extrapolate`.
+        Arrays broadcast. The viscosity, the chord, the shape and any fixed parameter are the trained ones unless
+        given. A point outside the trained range is refused without `extrapolate`.
         """
-        if (u_inf is None) == (reynolds is None):
-            raise InputError("Give either u_inf or reynolds.")
-        if estimate and self.estimator is None:
+        if estimate and not self.has_estimate:
             raise InputError("This model has no error estimate. Only solver=block gives one.")
-        speed = u_inf if reynolds is None else reynolds
-        nu = self.viscosity if viscosity is None else viscosity
         flow = None
-        if isinstance(alpha, SCALARS) and isinstance(speed, SCALARS) and isinstance(nu, SCALARS):
-            flow = self._solve_one(float(alpha), float(speed), float(nu), reynolds is None, estimate)
+        if not shape and chord is None and (u_inf is None) != (reynolds is None):
+            flow = self._solve_one(alpha, u_inf, reynolds, self.surrogate.viscosity if viscosity is None else viscosity)
         if flow is None:
-            flow = self._solve_many(_numbers(alpha, speed, nu), reynolds is None, extrapolate, estimate)
+            given = {"alpha": alpha, "u_inf": u_inf, "reynolds": reynolds, "viscosity": viscosity, "chord": chord}
+            flow = self._solve_many(parse_query(self.surrogate, given, shape), extrapolate)
+        if estimate:
+            self._add_estimates(flow)
         if derivatives:
             self._add_derivatives(flow)
         return flow
 
-    def _solve_one(self, alpha: float, speed: float, nu: float, is_speed: bool, estimate: bool) -> Flow | None:
+    def _solve_one(self, alpha: Any, u_inf: Any, reynolds: Any, nu: Any) -> Flow | None:
         """The short way for a plain query. Any other gives None."""
-        if not 0 < nu < inf:
+        speed, chord = u_inf if reynolds is None else reynolds, self.surrogate.chord
+        if not (isinstance(alpha, SCALARS) and isinstance(speed, SCALARS) and isinstance(nu, SCALARS) and 0 < nu < inf):
             return None
-        u_inf, reynolds = (speed, speed / nu) if is_speed else (speed * nu, speed)
-        solver = self.solver
-        if not solver.domain.contains(alpha, reynolds):
+        alpha, speed, to_speed = float(alpha), float(speed), nu / chord
+        u_inf, reynolds = (speed, speed / to_speed) if reynolds is None else (speed * to_speed, speed)
+        least_angle, greatest_angle, slowest, fastest = self._limits
+        if not (least_angle <= alpha <= greatest_angle and slowest <= reynolds <= fastest):
             return None
-        solution, steps = solver.solve(alpha, reynolds)
-        phi = -radians(alpha)
-        cd, cl, cm = force_coefficients(solution[-solver.system.forces :].tolist(), cos(phi), sin(phi), reynolds)
-        flow = Flow(self, solution, alpha, u_inf, nu, reynolds, cd, cl, cm, not isnan(cd), False, steps)
-        if estimate and (estimator := self.estimator):
-            rich, _ = estimator.richer.solve(alpha, reynolds)
-            errors = estimator.errors(solver.system, alpha, reynolds, solution, rich)
-            flow.velocity_error_estimate, flow.pressure_error_estimate, flow.force_error_estimate = errors
-        return flow
+        point, phi = np.array((alpha, reynolds)), -radians(alpha)
+        solution, steps = self._solver.solve(point)
+        cd, cl, cm = force_coefficients(solution[self._solver.size :].tolist(), cos(phi), sin(phi), reynolds)
+        strayed = steps > 1 and bool(self.surrogate.reduced.off_branch(point[None], solution[None])[0])
+        status = not isnan(cd), False, steps, strayed
+        return Flow(self._source, point, solution, alpha, u_inf, float(nu), reynolds, chord, cd, cl, cm, *status)
 
-    def _solve_many(self, given: list[Array], is_speed: bool, extrapolate: bool, estimate: bool) -> Flow:
-        shape, solver = given[0].shape, self.solver
-        alpha, speed, nu = (values.flatten() for values in given)
-        _refuse(~(abs(alpha) <= MAX_ANGLE), alpha, f"alpha is {{}}. Give degrees within {MAX_ANGLE} of 0.", shape)
-        for name, values in (("viscosity", nu), ("u_inf" if is_speed else "reynolds", speed)):
-            _refuse(~((values > 0) & (values < inf)), values, f"{name} is {{}}. Give a positive number.", shape)
-        u_inf, reynolds = (speed, speed / nu) if is_speed else (speed * nu, speed)
-        outside = np.logical_not(solver.domain.contains(alpha, reynolds))
-        if outside.any() and not extrapolate:
-            i, (a, b), (c, d) = int(np.argmax(outside)), self.alpha_range, self.reynolds_range
-            raise QueryError(
-                f"alpha={alpha[i]:g}, u_inf={u_inf[i]:g} (Reynolds number {reynolds[i]:g}) is outside the trained "
-                f"range: alpha {a:g} to {b:g} and Reynolds number {c:g} to {d:g}, which is u_inf {c * nu[i]:g} to "
-                f"{d * nu[i]:g}. Train on a wider range, or set extrapolate to true.",
-                i if shape else None,
-            )
-        solutions, steps = solver.solve_many(alpha, reynolds)
-        phi = phi_of(alpha)
-        forces = force_coefficients(solutions[:, -solver.system.forces :].T, np.cos(phi), np.sin(phi), reynolds)
-        columns = [alpha, u_inf, nu, reynolds, *forces, ~np.isnan(forces[0]), outside, steps]
-        if estimate and (estimator := self.estimator):
-            columns += list(estimator.all_errors(solver.system, alpha, reynolds, solutions).T)
-        return Flow(self, solutions.reshape(*shape, solver.system.width), *(_shaped(c, shape) for c in columns))
+    def _solve_many(self, query: Query, extrapolate: bool) -> Flow:
+        reduced, points = self.surrogate.reduced, query.points
+        outside = reduced.space.outside(points)
+        if not extrapolate:
+            query.refuse_outside(reduced.space, outside)
+        if points.shape[1] > 2:
+            faults = [self._shape_check.fault(shape) for shape in points[:, SHAPE_AXES]]
+            remedy = "Give a thicker shape, or one nearer the base."
+            query.refuse(np.array(faults, dtype=bool), lambda i: f"This shape cannot be solved: {faults[i]}. {remedy}")
+        solutions, steps = self._solver.solve_many(points)
+        alpha, reynolds = points[:, ALPHA_AXIS], points[:, REYNOLDS_AXIS]
+        phi, strayed = phi_of(alpha), steps > 1
+        forces = force_coefficients(solutions[:, self._solver.size :].T, np.cos(phi), np.sin(phi), reynolds)
+        strayed[strayed] = reduced.off_branch(points[strayed], solutions[strayed])
+        status = ~np.isnan(forces[0]), outside.any(axis=1), steps, strayed
+        columns = points, solutions, alpha, query.u_inf, query.viscosity, reynolds, query.chord, *forces, *status
+        return Flow(self._source, *(_shaped(column, query.shape) for column in columns))
+
+    @cached_property
+    def _shape_check(self) -> ShapeCheck:
+        return ShapeCheck(self.surrogate.body)
+
+    def _add_estimates(self, flow: Flow) -> None:
+        shape = flow._points.shape[:-1]
+        for name, values in zip(ESTIMATES, self.surrogate.reduced.estimates(*_rows(flow._points, flow._solution)).T):
+            setattr(flow, name, _shaped(values, shape))
 
     def _add_derivatives(self, flow: Flow) -> None:
-        system = self.solver.system
-        points = zip(np.ravel(phi_of(flow.alpha)), np.ravel(flow.reynolds), flow._solution.reshape(-1, system.width))
-        slopes = np.array([force_derivatives(system, *point) for point in points]).reshape(-1, 2, 3)
-        slopes[:, 0] *= phi_of(1.0)
-        slopes[:, 1] /= np.reshape(flow.viscosity, (-1, 1))
-        for name, values in zip(DERIVATIVES, slopes.reshape(-1, 6).T):
-            setattr(flow, name, _shaped(values, np.shape(flow.alpha)))
+        (points, solutions), shape = _rows(flow._points, flow._solution), flow._points.shape[:-1]
+        residuals, residual_slopes = (
+            solutions[:, self._solver.size :],
+            self.surrogate.reduced.force_slopes(points, solutions),
+        )
+        slopes = coefficient_slopes(residuals, residual_slopes, phi_of(points[:, ALPHA_AXIS]), points[:, REYNOLDS_AXIS])
+        by = dict(zip(self.surrogate.reduced.space.names, slopes.swapaxes(0, 1)))
+        by["u_inf"] = by["reynolds"] * np.reshape(flow.chord / flow.viscosity, (-1, 1))
+        by |= {name: slopes[:, SHAPE_AXES][:, places] for name, places in self.surrogate.body.family.groups.items()}
+        flow.gradient = {
+            force: {name: _shaped(values[..., k], shape) for name, values in by.items()}
+            for k, force in enumerate(FORCES)
+        }
+        for force in FORCES:
+            for name in ("alpha", "u_inf"):
+                setattr(flow, f"d{force}_d{name}", flow.gradient[force][name])
 
 
-def _numbers(*given: Any) -> list[Array]:
-    try:
-        return list(np.broadcast_arrays(*(np.asarray(values, dtype=float) for values in given)))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"A query takes numbers, or arrays whose shapes broadcast: {error}") from None
+class _Reduced:
+    """The `Source` of a model's flows."""
+
+    def __init__(self, surrogate: Surrogate) -> None:
+        self._reduced, self.mesh_errors, self.stable = surrogate.reduced, surrogate.mesh_errors, surrogate.stable
+        self.body: Body = surrogate.body
+        self.failure_remedy = SOLVERS[surrogate.info["solver"]].failure_remedy
+
+    def dofs(self, point: Array, solution: Array) -> tuple[Array, Array]:
+        velocities, pressures = self._reduced.fields(point[None], solution[None])
+        return velocities[:, 0], pressures[:, 0]
+
+    def force_estimates(self, points: Array, solutions: Array) -> Array | None:
+        if self._reduced.estimator is None:
+            return None
+        return self._reduced.estimates(*_rows(points, solutions))[:, 2].reshape(points.shape[:-1])
 
 
-def _refuse(bad: Array, values: Array, message: str, shape: tuple[int, ...]) -> None:
-    if bad.any():
-        i = int(np.argmax(bad))
-        raise QueryError(message.format(values[i]), i if shape else None)
+def load_model(path: str | Path) -> Model:
+    """Read the model.npz that a study or `Model.save` wrote."""
+    return Model(read_surrogate(path))
 
 
-def _shaped(values: Array, shape: tuple[int, ...]) -> Any:
-    return values.reshape(shape) if shape else values.item()
+def _rows(points: Array, solutions: Array) -> tuple[Array, Array]:
+    return points.reshape(-1, points.shape[-1]), solutions.reshape(-1, solutions.shape[-1])
+
+
+def _shaped(values: Any, shape: tuple[int, ...]) -> Any:
+    """Values (n, ...) for queries of that shape. One number becomes a Python one."""
+    values = values.reshape((*shape, *values.shape[1:]))
+    return values if values.ndim else values.item()

@@ -4,9 +4,11 @@ import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from threading import Event, Thread
 from time import monotonic
 
-LINE_SECONDS = 10
+LINE_SECONDS = 5
+NOTICED_SECONDS = 1
 
 log = logging.getLogger(__name__)
 
@@ -36,3 +38,23 @@ def stage(title: str, total: int) -> Iterator[Callable[[], None]]:
         log.info("%s: 0 of %d", title, total)
         yield line
     log.info("%s: done in %.1f s", title, monotonic() - began)
+
+
+@contextmanager
+def step(title: str) -> Iterator[None]:
+    """A stage without parts. It is named once it has taken a second, and then again at even intervals."""
+    began, done = monotonic(), Event()
+
+    def announce() -> None:
+        wait = NOTICED_SECONDS
+        while not done.wait(wait):
+            log.info("%s: %.0f s so far", title, monotonic() - began)
+            wait = 2 * LINE_SECONDS
+
+    Thread(target=announce, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+    if monotonic() - began > NOTICED_SECONDS:
+        log.info("%s: done in %.1f s", title, monotonic() - began)

@@ -1,4 +1,4 @@
-"""The one-dimensional bases, as nutils defines them."""
+"""The bases, as nutils defines them, and the element spaces that are made of them."""
 
 from functools import cache
 
@@ -6,6 +6,8 @@ import numpy as np
 
 from runner.runtime.arrays import Array
 from runner.splines.basis import LineBasis, TensorBasis
+from runner.splines.elements import Elements
+from runner.splines.grid import Grid
 
 
 @cache
@@ -36,3 +38,22 @@ def greville_points(basis: TensorBasis) -> tuple[Array, Array]:
     degree, around = basis.radial.degree, basis.angular.elements
     t = np.convolve(open_knots(basis.radial)[1:-1], np.ones(degree), mode="valid") / degree
     return t, (np.arange(around) - (basis.angular.degree - 1) / 2) % around
+
+
+def conforming(grid: Grid) -> Elements:
+    """The B-splines that form an exact sequence with the grid's own basis."""
+    k = grid.basis.radial.degree
+    first, second, pressure = (
+        tensor_basis("spline", degrees, grid.shape) for degrees in ((k, k - 1), (k - 1, k), (k - 1, k - 1))
+    )
+    return Elements(grid, first, second, pressure, contravariant=True)
+
+
+def taylor_hood(grid: Grid) -> Elements:
+    """Continuous velocities of the grid's degree, and pressures of one degree less."""
+    k = grid.basis.radial.degree
+    velocity, pressure = (tensor_basis("std", (degree, degree), grid.shape) for degree in (k, k - 1))
+    return Elements(grid, velocity, velocity, pressure, contravariant=False)
+
+
+DISCRETIZATIONS = {"conforming": conforming, "taylor_hood": taylor_hood}

@@ -35,7 +35,7 @@ class Elements:
         return np.hstack([first_dofs, second_dofs + self.first.size]), np.concatenate(parts, axis=2)
 
     def curls(self, t: Array, s: Array) -> tuple[Indices, Array]:
-        """The dofs (n, local) of the grid's own basis, and what `frames` take to its curls' jets (n, 6, local)."""
+        """The dofs (n, local) of the grid's own basis, and the jets (n, 6, local) of its curls (psi_s, -psi_t)."""
         dofs, v = self.grid.basis.evaluate(t, s, 2)
         return dofs, np.stack([v["s"], v["ts"], v["ss"], -v["t"], -v["tt"], -v["ts"]], axis=1)
 

@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from runner.runtime.arrays import Array
-from runner.splines.basis import TensorBasis, in_each_element
+from runner.splines.basis import TensorBasis
+
+JET_ORDERS = (0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)  # in t and s
 
 
 def determinant(geometry: dict[str, Array]) -> Array:
@@ -37,30 +40,12 @@ class Grid:
         rings = np.tensordot(self.basis.radial.matrix(t, by_t), self.net, 1)
         return self.basis.angular.matrix(s, by_s) @ rings
 
-    def locate(self, points: Array) -> tuple[Array, Array]:
-        """The parameters (t, s) of reference points (n, 2), or NaN for a point outside the grid."""
-        from scipy.spatial import KDTree
+    def lattice_jets(self, t: Array, s: Array) -> Array:
+        """x and y, then their derivatives by t, s, tt, ts and ss, at every pair of t and s: (12, len(t), len(s))."""
+        rings = [self.basis.radial.matrix(t, order) @ np.moveaxis(self.net, 2, 0) for order in range(3)]
+        rays = [self.basis.angular.matrix(s, order).T for order in range(3)]
+        return np.concatenate([rings[by_t] @ rays[by_s] for by_t, by_s in JET_ORDERS])
 
-        layers, around = self.shape
-        seeds_t, seeds_s = (in_each_element(count, np.array([0.25, 0.75])) for count in self.shape)
-        tree = KDTree(self.lattice(seeds_t, seeds_s).reshape(-1, 2))
-        t, s = np.full((2, len(points)), np.nan)
-        todo = np.flatnonzero(np.isfinite(points).all(axis=1))
-        # The nearest seed can lie across a thin body, so further ones are tried.
-        for rank in (1, 2, 3, 5, 8, 13):
-            row, column = np.divmod(tree.query(points[todo], k=[rank])[1][:, 0], len(seeds_s))
-            guess_t, guess_s = seeds_t[row], seeds_s[column]
-            for _ in range(12):
-                geometry = self.evaluate(guess_t, guess_s, 1)
-                miss = points[todo] - geometry[""]
-                hit = np.hypot(*miss.T) < 1e-11
-                t[todo[hit]], s[todo[hit]] = guess_t[hit], guess_s[hit]
-                scale = np.maximum(determinant(geometry), 1e-30)
-                step_t = determinant({"t": miss, "s": geometry["s"]}) / scale
-                step_s = determinant({"t": geometry["t"], "s": miss}) / scale
-                guess_t = np.clip(guess_t + np.clip(step_t, -1, 1), 0, layers)[~hit]
-                guess_s = (guess_s + np.clip(step_s, -1, 1))[~hit] % around
-                todo = todo[~hit]
-                if not len(todo):
-                    return t, s
-        return t, s
+    def moved(self, morph: Array, amplitudes: ArrayLike) -> "Grid":
+        """The grid whose net is moved by a combination of displacements `morph` (amplitudes, radial, angular, 2)."""
+        return Grid(self.basis, self.net + np.tensordot(np.asarray(amplitudes), morph, 1))

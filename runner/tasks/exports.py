@@ -1,14 +1,22 @@
-"""The files that describe one flow."""
+"""The files and metrics that describe one flow."""
 
 from pathlib import Path
 
-from runner.cases.fields import FlowField
 from runner.files.spreadsheet import write_csv
 from runner.results.flow import Flow
 from runner.views.figures.style import save
+from runner.views.figures.surface import surface_figure
 
 
-def export_flow(flow: FlowField | Flow, folder: Path) -> None:
+def export_flow(flow: Flow, folder: Path) -> None:
     save(flow.plot(), folder / "flow.png")
     flow.save_vtk(folder / "flow.vtu")
     write_csv(folder / "surface_pressure.csv", flow.surface_pressure()._asdict())
+    write_csv(folder / "surface.csv", flow.surface()._asdict())
+    save(surface_figure(flow.field()), folder / "surface.png")
+
+
+def surface_metrics(flow: Flow) -> dict[str, float]:
+    return {
+        name: getattr(flow, name) for name in ("cd_pressure", "cd_friction", "separation_upper", "separation_lower")
+    }

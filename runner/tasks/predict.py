@@ -10,9 +10,8 @@ import numpy as np
 from runner.cases.queries.table import read_queries
 from runner.errors import ConvergenceError, InputError, QueryError
 from runner.files.spreadsheet import write_csv
-from runner.results.file import load_model
 from runner.results.flow import ESTIMATES
-from runner.results.model import Model
+from runner.results.model import Model, load_model
 from runner.tasks.console import print_table
 from runner.tasks.exports import export_flow
 from runner.tasks.job import Job, Metrics

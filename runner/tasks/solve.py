@@ -1,47 +1,53 @@
-"""task=solve: one high-fidelity flow, with its forces, pictures and fields."""
+"""task=solve: one high-fidelity flow, with its forces, checks, pictures and fields."""
+
+from dataclasses import replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from runner.cases.fields import FlowField
-from runner.cases.rotation import phi_of
+from runner.cases.airfoil import AirfoilCase
 from runner.hifi.equations import discretize
-from runner.hifi.solver import FlowSolver
 from runner.offline.ensemble import norms
-from runner.tasks.console import print_table
-from runner.tasks.exports import export_flow
+from runner.studies.single import Solved, plan_solve, solve_flow
+from runner.studies.verdict import flow_verdict
+from runner.tasks.exports import export_flow, surface_metrics
 from runner.tasks.job import Job, Metrics
-from runner.tasks.problem import make_problem, workers_that_fit
+from runner.views.figures.flow import mode_figure
 from runner.views.figures.geometry import grid_figure
 from runner.views.figures.style import save
+from runner.views.headline import print_closing_table
 
 
 def run(job: Job) -> Metrics:
     config = job.config
-    alpha, u_inf = config.alpha, config.u_inf
-    assert alpha is not None and u_inf is not None
-    workers_that_fit(config, 1)
-    problem = make_problem(config)
-    name = f"{problem.outline.name} solve alpha={alpha:g} u_inf={u_inf:g}"
-    with job.tracked(name) as tracked, threadpool_limits(1):
-        save(grid_figure(problem.outline, problem.grid), job.folder / "grid.png")
-        discretization = discretize(problem)
-        spaces, snapshot = (
-            discretization.spaces,
-            FlowSolver(discretization).solve(alpha, u_inf / config.viscosity),
+    case = plan_solve(config, job.cache, job.cores)
+    with job.tracked(f"{case.outline.name} solve alpha={config.alpha:g} u_inf={config.u_inf:g}") as tracked:
+        save(grid_figure(case.outline, case.body.elements.grid), job.folder / "grid.png")
+        solved = solve_flow(
+            case, case.space.low, config.viscosity, config.chord or 1.0, config.checks, config.stability
         )
-        velocity = (discretization.lift + discretization.formulation.embedding @ snapshot.velocity)[:, None]
-        divergence = spaces.divergences(velocity, phi_of(np.array([alpha]))) / norms(velocity, spaces.stiffness)
-        tracked.metrics = metrics = {
-            **dict(zip(("cd", "cl", "cm"), snapshot.forces.tolist())),
-            "divergence": divergence.item(),
-            "newton_iterations": snapshot.iterations,
-            "hifi_seconds": snapshot.seconds,
-        }
+        tracked.metrics = metrics = _metrics(case, solved)
+        tracked.verdict = flow_verdict(solved.flow)
         job.write_metrics(metrics)
-        point, dofs = (alpha, u_inf, config.viscosity), (velocity[:, 0], snapshot.pressure)
-        export_flow(FlowField(problem.outline.name, problem.elements, problem.piola, *point, *dofs), job.folder)
+        export_flow(solved.flow, job.folder)
+        (job.folder / "mode.png").unlink(missing_ok=True)
+        if mode := solved.mode:
+            dofs = discretize(case.problem).formulation.embedding @ mode.velocity.real
+            field = replace(solved.flow.field(), velocity_dofs=dofs)
+            save(mode_figure(field, mode.growth_rate, mode.frequency), job.folder / "mode.png")
     if not job.sweep:
-        print_table(list(metrics), [list(metrics.values())])
-        print(f"Results: {job.folder}")
+        print_closing_table(metrics)
+        print(f"{tracked.verdict}\n\nResults: {job.folder}")
+    return metrics
+
+
+def _metrics(case: AirfoilCase, solved: Solved) -> Metrics:
+    flow, spaces = solved.flow, discretize(case.problem).spaces
+    velocity = flow.field().velocity_dofs[:, None]
+    divergence = spaces.divergences(velocity, np.array([flow.field().phi])) / norms(velocity, spaces.stiffness)
+    metrics = {"cd": flow.cd, "cl": flow.cl, "cm": flow.cm, **surface_metrics(flow), "divergence": divergence.item()}
+    metrics |= {"newton_iterations": flow.iterations, "hifi_seconds": solved.snapshot.seconds}
+    if flow.mesh_error_estimate is not None:
+        metrics["mesh_error_estimate"] = flow.mesh_error_estimate
+    if solved.mode:
+        metrics |= {"growth_rate": solved.mode.growth_rate, "frequency": solved.mode.frequency}
     return metrics

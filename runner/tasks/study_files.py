@@ -5,76 +5,89 @@ from pathlib import Path
 
 import numpy as np
 
+from runner.cases.rotation import phi_of
 from runner.files.atomic import write_text
 from runner.files.spreadsheet import write_csv
 from runner.offline.accuracy import Accuracy
-from runner.offline.greedy import GreedyResult
 from runner.offline.training import Training
-from runner.results.flow import ESTIMATES
-from runner.views.explorer.page import write_explorer
-from runner.views.figures import study
+from runner.results.flow import Flow
+from runner.results.model import Model
+from runner.studies.metrics import query
+from runner.studies.setup import series_order
+from runner.studies.study import Assessment, Plan, Study
+from runner.views.explorer.page import has_explorer, write_explorer
+from runner.views.figures import study as figures
 from runner.views.figures.style import save
 from runner.views.modes import FIELDS, LeadingModes
-from symbolic.affine import AffineForms
+from symbolic.affine import affine_forms
 
 DIVERGENCE_MODES = 10  # as in the paper
-OPTIONAL = "errors.csv", "estimate.png", "explorer.html", "flow.png", "greedy.csv", "greedy.png"
+OPTIONAL = (
+    "errors.csv",
+    "estimate.png",
+    "explorer.html",
+    "flow.png",
+    "greedy.csv",
+    "greedy.png",
+    "stability.png",
+    "terms.txt",
+)
 
 
-def write_study_files(
-    folder: Path,
-    training: Training,
-    forms: AffineForms,
-    on_train: Accuracy,
-    on_test: Accuracy | None,
-    greedy: GreedyResult | None,
-) -> None:
-    model, bases, reduction = training.model, training.bases, training.reduction
+def write_study_files(folder: Path, plan: Plan, study: Study, assessment: Assessment) -> None:
+    model, on_test = study.model, assessment.on_test
     for name in OPTIONAL:  # those of an earlier study in this folder would pass for this one's
         (folder / name).unlink(missing_ok=True)
-    write_text(folder / "terms.txt", forms.text())
-    _write_errors(folder / "train_errors.csv", on_train)
+    if plan.config.operators.name == "affine":
+        write_text(folder / "terms.txt", affine_forms(plan.case.mapping, series_order(plan.config)).text())
+    _write_spaces(folder, model, study.training)
+
+    trained = flows = _write_errors(folder / "train_errors.csv", model, assessment.on_train)
+    if on_test:
+        flows = _write_errors(folder / "errors.csv", model, on_test)
+    shown, where = (on_test, "test") if on_test else (assessment.on_train, "training")
+    save(figures.error_map_figure(plan.case.space, shown.samples.points, shown.errors, where), folder / "errors.png")
+    if flows.converged.any():
+        # The picture shows a large angle at a high speed, where there is most to see.
+        scores = flows.alpha / (np.ptp(model.alpha_range) or 1) + flows.reynolds / (np.ptp(model.reynolds_range) or 1)
+        save(flows[int(np.argmax(np.where(flows.converged, scores, -np.inf)))].plot(), folder / "flow.png")
+    if has_explorer(model.surrogate):
+        write_explorer(model.surrogate, folder / "explorer.html")
+    if on_test and on_test.estimates:
+        save(figures.estimate_figure(on_test.errors, on_test.estimates), folder / "estimate.png")
+    if limit := study.stability:
+        save(figures.stability_figure(model.surrogate, limit.points, limit.rates), folder / "stability.png")
+    if greedy := study.greedy:
+        write_csv(
+            folder / "greedy.csv", dict(zip(("snapshots", "estimate_max", "estimate_mean"), zip(*greedy.history)))
+        )
+        save(figures.greedy_figure(greedy.history, trained.alpha, trained.reynolds), folder / "greedy.png")
+
+
+def _write_spaces(folder: Path, model: Model, training: Training) -> None:
+    bases, reduction, modes = training.bases, training.reduction, training.sizes.velocity
     values = {field: getattr(bases, field).singular_values for field in FIELDS}
     spectra = {field: (sigma / sigma[0]) ** 2 for field, sigma in values.items() if len(sigma)}
     columns = zip(*zip_longest(range(1, 1 + len(values["velocity"])), *spectra.values()))
     write_csv(folder / "spectra.csv", dict(zip(["k", *spectra], columns)))
-    save(study.spectra_figure(spectra, training.sizes.velocity), folder / "spectra.png")
-    divergences = reduction.divergences[:, 1 : 1 + min(DIVERGENCE_MODES, training.sizes.velocity)]
+    save(figures.spectra_figure(spectra, modes), folder / "spectra.png")
+    divergences, angles = reduction.divergences[:, 1 : 1 + min(DIVERGENCE_MODES, modes)], reduction.phis / phi_of(1.0)
     write_csv(
-        folder / "divergence.csv",
-        {"alpha": reduction.alphas, "mean": divergences.mean(1), "max": divergences.max(1)},
+        folder / "divergence.csv", {"alpha": angles.round(9), "mean": divergences.mean(1), "max": divergences.max(1)}
     )
-    LeadingModes.of(model.elements, *(getattr(bases, field).modes for field in FIELDS)).write(folder / "modes.npz")
-
-    shown = on_test or on_train
-    flow = shown.flow
-    save(
-        study.error_map_figure(flow.alpha, flow.u_inf, shown.errors, "test" if on_test else "training"),
-        folder / "errors.png",
+    LeadingModes.of(model.surrogate.body, *(getattr(bases, field).modes for field in FIELDS)).write(
+        folder / "modes.npz"
     )
-    if flow.converged.any():
-        # The picture shows a large angle at a high speed, where there is most to see.
-        scores = flow.alpha / np.ptp(model.alpha_range) + flow.reynolds / np.ptp(model.reynolds_range)
-        save(flow[int(np.argmax(np.where(flow.converged, scores, -np.inf)))].plot(), folder / "flow.png")
-    if on_test:
-        _write_errors(folder / "errors.csv", on_test)
-    if model.has_estimate:
-        write_explorer(model, folder / "explorer.html")
-        if on_test:
-            estimates = {field: getattr(flow, name) for field, name in zip(on_test.errors, ESTIMATES)}
-            save(study.estimate_figure(on_test.errors, estimates), folder / "estimate.png")
-    if greedy:
-        write_csv(
-            folder / "greedy.csv",
-            dict(zip(("snapshots", "estimate_max", "estimate_mean"), zip(*greedy.history))),
-        )
-        save(
-            study.greedy_figure(greedy.history, on_train.flow.alpha, on_train.flow.u_inf),
-            folder / "greedy.png",
-        )
 
 
-def _write_errors(path: Path, accuracy: Accuracy) -> None:
-    answers = {k: v for k, v in accuracy.flow.as_dict().items() if k not in ("viscosity", "extrapolated")}
+def _write_errors(path: Path, model: Model, accuracy: Accuracy) -> Flow:
+    """A row for each point. Returns the flows there."""
+    flows = query(model, accuracy.samples.points)
+    for field, estimates in accuracy.estimates.items():
+        setattr(flows, f"{field}_error_estimate", estimates)
+    answers = {
+        name: values for name, values in flows.as_dict().items() if name not in ("viscosity", "chord", "extrapolated")
+    }
     errors = {f"{field}_error": values for field, values in accuracy.errors.items()}
     write_csv(path, {**answers, **errors, "weight": accuracy.samples.weights})
+    return flows

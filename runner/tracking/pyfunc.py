@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from runner.errors import InputError
-from runner.results.file import load_model
+from runner.results.model import load_model
 from runner.tracking.provenance import OWN_PACKAGES, ROOT
 
 INPUTS = "alpha", "u_inf", "viscosity", "reynolds", "chord"

@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from runner.offline.snapshots import SnapshotSource
 
 from runner.cases.meshing import MeshSpec
 from runner.cases.outlines.outline import load_outline
@@ -13,7 +14,6 @@ from runner.hifi.solver import FlowSolver
 from runner.offline.bases import BasisSpec
 from runner.offline.ensemble import Ensemble
 from runner.offline.sampling import tensor_samples
-from runner.offline.snapshots import SnapshotSource
 from runner.offline.training import Method, train
 from runner.online.parameters import Domain
 

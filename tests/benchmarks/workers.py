@@ -5,9 +5,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from runner.offline.snapshots import SnapshotSource
 
 from runner.offline.sampling import tensor_samples
-from runner.offline.snapshots import SnapshotSource
 from tests.benchmarks import cases
 from tests.benchmarks.fresh import in_fresh_process
 from tests.benchmarks.tables import COMPARISON, comparison, table

@@ -60,7 +60,7 @@ def explore(browser, tmp_path):
     context, path, complaints = browser.new_context(offline=True), tmp_path / "explorer.html", []
 
     def open_page(model):
-        write_explorer(model, path)
+        write_explorer(getattr(model, "surrogate", model), path)
         page = context.new_page()
         page.on("console", lambda message: complaints.append(message.text))
         page.on("pageerror", complaints.append)

@@ -7,18 +7,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from runner.cases.meshing import MeshSpec
-from runner.cases.outlines.outline import load_outline
-from runner.files.cache import Shelf
-from runner.hifi.equations import discretize
-from runner.hifi.problem import Problem
-from runner.offline.bases import BasisSpec
-from runner.offline.ensemble import Ensemble
+from runner.cases.body import parameter_space
+from runner.offline.operators import Affine
 from runner.offline.sampling import tensor_samples
-from runner.offline.snapshots import SnapshotSource
-from runner.offline.training import Method, train
-from runner.online.parameters import Domain
+from runner.offline.sizes import Sizing
+from runner.offline.training import Method
 from runner.results.flow import ESTIMATES
+from runner.results.model import Model
 
 FORCES = "cl", "cd", "cm"
 ERRORS = "velocity-error", "pressure-error", "force-error"
@@ -36,8 +31,13 @@ def assert_agrees(explorer, model, count):
 
 
 def with_convection_times(factor, solver):
-    form = solver.system.convection
-    return replace(solver, system=replace(solver.system, convection=replace(form, terms=factor * form.terms)))
+    momentum = solver.system.momentum
+    momentum = replace(momentum, convection=replace(momentum.convection, terms=factor * momentum.convection.terms))
+    return replace(solver, system=replace(solver.system, momentum=momentum))
+
+
+def changed(model, **parts):
+    return Model(replace(model.surrogate, reduced=replace(model.surrogate.reduced, **parts)))
 
 
 def test_forces_and_estimates(explore, model):
@@ -45,25 +45,24 @@ def test_forces_and_estimates(explore, model):
 
 
 @pytest.mark.parametrize(
-    ("discretization", "order", "fitted_guess", "domain"),
+    ("discretization", "order", "guess", "space"),
     [
-        ("taylor_hood", None, False, Domain((2.25, 2.75), (0.01, 20.0))),
-        ("conforming", 6, True, Domain((-20.0, -5.0), (30.0, 31.0))),
+        ("taylor_hood", None, "stokes", parameter_space((2.25, 2.75), (0.01, 20.0))),
+        ("conforming", 6, "fitted", parameter_space((-20.0, -5.0), (30.0, 31.0))),
     ],
 )
-def test_other_kinds_of_model(explore, tmp_path, discretization, order, fitted_guess, domain):
-    problem = Problem(load_outline("naca0015"), MeshSpec("conformal", 24, 8, 1.0), 2, discretization, "piola")
-    samples = tensor_samples(domain, "gauss", 3)
-    with SnapshotSource(problem, Shelf(tmp_path, problem.key, "test"), 1) as source:
-        ensemble = Ensemble(discretize(problem), samples, source.get(samples.points))
-    method = Method("block", BasisSpec("relative", "paired"), order, 3, fitted_guess=fitted_guess)
-    model = train(ensemble, method, domain, 0.01).model
+def test_other_kinds_of_model(explore, bench, discretization, order, guess, space):
+    case = bench.case(discretization, "piola", "naca0015", 24, 8, space=space)
+    method = Method(Sizing(3), operators=Affine(order, guess=guess))
+    model = bench.trained(bench.solved(case, tensor_samples(space, "gauss", 3)), method, viscosity=0.01).model
     assert_agrees(explore(model), model, 2)
 
 
 def test_continuation_rescues_a_useless_first_guess(explore, model):
-    guess = replace(model.solver.guess, series=np.full_like(model.solver.guess.series, np.nan))
-    assert_agrees(explore(replace(model, solver=replace(model.solver, guess=guess))), model, 2)
+    guess = replace(
+        model.surrogate.reduced.solver.guess, series=np.full_like(model.surrogate.reduced.solver.guess.series, np.nan)
+    )
+    assert_agrees(explore(changed(model, solver=replace(model.surrogate.reduced.solver, guess=guess))), model, 2)
 
 
 def test_polar_and_surface_pressure(explore, model):
@@ -123,12 +122,15 @@ def test_a_failed_solve_leaves_no_numbers_and_no_picture(explore, model):
 
 
 def test_a_model_that_never_converges_still_opens(explore, model):
-    explorer = explore(replace(model, solver=with_convection_times(np.nan, model.solver)))
+    explorer = explore(changed(model, solver=with_convection_times(np.nan, model.surrogate.reduced.solver)))
     assert explorer.page.is_visible("#failure")
 
 
 def test_a_failed_estimate_leaves_the_forces(explore, model):
-    estimator = replace(model.estimator, richer=with_convection_times(np.nan, model.estimator.richer))
-    explorer = explore(replace(model, estimator=estimator))
+    estimator = replace(
+        model.surrogate.reduced.estimator,
+        richer=with_convection_times(np.nan, model.surrogate.reduced.estimator.richer),
+    )
+    explorer = explore(changed(model, estimator=estimator))
     assert np.isfinite(explorer.read(*FORCES)).all()
     assert np.isnan(explorer.read(*ERRORS)).all()

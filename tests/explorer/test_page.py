@@ -9,7 +9,7 @@ from runner.views.explorer.page import write_explorer
 
 
 def test_one_file_is_written_whose_policy_names_no_host(model, tmp_path):
-    write_explorer(model, tmp_path / "explorer.html")
+    write_explorer(model.surrogate, tmp_path / "explorer.html")
     (path,) = tmp_path.iterdir()
     text = path.read_text(encoding="utf-8").replace("&#39;", "'")
     policy = text.split('"Content-Security-Policy" content="')[1].split('"')[0]
@@ -18,8 +18,11 @@ def test_one_file_is_written_whose_policy_names_no_host(model, tmp_path):
     assert {source for source in sources if not source.startswith("'sha256-")} == {"'none'", "data:"}
 
 
-@pytest.mark.parametrize("change", [{"estimator": None}, {"piola": False}])
-def test_other_solvers_are_refused(model, tmp_path, change):
+@pytest.mark.parametrize(("part", "change"), [("reduced", {"estimator": None}), ("body", {"piola": False})])
+def test_other_solvers_are_refused(model, tmp_path, part, change):
     with pytest.raises(InputError, match="solver=block"):
-        write_explorer(replace(model, **change), tmp_path / "explorer.html")
+        write_explorer(
+            replace(model.surrogate, **{part: replace(getattr(model.surrogate, part), **change)}),
+            tmp_path / "explorer.html",
+        )
     assert not any(tmp_path.iterdir())

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from runner.cases.meshing import MeshSpec
-from runner.cases.outlines.outline import load_outline
-from runner.hifi.equations import discretize
-from runner.hifi.problem import Problem
+from runner.cases.rotation import compact_profile
 from runner.hifi.solver import FlowSolver
+from tests.conftest import PAPER, Bench
 
 REFERENCE = [  # body, alpha, Reynolds number, (cd, cl, cm)
     ("naca0015", 0, 6, (2.391874, 0, 0)),
@@ -20,10 +19,12 @@ REFERENCE = [  # body, alpha, Reynolds number, (cd, cl, cm)
 STANDARD, FINE = MeshSpec("conformal", 120, 40, 1.0), MeshSpec("conformal", 160, 64, 1.0)
 
 
-def cold_forces(row, mesh, degree=2, name="conforming", mapping="piola"):
+def cold_forces(row, mesh, degree=2, name="conforming", mapping="piola", rotation=PAPER):
     body, alpha, reynolds, _ = row
     return (
-        FlowSolver(discretize(Problem(load_outline(body), mesh, degree, name, mapping))).solve(alpha, reynolds).forces
+        FlowSolver(Bench.case(name, mapping, body, degree=degree, mesh=mesh, rotation=rotation))
+        .solve((alpha, reynolds))
+        .forces
     )
 
 
@@ -34,8 +35,9 @@ def assert_close(forces, row, relative, moment):
 
 
 @pytest.mark.parametrize("row", REFERENCE)
-def test_standard_mesh(row):
-    assert_close(cold_forces(row, STANDARD), row, 0.01, 0.003)
+@pytest.mark.parametrize("rotation", [PAPER, compact_profile(0.5, 35)], ids=["paper", "compact"])
+def test_standard_mesh(row, rotation):
+    assert_close(cold_forces(row, STANDARD, rotation=rotation), row, 0.0036, 0.0015)
 
 
 @pytest.mark.parametrize("row", REFERENCE[:4])

@@ -6,11 +6,8 @@ import numpy as np
 import pytest
 import sympy
 
-from runner.cases.meshing import MeshSpec
-from runner.cases.outlines.outline import load_outline
 from runner.cases.rotation import Rotation, phi_of
-from runner.hifi.equations import Discretization
-from runner.hifi.problem import Loads, Problem
+from runner.hifi.problem import Loads
 from runner.hifi.solver import FlowSolver
 
 ALPHA, REYNOLDS = 25.0, 3.0
@@ -29,16 +26,16 @@ def exact():
     return [lambda points, f=f: np.column_stack(f(*points.T)) for f in functions]
 
 
-def errors(name, mapping, degree, around):
+def errors(bench, name, mapping, degree, around):
     gradient, pressure, force = exact()
 
     def traction(points, normals):
         return np.einsum("nij,nj->ni", gradient(points).reshape(-1, 2, 2), normals) - pressure(points) * normals
 
     # The rotation's second derivative jumps at its inner radius, which is put inside the body.
-    mesh = MeshSpec("conformal", around, around // 2, 1.0)
-    discretization = Discretization(Problem(load_outline("circle"), mesh, degree, name, mapping, Rotation(0.4)))
-    snapshot = FlowSolver(discretization, Loads(force, traction)).solve(ALPHA, REYNOLDS)
+    case = bench.case(name, mapping, "circle", around, around // 2, degree, rotation=Rotation(0.4, 10.0))
+    solver = FlowSolver(case, Loads(force, traction))
+    snapshot, discretization = solver.solve((ALPHA, REYNOLDS)), solver.discretization
     spaces, phi = discretization.spaces, float(phi_of(ALPHA))
     velocity = discretization.lift + discretization.formulation.embedding @ snapshot.velocity
     jets = (spaces.transfer(phi).reshape(-1, 6, 6) @ spaces.velocity.at_points(velocity[:, None]))[:, :, 0]
@@ -60,7 +57,7 @@ def errors(name, mapping, degree, around):
         ("taylor_hood", "piola", 2, 2),
     ],
 )
-def test_convergence_rates(name, mapping, degree, rate):
-    velocity, pressure = np.log2(errors(name, mapping, degree, 24) / errors(name, mapping, degree, 48))
+def test_convergence_rates(bench, name, mapping, degree, rate):
+    velocity, pressure = np.log2(errors(bench, name, mapping, degree, 24) / errors(bench, name, mapping, degree, 48))
     assert velocity == pytest.approx(rate, abs=0.2)
     assert pressure > rate - 0.2

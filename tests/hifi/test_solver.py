@@ -13,14 +13,14 @@ PAIRS = [(name, mapping) for name in ("conforming", "taylor_hood") for mapping i
 
 @pytest.mark.parametrize(("name", "mapping"), PAIRS)
 def test_equals_a_plain_nutils_mixed_solve(bench, name, mapping):
-    discretization = bench.discretization(name, mapping, around=16, layers=8)
-    snapshot = FlowSolver(discretization).solve(20.0, 12.0)
-    d = Deformed(discretization.problem, 0.0)  # the boundary data are the same at every angle
+    solver = FlowSolver(case := bench.case(name, mapping, around=16, layers=8))
+    snapshot, discretization = solver.solve((20.0, 12.0)), solver.discretization
+    d = Deformed(case, 0.0)  # the boundary data are the same at every angle
     slip = d.u - np.array([1.0, 0.0])
     misfit = d.topology.boundary["left"].integral(d.u @ d.u * function.J(d.physical), degree=d.degree)
     misfit += d.topology[:, 4:12].boundary["right"].integral(slip @ slip * function.J(d.physical), degree=d.degree)
     fixed = System(misfit, trial="u").solve_constraints(droptol=1e-12)
-    d = Deformed(discretization.problem, -np.radians(20))
+    d = Deformed(case, -np.radians(20))
     residual = d.a(d.u, d.v) + 12 * d.c(d.u, d.u, d.v) + d.b(d.p, d.v) + d.b(d.q, d.u)
     velocity = discretization.lift + discretization.formulation.embedding @ snapshot.velocity
     start = {"u": 1.01 * velocity, "p": 0 * snapshot.pressure}  # each step takes nutils a second
@@ -41,22 +41,22 @@ def test_jacobian_matches_differences(bench, name, mapping):
 
 
 def test_the_path_does_not_change_a_snapshot(bench):
-    discretization = bench.discretization()
-    solver = FlowSolver(discretization)
-    warm = [solver.solve(alpha, 60.0) for alpha in (10.0, 12.0, 14.0, 16.0)][-1]
-    cold = FlowSolver(discretization).solve(16.0, 60.0)
+    solver = FlowSolver(bench.case())
+    discretization = solver.discretization
+    warm = [solver.solve((alpha, 60.0)) for alpha in (10.0, 12.0, 14.0, 16.0)][-1]
+    cold = FlowSolver(bench.case()).solve((16.0, 60.0))
     change = warm.velocity - cold.velocity
     assert np.sqrt(change @ discretization.formulation.gram @ change) < 1e-9
     assert warm.iterations < cold.iterations
 
 
 def test_a_symmetric_body_gives_mirrored_forces(bench):
-    solver = FlowSolver(bench.discretization(airfoil="naca0015"))
-    up, down = solver.solve(12.0, 40.0).forces, solver.solve(-12.0, 40.0).forces
+    solver = FlowSolver(bench.case(airfoil="naca0015"))
+    up, down = solver.solve((12.0, 40.0)).forces, solver.solve((-12.0, 40.0)).forces
     np.testing.assert_allclose(up, down * [1, -1, -1], atol=1e-8)
     assert up[1] > 0
 
 
 def test_failure_names_the_point(bench):
     with pytest.raises(ConvergenceError, match=r"alpha=60 and Reynolds number 9000.*finer mesh"):
-        FlowSolver(bench.discretization(around=16, layers=8)).solve(60.0, 9000.0)
+        FlowSolver(bench.case(around=16, layers=8)).solve((60.0, 9000.0))

@@ -1,16 +1,10 @@
 import numpy as np
 import pytest
 
-from runner.cases.meshing import MeshSpec
-from runner.cases.outlines.outline import load_outline
-from runner.hifi.equations import Discretization
-from runner.hifi.problem import Problem
-
 
 @pytest.mark.parametrize(("degree", "around"), [(2, 50), (3, 18), pytest.param(5, 20, marks=pytest.mark.slow)])
-def test_sum_factorisation_equals_the_plain_integrals(degree, around):
-    mesh = MeshSpec("conformal", around, 7, 1.0)
-    setup = Discretization(Problem(load_outline("naca2412"), mesh, degree, "conforming", "piola"))
+def test_sum_factorisation_equals_the_plain_integrals(bench, degree, around):
+    setup = bench.discretization(around=around, layers=7, degree=degree)
     spaces, form, phi, reynolds = setup.spaces, setup.formulation, 0.4, 30.0
     rng, transfer = np.random.default_rng(0), spaces.transfer(phi)
 

@@ -5,8 +5,8 @@ from scipy import linalg, sparse
 from runner.errors import InputError, StabilityError
 from runner.linalg.pod import decompose, expected_errors
 from runner.linalg.subspaces import inf_sup_constant, principal_angle
-from runner.offline.bases import BasisSpec, build_bases
-from runner.offline.coverage import left_out_distances
+from runner.offline.bases import Separate, build_bases
+from runner.offline.estimation import left_out_distances
 from runner.offline.pairs import convected_pairs
 
 
@@ -24,7 +24,7 @@ def test_pod_recovers_a_known_spectrum_down_to_small_modes():
 @pytest.mark.parametrize("supremizers", ["paired", "pod"])
 def test_all_modes_are_orthonormal_and_velocities_solenoidal(bench, weights, supremizers):
     ensemble = bench.ensemble()
-    spaces, bases = ensemble.discretization.spaces, build_bases(ensemble, BasisSpec(weights, supremizers), 100)
+    spaces, bases = ensemble.discretization.spaces, build_bases(ensemble, weights, Separate(supremizers == "paired"))
     for space, gram in (
         (bases.velocity, spaces.stiffness),
         (bases.supremizer, spaces.stiffness),

@@ -5,21 +5,24 @@ import pytest
 
 from runner.files.cache import Shelf
 from runner.offline.accuracy import measure
-from runner.offline.bases import BasisSpec
-from runner.offline.greedy import greedy_ensemble
-from runner.offline.snapshots import SnapshotSource
+from runner.offline.bases import Joint, Separate, Shared
+from runner.offline.ensemble import solve_ensembles
+from runner.offline.greedy import greedy_samples
+from runner.offline.sizes import Sizing
 from runner.offline.training import Method, train
+from runner.offline.workshop import Workshop
 
 ALPHA, SPEED = np.array([-9.0, 4.0, 19.0]), np.array([1.5, 9.0, 7.0])
 POINTS = np.array([[0.1, 0.3], [1.5, -0.2], [-4.0, 3.0]])
 METHODS = {
     "block": {},
+    "residual forces": {"forces": "residual"},
     "coupled": {"solver": "coupled"},
-    "pod supremizers": {"basis": BasisSpec("relative", "pod")},
+    "pod supremizers": {"construction": Separate(paired=False)},
     "separate sizes": {"solver": "coupled", "sizes": (24, 22, 20)},
     "more supremizers": {"sizes": (24, 26, 20)},
-    "shared": {"solver": "combined", "basis": BasisSpec("relative", None, "shared")},
-    "joint": {"solver": "combined", "basis": BasisSpec("relative", None, "joint", 0.03)},
+    "shared": {"solver": "combined", "construction": Shared()},
+    "joint": {"solver": "combined", "construction": Joint(0.03)},
     "taylor-hood": {"name": "taylor_hood", "mapping": "canonical", "solver": "coupled", "order": 12},
     "taylor-hood piola": {"name": "taylor_hood"},
     "conforming canonical": {"mapping": "canonical", "solver": "coupled", "order": 12},
@@ -36,11 +39,12 @@ def answers(training):
 def test_unseen_flows_are_reproduced(bench, options):
     training = bench.training(modes=24, **options)
     test = bench.ensemble(options.get("name", "conforming"), options.get("mapping", "piola"), "uniform", 4)
-    accuracy = measure(training.model, test)
-    assert accuracy.flow.converged.all()
+    accuracy = measure(training.reduced, test)
+    assert accuracy.converged.all()
     assert max(errors.max() for errors in accuracy.errors.values()) < 0.03
     cd, cl, cm = np.transpose([snapshot.forces for snapshot in test.snapshots])
-    assert (abs(accuracy.flow.cm - cm) < 0.01 * np.hypot(cd, cl)).all()
+    flows = training.model.solve(test.samples.points[:, 0], reynolds=test.samples.points[:, 1])
+    assert (abs(flows.cm - cm) < 0.01 * np.hypot(cd, cl)).all()
 
 
 @pytest.mark.parametrize("name", ["conforming", "taylor_hood"])
@@ -59,7 +63,7 @@ def test_the_series_converges_to_the_exact_expansion(bench):
 @pytest.mark.parametrize("solver", ["block", "coupled"])
 def test_picard_and_newton_from_stokes_find_the_same_flows(bench, solver):
     fitted = bench.training(solver=solver)
-    newton, picard = (bench.training(solver=solver, picard=picard, fitted_guess=False) for picard in (False, True))
+    newton, picard = (bench.training(solver=solver, picard=picard, guess="stokes") for picard in (False, True))
     for other in (newton, picard):
         np.testing.assert_allclose(answers(other), answers(fitted), atol=1e-8, rtol=0, equal_nan=False)
     steps = [training.model.solve(19, 7).iterations for training in (fitted, newton, picard)]
@@ -69,7 +73,7 @@ def test_picard_and_newton_from_stokes_find_the_same_flows(bench, solver):
 def test_unstabilized_models_say_what_they_are(bench):
     conforming = bench.training(solver="unstabilized")
     assert conforming.reduction.inf_sup(conforming.sizes) < 1e-12
-    summary = measure(conforming.model, bench.ensemble()).summary()
+    summary = measure(conforming.reduced, bench.ensemble()).summary()
     assert (summary["newton_failures"], summary["converged_points"]) == (49, 0)
     assert np.isnan(summary["velocity_error_mean"])
     hood = bench.training("taylor_hood", "canonical", "unstabilized", 12)
@@ -79,34 +83,33 @@ def test_unstabilized_models_say_what_they_are(bench):
 
 @pytest.mark.parametrize("modes", [8, 16, 24])
 def test_the_estimate_is_within_a_factor_of_two(bench, modes):
-    accuracy = measure(bench.training(modes=modes).model, bench.ensemble("conforming", "piola", "uniform", 4))
+    accuracy = measure(bench.training(modes=modes).reduced, bench.ensemble("conforming", "piola", "uniform", 4))
     for field in ("velocity", "pressure"):
-        ratio = getattr(accuracy.flow, f"{field}_error_estimate") / accuracy.errors[field]
+        ratio = accuracy.estimates[field] / accuracy.errors[field]
         assert 0.5 < ratio.min() <= ratio.max() < 2
 
 
 def test_the_estimate_includes_the_truncation(bench):
-    accuracy = measure(bench.training(order=2).model, bench.ensemble("conforming", "piola", "uniform", 4))
+    accuracy = measure(bench.training(order=2).reduced, bench.ensemble("conforming", "piola", "uniform", 4))
     for field in ("velocity", "pressure"):
-        assert (getattr(accuracy.flow, f"{field}_error_estimate") > 0.5 * accuracy.errors[field]).all()
+        assert (accuracy.estimates[field] > 0.5 * accuracy.errors[field]).all()
 
 
-def test_the_estimate_stays_up_when_the_snapshots_run_out(bench):
-    method = Method("block", BasisSpec("relative", "paired"), None, 9)
-    model = train(bench.ensemble("conforming", "piola", "gauss", 3), method, bench.domain, 1 / 6).model
+@pytest.mark.parametrize("adjoints", [False, True])
+def test_the_estimate_stays_up_when_the_snapshots_run_out(bench, adjoints):
+    model = bench.trained(bench.ensemble("conforming", "piola", "gauss", 3), Method(Sizing(9)), adjoints).reduced
     accuracy = measure(model, bench.ensemble("conforming", "piola", "uniform", 4))
     for field, errors in accuracy.errors.items():
-        assert (getattr(accuracy.flow, f"{field}_error_estimate") > 0.3 * errors).all()
+        assert (accuracy.estimates[field] > 0.3 * errors).all()
 
 
 def test_greedy_reaches_its_tolerance_and_resumes(bench, tmp_path):
-    problem, method = bench.discretization().problem, Method("block", BasisSpec("relative", "paired"), None, 22)
-    results = []
+    case, method, results = bench.case(), Method(Sizing(22)), []
     for _ in range(2):
-        with SnapshotSource(problem, Shelf(tmp_path, problem.key, ""), 1) as source:
-            results.append((greedy_ensemble(source, method, bench.domain, 6e-3, 60, 22), source.computed))
+        with Workshop(Shelf(tmp_path, case.key, "")) as workshop:
+            results.append((greedy_samples(workshop, case, method, 6e-3, 60), workshop.computed["snapshot"]))
     (first, computed), (second, recomputed) = results
-    assert computed == len(first.ensemble.samples) < 49
+    assert computed == len(first.samples) < 49
     assert (recomputed, second.history) == (0, first.history)
-    model = train(first.ensemble, method, bench.domain, 1 / 6).model
+    model = train(*solve_ensembles(workshop, case, first.samples), [], method).model
     assert measure(model, bench.ensemble("conforming", "piola", "uniform", 4)).errors["velocity"].max() < 1.2e-2

@@ -1,27 +1,27 @@
 import json
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from runner import ModelFileError, load_model
-from runner.results.file import save_model
 
 ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture
 def saved(model, tmp_path):
-    save_model(model, tmp_path / "model.npz")
+    model.save(tmp_path / "model.npz")
     return tmp_path / "model.npz"
 
 
-@pytest.mark.parametrize("options", [{}, {"solver": "coupled", "picard": True, "fitted_guess": False}])
+@pytest.mark.parametrize("options", [{}, {"solver": "coupled", "picard": True, "guess": "stokes"}])
 def test_a_model_survives_its_file(bench, tmp_path, options):
     model = bench.training(**options).model
-    save_model(model, tmp_path / "model.npz")
+    model.save(tmp_path / "model.npz")
     before, after = (m.solve(7, 3, estimate=m.has_estimate) for m in (model, load_model(tmp_path / "model.npz")))
     assert after.as_dict() == before.as_dict()
     np.testing.assert_allclose(after.velocity([1, 1]), before.velocity([1, 1]), rtol=1e-13)
@@ -50,7 +50,7 @@ def rewrite(path, **changes):
         (lambda path: path.write_bytes(path.read_bytes()[:-200]), "damaged"),
         (lambda path: np.savez(path, x=1), "damaged or is no model"),
         (lambda path: rewrite(path, viscosity=1.0), "checksum"),
-        (lambda path: rewrite(path, name=np.array([{}], dtype=object)), "damaged"),
+        (lambda path: rewrite(path, info=np.array([{}], dtype=object)), "damaged"),
         (lambda path: rewrite(path, format_version=99), "version 99.*Upgrade"),
     ],
 )
@@ -69,3 +69,27 @@ def test_a_flipped_byte_is_refused_or_harmless(model, saved):
         except ModelFileError:
             refused += 1
     assert refused > 40
+
+
+def test_the_entries_are_those_of_version_2(saved):
+    """A change here needs a new format version and a migration."""
+    with np.load(saved) as file:
+        names = sorted(file.files)
+    assert names == (Path(__file__).parent / "version_2_entries.txt").read_text().split()
+
+
+def test_a_file_that_old_numpy_gave_an_extra_entry_opens_and_is_still_checked(model, saved):
+    rewrite(saved, **{"allow_pickle_": False})
+    with zipfile.ZipFile(saved) as archive:
+        members = {name.replace("allow_pickle_", "allow_pickle"): archive.read(name) for name in archive.namelist()}
+
+    def write(**changes):
+        with zipfile.ZipFile(saved, "w") as archive:
+            for name, content in (members | changes).items():
+                archive.writestr(name, content)
+
+    write()
+    assert load_model(saved).solve(5, 5).cl == model.solve(5, 5).cl
+    write(**{"viscosity.npy": members["chord.npy"]})
+    with pytest.raises(ModelFileError, match="checksum"):
+        load_model(saved)

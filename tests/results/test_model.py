@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from runner import ConvergenceError, InputError
-from runner.cases.rotation import Rotation, turn
+from runner.cases.rotation import turn
 from runner.hifi.solver import FlowSolver
 
 
@@ -45,7 +45,7 @@ def test_extrapolation_is_marked_and_its_estimate_grows(bench, model):
     flows = model.solve([20, 26], 10, extrapolate=True, estimate=True)
     assert flows.extrapolated.tolist() == [False, True]
     assert flows.velocity_error_estimate[1] > 3 * flows.velocity_error_estimate[0]
-    assert flows.cl[1] == pytest.approx(FlowSolver(bench.discretization()).solve(26, 60).forces[1], rel=0.1)
+    assert flows.cl[1] == pytest.approx(FlowSolver(bench.case()).solve((26, 60)).forces[1], rel=0.1)
 
 
 def test_what_did_not_converge_has_no_values(bench):
@@ -85,7 +85,7 @@ def test_fields_obey_the_boundary_conditions_and_continuity(model):
 def test_surface_pressure_is_the_pressure_on_the_turned_body(model):
     flow = model.solve(15, 8)
     x, y, cp = flow.surface_pressure()
-    on_body = Rotation().move(np.c_[x - 0.5, y], -np.radians(15))
+    on_body = turn(np.c_[x - 0.5, y], -np.radians(15))
     np.testing.assert_allclose(flow.pressure(on_body), cp * 8**2 / 2, rtol=1e-5)
     assert x[np.argmax(cp)] < 0.1 and y[np.argmax(cp)] < 0  # the stagnation point is under the nose
 

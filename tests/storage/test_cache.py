@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -7,19 +7,20 @@ from runner.cases.outlines.outline import load_outline
 from runner.errors import ConvergenceError
 from runner.files.cache import Shelf, usage
 from runner.files.locks import claimed
-from runner.offline.snapshots import SnapshotSource, entry_name
+from runner.offline.ensemble import SNAPSHOTS
+from runner.offline.workshop import Workshop, point_key
 
 POINTS = [(0.0, 10.0), (5.0, 10.0), (5.0, 20.0), (10.0, 20.0)]
 
 
 @pytest.fixture
 def problem(bench):
-    return bench.discretization(around=16, layers=8).problem
+    return bench.case(around=16, layers=8)
 
 
 def fetch(problem, cache, points=POINTS):
-    with SnapshotSource(problem, Shelf(cache, problem.key, "test"), 1) as source:
-        return source.get(points), source.computed
+    with Workshop(Shelf(cache, problem.key, "test")) as workshop:
+        return workshop.get(SNAPSHOTS, problem, np.array(points)), workshop.computed["snapshot"]
 
 
 def test_cached_snapshots_keep_their_time(problem, tmp_path):
@@ -30,7 +31,9 @@ def test_cached_snapshots_keep_their_time(problem, tmp_path):
 
 def test_truncated_altered_and_swapped_entries_are_rebuilt(problem, tmp_path):
     first, _ = fetch(problem, tmp_path)
-    a, b, c, d = (tmp_path / problem.key / f"{entry_name(point)}.npz" for point in POINTS)
+    a, b, c, d = (
+        tmp_path / problem.key / f"snapshot-{point_key(problem.space, np.array(point))}.npz" for point in POINTS
+    )
     a.write_bytes(a.read_bytes()[:500])
     np.savez(b, **{**np.load(b), "forces": np.zeros(3)})
     c.write_bytes(d.read_bytes())
@@ -49,9 +52,11 @@ def test_the_key_follows_content_and_not_names(problem, tmp_path):
         {"mapping": "canonical"},
         {"discretization": "taylor_hood"},
         {"mesh": replace(problem.mesh, grading=2.0)},
+        {"domain": "free_air"},
+        {"rotation": replace(problem.rotation, outer=3.0)},
     ]
     assert a == b
-    assert len({a, c, problem.key, *(replace(problem, **change).key for change in others)}) == 7
+    assert len({a, c, problem.key, *(replace(problem, **change).key for change in others)}) == 9
 
 
 def test_finished_snapshots_outlive_a_failure(problem, tmp_path):
@@ -71,3 +76,21 @@ def test_usage_counts_and_spares_work_in_progress(problem, tmp_path):
     (entry,) = usage(tmp_path)
     assert (entry.snapshots, entry.busy, len(list(folder.iterdir()))) == (4, False, 5)
     assert entry.size == sum(path.stat().st_size for path in folder.iterdir())
+
+
+@dataclass(frozen=True)
+class Sum:
+    total: float
+
+
+def test_a_stage_is_remembered_by_the_content_of_its_arguments(tmp_path):
+    calls = []
+
+    def stage(values: np.ndarray, offset: Sum, *, threads: int = 1) -> Sum:
+        calls.append(threads)
+        return Sum(values.sum() + offset.total)
+
+    cached = Shelf(tmp_path, "key", "").cached("sum", stage)
+    totals = [cached(np.arange(n), Sum(offset), threads=n).total for n, offset in ((3, 1.0), (4, 1.0), (3, 2.0))]
+    assert totals == [4, 7, 5]
+    assert (cached(np.arange(3), Sum(1.0), threads=9).total, calls) == (4, [3, 4, 3])

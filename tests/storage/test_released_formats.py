@@ -1,9 +1,11 @@
 """Files that a release wrote. Never write them again: add a folder for each new format version.
 
 version_1 is from `python -m runner mesh.around=16 mesh.layers=6 M=2 train.points=2 test.points=0
-'parameters.alpha=[0,10]' 'parameters.u_inf=[1,2]'`.
+'parameters.alpha=[0,10]' 'parameters.u_inf=[1,2]'`. The further models there have M=3 train.points=3 and the
+solver of their name, and the JSON files hold what that release answered.
 """
 
+import json
 import shutil
 from pathlib import Path
 
@@ -11,13 +13,12 @@ import numpy as np
 import pytest
 
 from runner import load_model
+from runner.cases.body import parameter_space
 from runner.files.cache import Shelf
 from runner.hifi.solver import FlowSolver
-from runner.offline.bases import Bases
-from runner.offline.reduction import Reduction
+from runner.offline.ensemble import SNAPSHOTS
 from runner.offline.sampling import tensor_samples
-from runner.offline.snapshots import SnapshotSource
-from runner.online.parameters import Domain
+from runner.offline.workshop import Workshop
 from runner.views.modes import LeadingModes
 
 STORED = Path(__file__).parent / "version_1"
@@ -35,13 +36,24 @@ def test_modes_open():
 
 
 def test_a_cache_is_found_and_still_true(bench, tmp_path):
-    discretization = bench.discretization(airfoil="naca0015", around=16, layers=6)
-    shelf = Shelf(shutil.copytree(STORED / "cache", tmp_path / "cache"), discretization.problem.key, "")
-    points = tensor_samples(Domain((0.0, 10.0), (6.0, 12.0)), "gauss", 2).points
-    with SnapshotSource(discretization.problem, shelf, 1) as source:
-        stored = source.get(points)
-    assert source.computed == 0
-    np.testing.assert_allclose(stored[0].velocity, FlowSolver(discretization).solve(*points[0]).velocity, atol=1e-8)
-    for kind, cls in (("bases", Bases), ("projection", Reduction)):
-        (path,) = shelf.folder.glob(f"{kind}-*")
-        assert isinstance(shelf.read(path.stem, cls), cls)
+    case = bench.case(airfoil="naca0015", around=16, layers=6, space=parameter_space((0.0, 10.0), (6.0, 12.0)))
+    points = tensor_samples(case.space, "gauss", 2).points
+    with Workshop(Shelf(shutil.copytree(STORED / "cache", tmp_path / "cache"), case.key, "")) as workshop:
+        stored = workshop.get(SNAPSHOTS, case, points)
+    assert not workshop.computed
+    fresh = FlowSolver(case).solve(points[0])
+    np.testing.assert_allclose(
+        np.r_[stored[0].velocity, stored[0].forces], np.r_[fresh.velocity, fresh.forces], atol=1e-8
+    )
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in STORED.glob("*.json")))
+def test_every_kind_of_model_opens_whole_and_can_be_saved_again(name, tmp_path):
+    load_model(STORED / f"{name}.npz").save(tmp_path / "again.npz")
+    for model in map(load_model, (STORED / f"{name}.npz", tmp_path / "again.npz")):
+        flow = model.solve(7.0, 1.7, estimate=model.has_estimate, derivatives=True)
+        values = flow.as_dict() | {"velocity": flow.velocity([1, 1]).tolist(), "pressure": float(flow.pressure([1, 1]))}
+        for key, value in json.loads((STORED / f"{name}.json").read_text()).items():
+            assert values[key] == pytest.approx(value, rel=1e-7), key
+        assert (flow.mesh_error_estimate, flow.total_error_estimate, flow.stable) == (None, None, None)
+        assert (flow.domain, model.parameters["u_inf"]) == ("paper", (1, 2))

@@ -31,7 +31,7 @@ def random_fields(discretization):
 def test_terms_equal_direct_integration(bench, name, mapping, order):
     discretization = bench.discretization(name, mapping, around=16, layers=8)
     velocities, pressure = random_fields(discretization)
-    d = Deformed(discretization.problem, PHI)
+    d = Deformed(bench.case(name, mapping, around=16, layers=8), PHI)
     arguments = {**dict(zip("uwv", velocities.T)), "p": pressure}
     direct = function.eval([d.a(d.u, d.v), d.b(d.p, d.v), d.c(d.u, d.w, d.v)], arguments=arguments)
     np.testing.assert_allclose(projected_values(discretization, order, velocities, pressure), direct, rtol=1e-11)

@@ -90,7 +90,7 @@ def test_jobs_and_workers_stay_within_the_cores(monkeypatch, total, jobs):
         (["modes=3"], 2, "There is no key modes"),
         (["solver=fast"], 2, "Use one of auto, block"),
         (["M=ten"], 2, "could not be converted"),
-        (["parameters.alpha=10"], 2, "[low,high]"),
+        (["parameters.alpha=ten"], 2, "[low,high]"),
         (["M=10,20"], 2, "Add -m"),
         (["airfoil=wing.dat"], 1, "no such file"),
         (

@@ -7,9 +7,10 @@ from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
+from runner.cases.surrogate import Surrogate
 from runner.errors import InputError
-from runner.files.archive import replacing
-from runner.results.model import Model
+from runner.files.atomic import replacing
+from runner.online.affine import AffineSolver
 from runner.views.explorer.payload import payload
 
 # They share one scope, and each may use those before it.
@@ -19,9 +20,14 @@ SCRIPTS = (
 )
 
 
-def write_explorer(model: Model, path: Path) -> None:
+def has_explorer(model: Surrogate) -> bool:
+    affine = isinstance(model.reduced.solver, AffineSolver) and len(model.reduced.space.free) == 2
+    return model.reduced.estimator is not None and model.body.piola and affine
+
+
+def write_explorer(model: Surrogate, path: Path) -> None:
     """Write an HTML file that needs no server and no network."""
-    if not (model.has_estimate and model.piola):
+    if not has_explorer(model):
         raise InputError("The explorer needs the block solver and the Piola map. Train with solver=block.")
     style, script = _asset("page.css"), "\n".join(['"use strict";', *(_asset(f"{s}.js") for s in SCRIPTS)])
     policy = (

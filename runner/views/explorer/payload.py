@@ -5,31 +5,34 @@ from typing import Any
 
 import numpy as np
 
-from runner.cases.rotation import Rotation
+from runner.cases.surrogate import Surrogate
 from runner.offline.first_guess import START
-from runner.online.solver import FirstGuess, Solver
+from runner.online.affine import AffineSolver, FirstGuess
+from runner.online.fits import REACH as FIT_REACH
+from runner.online.fits import KernelFit
+from runner.online.solver import Solver
 from runner.online.system import Form
-from runner.results.model import Model
 from runner.runtime.arrays import Array
 from runner.views.explorer.lattice import REACH, sample_lattice, sample_surface
 
 COLOUR_MAPS = {"speed": "viridis", "pressure": "RdBu_r", "vorticity": "PuOr_r"}
 
 
-def payload(model: Model) -> dict[str, Any]:
+def payload(model: Surrogate) -> dict[str, Any]:
     """The equations, the error estimate and the modes of a model of the block solver."""
-    estimator = model.estimator
+    estimator, space = model.reduced.estimator, model.reduced.space
     assert estimator is not None
     points, velocity, pressure = sample_lattice(model)
-    symbols = Rotation().symbols(points)
+    symbols = model.body.rotation.symbols(points)
     surface_x, surface_pressure = sample_surface(model)
     return {
-        "alpha": model.alpha_range,
-        "reynolds": model.reynolds_range,
-        "viscosity": model.viscosity,
-        "system": _system(model.solver),
+        "alpha": [space.low[0], space.high[0]],
+        "reynolds": [space.low[1], space.high[1]],
+        "viscosity": model.viscosity / model.chord,
+        "system": _system(model.reduced.solver),
         "estimator": {
             "system": _system(estimator.richer),
+            "forceShares": estimator.force_shares.tolist(),
             "liftProducts": _packed(estimator.lift_products, "f8"),
             **{name: _packed(getattr(estimator, name), "f8") for name in ("sites", "tails", "gaps")},
         },
@@ -46,27 +49,35 @@ def payload(model: Model) -> dict[str, Any]:
 
 
 def _system(solver: Solver) -> dict[str, Any]:
-    system = solver.system
+    """The forms' columns are the equations, the pressure's coefficients and the fields of the force tests."""
+    assert isinstance(solver, AffineSolver) and solver.recovery is not None
+    parts, adjoints = (solver.system.momentum, solver.recovery, solver.forces), solver.force_tests.adjoints
     return {
-        "modes": system.modes,
-        "liftNorm": system.lift_norm,
+        "modes": solver.modes,
+        "pressures": solver.recovery.tests,
+        "liftNorm": solver.lift_norm,
         # The coefficients grow as 1 / Re with the viscous form, so that keeps its double precision.
-        "viscous": _form(system.viscous, "f8"),
-        "convection": _form(system.convection, "f4"),
-        "guess": _packed(_leading_terms(solver.guess), "f4") if solver.guess else None,
+        "viscous": _form([part.viscous for part in parts], "f8"),
+        "convection": _form([part.convection for part in parts], "f4"),
+        "adjoints": _fit(adjoints) if adjoints else None,
+        "guess": _packed(_leading_terms(solver.guess, solver.size), "f4") if solver.guess else None,
     }
 
 
-def _form(form: Form, dtype: str) -> dict[str, Any]:
-    return {"powers": form.powers.tolist(), "terms": _packed(form.terms.swapaxes(0, 1), dtype)}
+def _form(parts: list[Form], dtype: str) -> dict[str, Any]:
+    terms = np.concatenate([part.terms for part in parts], axis=2)
+    return {"powers": parts[0].powers.tolist(), "terms": _packed(terms.swapaxes(0, 1), dtype)}
 
 
-def _leading_terms(guess: FirstGuess) -> Array:
+def _fit(fit: KernelFit) -> dict[str, Any]:
+    return {"reach": FIT_REACH, **{name: _packed(values, "f8") for name, values in vars(fit).items() if name[0] != "_"}}
+
+
+def _leading_terms(guess: FirstGuess, size: int) -> Array:
     """The Chebyshev coefficients (angle, Reynolds number, modes) up to the degrees of an unrefined guess."""
-    kept = np.arange(guess.lengths[0]) < guess.lengths[:, None]
-    series = np.zeros((*kept.shape, guess.series.shape[1]))
-    series[kept] = guess.series
-    return series[: START[0] + 1, : START[1] + 1]
+    series = np.zeros((*np.maximum(guess.degrees.max(axis=1), START[2]) + 1, size))
+    series[tuple(guess.degrees)] = guess.series[:, :size]
+    return series[: START[2][0] + 1, : START[2][1] + 1]
 
 
 def _quantised(modes: Array) -> dict[str, Any]:

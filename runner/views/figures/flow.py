@@ -11,13 +11,16 @@ from runner.views.figures.style import BODY, panels, plain, styled
 WINDOW = {"xlim": (-1.2, 2.6), "ylim": (-1.15, 1.15), "aspect": "equal", "xticks": [], "yticks": []}
 
 
+def title_of(field: FlowField) -> str:
+    point = rf"$\alpha$ = {field.alpha:.4g}°, Reynolds number {field.reynolds:.4g}"
+    return f"{plain(field.body.name)} at {point}, in {field.body.domain.words}"
+
+
 @styled
-def flow_figure(field: FlowField) -> Figure:
+def flow_figure(field: FlowField, caption: str) -> Figure:
     """The speed with streamlines, beside the pressure coefficient."""
-    points, velocity, pressure = field.lattice()
-    near = np.hypot(*points.T).min(axis=0) < 3.2
-    (x, y), (u, v) = np.moveaxis(points[near], -1, 0), np.moveaxis(velocity[near] / field.u_inf, -1, 0)
-    cp = 2 * pressure[near] / field.u_inf**2
+    points, velocity, cp = field.lattice(reach=3.2)
+    (x, y), (u, v) = np.moveaxis(points, -1, 0), np.moveaxis(velocity, -1, 0)
     stream = cumulative_trapezoid(u, y, axis=0, initial=0) - cumulative_trapezoid(v, x, axis=0, initial=0)
     figure, (left, right) = panels(1, 2, 10, 3.7)
     speed = left.contourf(x, y, np.hypot(u, v), np.linspace(0, 1.3, 53), cmap="viridis", extend="max")
@@ -35,6 +38,21 @@ def flow_figure(field: FlowField) -> Figure:
         bar = figure.colorbar(colours, ax=axes, label=label, location="bottom", shrink=0.7, aspect=35, pad=0.02)
         low, high = colours.get_clim()
         bar.set_ticks([tick for tick in AutoLocator().tick_values(low, high) if low <= tick <= high])
-    reynolds = field.u_inf / field.viscosity
-    figure.suptitle(rf"{plain(field.name)} at $\alpha$ = {field.alpha:.4g}°, Reynolds number {reynolds:.4g}")
+    figure.suptitle(f"{title_of(field)}\n{caption}")
+    return figure
+
+
+@styled
+def mode_figure(field: FlowField, growth_rate: float, frequency: float) -> Figure:
+    """The crosswise velocity of a disturbance, whose dofs the field holds."""
+    points, velocity, _ = field.lattice(reach=14)
+    (x, y), across = np.moveaxis(points, -1, 0), velocity[..., 1] / abs(velocity[..., 1]).max()
+    figure, axes = panels(1, 1, 9, 4.2)
+    colours = axes.contourf(x, y, across, np.linspace(-1, 1, 42), cmap="PuOr_r")
+    axes.fill(x[0], y[0], color=BODY, zorder=3)
+    axes.set(xlim=(-1.5, 10), ylim=(-2.3, 2.3), aspect="equal", xlabel="$x / c$", ylabel="$y / c$")
+    figure.colorbar(colours, ax=axes, label="crosswise velocity of the mode", ticks=[-1, 0, 1], shrink=0.7)
+    fate = "grows" if growth_rate > 0 else "decays"
+    rates = rf"growth rate {growth_rate:.3g} and angular frequency {frequency:.3g}, in $u_\infty / c$"
+    figure.suptitle(f"{title_of(field)}\nThe leading mode {fate}: {rates}")
     return figure

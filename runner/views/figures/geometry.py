@@ -7,16 +7,16 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from runner.cases.outlines.outline import Outline
-from runner.cases.rotation import RADIUS, Rotation, phi_of
+from runner.cases.rotation import PAPER_PROFILE, Rotation, phi_of
 from runner.splines.grid import Grid
 from runner.views.figures.style import BODY, COLOURS, panels, plain, styled
 
 REFINE = 6
 
 
-def _draw_grid(axes: Any, grid: Grid, alpha: float = 0.0) -> None:
+def _draw_grid(axes: Any, grid: Grid, rotation: Rotation | None = None, alpha: float = 0.0) -> None:
     t, s = (np.linspace(0, count, REFINE * count + 1) for count in grid.shape)
-    points = Rotation().move(grid.lattice(t, s), float(phi_of(alpha)))
+    points = rotation.move(grid.lattice(t, s), float(phi_of(alpha))) if rotation else grid.lattice(t, s)
     lines = [*points[::REFINE], *points.swapaxes(0, 1)[::REFINE]]
     axes.add_collection(LineCollection(lines, linewidths=0.3, colors="#667788"))
     axes.plot(*points[0].T, color=BODY, linewidth=0.9)
@@ -38,10 +38,11 @@ def grid_figure(outline: Outline, grid: Grid) -> Figure:
 
 
 @styled
-def deformed_grid_figure(grid: Grid, alpha: float) -> Figure:
+def deformed_grid_figure(grid: Grid, alpha: float, rotation: Rotation | None = None) -> Figure:
     """The reference grid, and the grid at an angle of attack from afar and from near."""
     figure, row = panels(1, 3, 9, 3.2)
-    for axes, angle, reach in zip(row, (0.0, alpha, alpha), (RADIUS, RADIUS, 0.9)):
-        _draw_grid(axes, grid, angle)
+    rotation = rotation or Rotation(*PAPER_PROFILE)
+    for axes, angle, reach in zip(row, (0.0, alpha, alpha), (rotation.outer, rotation.outer, 0.9)):
+        _draw_grid(axes, grid, rotation, angle)
         axes.set(xlim=(-reach, reach), ylim=(-reach, reach), title=rf"$\alpha$ = {angle:g}°")
     return figure

@@ -3,9 +3,14 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from runner.cases.body import Body
 from runner.cases.fields import FlowField
+from runner.cases.rotation import PAPER_PROFILE, Rotation
+from runner.cases.shapes.family import Rigid
 from runner.views.figures.style import BODY, panels, plain, styled
 from runner.views.modes import COUNT, FIELDS, LeadingModes
+
+UNTURNED = np.array([0.0, 1.0])  # the point at which a mode is drawn
 
 
 @styled
@@ -13,7 +18,8 @@ def modes_figure(label: str, modes: LeadingModes) -> Figure:
     """The speed of the velocity modes and supremizers, and the pressure modes, each on its own scale."""
     fields = [field for field in FIELDS if getattr(modes, field).size]
     figure, grid = panels(len(fields), COUNT, 10, 0.6 + 1.3 * len(fields))
-    elements = modes.elements
+    elements, net = modes.elements, modes.elements.grid.net
+    body = Body(label, "paper", elements, False, Rotation(*PAPER_PROFILE), Rigid.of(net[0]), np.empty((0, *net.shape)))
     for row, field in zip(grid, fields):
         for k, axes in enumerate(row):
             axes.set(xlim=(-1.1, 1.9), ylim=(-1.15, 1.15), aspect="equal", xticks=[], yticks=[], frame_on=False)
@@ -24,12 +30,13 @@ def modes_figure(label: str, modes: LeadingModes) -> Figure:
                 "pressure": np.zeros(elements.pressure.size),
             }
             dofs["pressure" if field == "pressure" else "velocity"] = getattr(modes, field)[:, k]
-            points, velocity, pressure = FlowField("", elements, False, 0.0, 1.0, 1.0, *dofs.values()).lattice()
-            near = np.hypot(*points.T).min(axis=0) < 2.4
-            values = (pressure if field == "pressure" else np.linalg.norm(velocity, axis=2))[near]
+            points, velocity, pressure = FlowField(body, UNTURNED, dofs["velocity"], dofs["pressure"]).lattice(
+                reach=2.4
+            )
+            values = pressure if field == "pressure" else np.linalg.norm(velocity, axis=2)
             top = np.quantile(abs(values), 0.95 if field == "pressure" else 1.0)
             low, colours = (-top, "RdBu_r") if field == "pressure" else (0, "viridis")
-            x, y = np.moveaxis(points[near], -1, 0)
+            x, y = np.moveaxis(points, -1, 0)
             axes.pcolormesh(x, y, values, shading="gouraud", cmap=colours, vmin=low, vmax=top, rasterized=True)
             axes.fill(x[0], y[0], color=BODY if field == "pressure" else "white")
         row[0].set_ylabel(field)

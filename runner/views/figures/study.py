@@ -1,15 +1,20 @@
 """The figures of a single study."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
+from runner.cases.body import SHAPE_AXES
+from runner.cases.surrogate import Surrogate
+from runner.online.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 from runner.views.figures.style import COLOURS, panels, styled
 
-PARAMETERS = {"xlabel": r"$\alpha$ (degrees)", "ylabel": r"$u_\infty$"}
+LABELS = {"alpha": r"$\alpha$ (degrees)", "reynolds": "Reynolds number"}
 
 
 @styled
@@ -25,17 +30,63 @@ def spectra_figure(spectra: Mapping[str, Array], modes: int) -> Figure:
 
 
 @styled
-def error_map_figure(alpha: Array, u_inf: Array, errors: Mapping[str, Array], where: str) -> Figure:
-    """Each field's relative error over the parameters. A cross marks a point that did not converge."""
-    figure, row = panels(1, len(errors), 10, 3.1, sharey=True)
+def error_map_figure(space: ParameterSpace, points: Array, errors: Mapping[str, Array], where: str) -> Figure:
+    """Each field's relative error over the first two free axes. A cross marks a point that did not converge."""
+    figure, row = panels(1, len(errors), 11, 3.2)
+    shown = space.free[:2]
+    labels = [LABELS.get(space.names[axis], space.names[axis]) for axis in shown]
     for axes, (field, values) in zip(row, errors.items()):
-        good = np.isfinite(values)
-        size = min(20_000 / len(alpha), 300)
-        dots = axes.scatter(alpha[good], u_inf[good], size, np.log10(values[good] + 1e-17), "s", cmap="magma_r")
-        axes.plot(alpha[~good], u_inf[~good], "x", color=COLOURS[0])
-        axes.set(**PARAMETERS, title=f"{field.capitalize()}, {where} points")
-        axes.label_outer()
-        figure.colorbar(dots, ax=axes, label="log₁₀ of the relative error")
+        axes.set(xlabel=labels[0], title=f"{field.capitalize()}, {where} points")
+        x, values = points[:, shown[0]], np.maximum(values, 1e-16)
+        if len(shown) == 1:
+            axes.plot(x, values, "o-")
+            axes.set(ylabel="relative error", yscale="log" if np.isfinite(values).any() else "linear")
+            continue
+        y, good = points[:, shown[1]], np.isfinite(values)
+        if good.any():
+            figure.colorbar(_draw_map(axes, x, y, values), ax=axes, label="relative error")
+        axes.plot(x[~good], y[~good], "x", color=COLOURS[0])
+        axes.set_ylabel(labels[1] if axes is row[0] else "")
+    return figure
+
+
+def _draw_map(axes: Any, x: Array, y: Array, values: Array) -> Any:
+    """Cells that tile the range for points on a grid, and dots for scattered ones."""
+    look = {"cmap": "magma_r", "norm": LogNorm(np.nanmin(values) / 1.1, 1.1 * np.nanmax(values))}
+    (columns, column), (rows, row) = (np.unique(line, return_inverse=True) for line in (x, y))
+    if len(columns) * len(rows) != len(values) or min(len(columns), len(rows)) < 2:
+        return axes.scatter(x, y, 30, values, edgecolors="0.6", linewidths=0.4, **look)
+    cells = np.empty((len(rows), len(columns)))
+    cells[row, column] = values
+    edges = (np.r_[line[0], (line[1:] + line[:-1]) / 2, line[-1]] for line in (columns, rows))
+    return axes.pcolormesh(*edges, cells, **look)
+
+
+@styled
+def stability_figure(surrogate: Surrogate, points: Array, rates: Array) -> Figure:
+    """The unstable part of the angles and speeds, for the middle shape, with the growth rates that were solved for."""
+    assert surrogate.growth is not None
+    space, (figure, axes) = surrogate.reduced.space, panels(1, 1, 7, 4.2)
+    room = np.where(space.low < space.high, 0, 0.02 * np.maximum(abs(space.low), 1))[:2]  # round a fixed value
+    low, high = space.low[:2] - room, space.high[:2] + room
+    alpha, reynolds = np.meshgrid(*np.linspace(low, high, 161).T)
+    shape = np.broadcast_to((space.low + space.high)[SHAPE_AXES] / 2, (alpha.size, len(space.axes) - 2))
+    growth = surrogate.growth(space.unit(np.column_stack([alpha.ravel(), reynolds.ravel(), shape]))).reshape(
+        alpha.shape
+    )
+    if growth.max() > 0:
+        axes.contourf(alpha, reynolds, growth, [0, 1 + growth.max()], colors=COLOURS[1], alpha=0.2)
+        axes.contour(alpha, reynolds, growth, [0], colors=COLOURS[1])
+    for chosen, marker, colour, label in (
+        (rates < 0, "o", COLOURS[0], "decays"),
+        (rates >= 0, "^", COLOURS[1], "grows"),
+    ):
+        axes.plot(*points[chosen, :2].T, marker, color=colour, clip_on=False, label=f"solved: the leading mode {label}")
+    axes.set(xlabel=LABELS["alpha"], ylabel=LABELS["reynolds"], xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    figure.legend(loc="outside lower center", ncols=2)
+    finding = "unstable where shaded" if growth.max() > 0 else "stable throughout"
+    subject = "The middle shape's steady flow" if shape.size else "The steady flow"
+    figure.suptitle(f"{subject} in {surrogate.body.domain.words} is {finding}")
     return figure
 
 
@@ -57,7 +108,7 @@ def estimate_figure(errors: Mapping[str, Array], estimates: Mapping[str, Array])
 
 
 @styled
-def greedy_figure(history: list[tuple[int, float, float]], alpha: Array, u_inf: Array) -> Figure:
+def greedy_figure(history: list[tuple[int, float, float]], alpha: Array, reynolds: Array) -> Figure:
     """The estimate in each round, and the points in the order of their choice."""
     figure, (left, right) = panels(1, 2, 9, 3.4)
     counts, worst, mean = zip(*history)
@@ -66,6 +117,6 @@ def greedy_figure(history: list[tuple[int, float, float]], alpha: Array, u_inf: 
     left.set(xlabel="snapshots", ylabel="estimated velocity error")
     left.xaxis.set_major_locator(MaxNLocator(integer=True))
     left.legend()
-    figure.colorbar(right.scatter(alpha, u_inf, 25, np.arange(1, len(alpha) + 1)), ax=right, label="order of choice")
-    right.set(**PARAMETERS)
+    figure.colorbar(right.scatter(alpha, reynolds, 25, np.arange(1, len(alpha) + 1)), ax=right, label="order of choice")
+    right.set(xlabel=LABELS["alpha"], ylabel=LABELS["reynolds"], yscale="log")
     return figure

@@ -72,3 +72,12 @@ function chebyshev(x, count) {
   const angle = Math.acos(clamp(x, -1, 1));
   return Float64Array.from({ length: count }, (_, k) => Math.cos(k * angle));
 }
+
+/** The values of a fit of runner/online/fits.py at unit coordinates. */
+function evaluateFit({ sites, lengths, weights, mean, reach }, unit) {
+  const kernel = Float64Array.from({ length: sites.shape[0] }, (_, i) => {
+    const offsets = lengths.map((length, k) => (clamp(unit[k], -reach, reach) - sites[i * lengths.length + k]) / length);
+    return Math.exp(-dot(offsets, offsets) / 2);
+  });
+  return plus(mean, 1, combine(kernel, weights));
+}

@@ -30,7 +30,7 @@ class Model {
 
   /** The relative errors as runner/online/estimator.py estimates them, or null without a richer solution. */
   estimate(flow) {
-    const { system, liftProducts, sites, tails, gaps } = this.payload.estimator;
+    const { system, liftProducts, sites, tails, gaps, forceShares } = this.payload.estimator;
     const rich = this.#richer.turnTo(flow.phi).solve(flow.reynolds, flow.unit);
     if (!rich) return null;
     let nearest = 0, toNearest = Infinity; // squared, as all below
@@ -44,10 +44,11 @@ class Model {
     const pressure = distance(flow.pressure, rich.pressure) / dot(rich.pressure, rich.pressure);
     const force = distance(flow.forces, rich.forces.subarray(0, 2)) / dot(rich.forces, rich.forces, 2);
     const gap = flow.unit.reduce((sum, at, i) => sum + (gaps[nearest + i] * (sites[nearest + i] - at)) ** 2, 0);
+    const wholeVelocity = velocity + tails[nearest] ** 2 + gap;
     return {
-      velocity: Math.sqrt(velocity + tails[nearest] ** 2 + gap),
+      velocity: Math.sqrt(wholeVelocity),
       pressure: Math.sqrt(pressure + tails[nearest + 1] ** 2 + gap),
-      force: Math.sqrt(force + gap),
+      force: Math.sqrt(force + forceShares[0] ** 2 * gap + forceShares[1] ** 2 * wholeVelocity),
     };
   }
 

@@ -32,7 +32,16 @@ class AtAngle {
     const x = this.#newton(start, reynolds) ?? this.#continuation(reynolds);
     if (!x) return null;
     const outputs = this.#outputs(x, reynolds);
-    return { x, pressure: outputs.subarray(0, -3), forces: outputs.subarray(-3) };
+    const { pressures } = this.system;
+    return { x, pressure: outputs.subarray(0, pressures), forces: this.#forces(outputs.subarray(pressures), unit) };
+  }
+
+  /** The residuals on the body's three motions, plus those on the adjoint modes with their fitted weights. */
+  #forces(residuals, unit) {
+    const forces = residuals.slice(0, 3), modes = residuals.subarray(3);
+    if (!this.system.adjoints) return forces;
+    const weights = evaluateFit(this.system.adjoints, unit);
+    return forces.map((force, k) => force + dot(modes, weights.subarray(k * modes.length)));
   }
 
   #guess([first, second]) {

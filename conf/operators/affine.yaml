@@ -1,0 +1,2 @@
+# Tensors for each power of the angle.
+name: affine

@@ -1,0 +1,2 @@
+# affine without shapes, else quadrature.
+name: auto

@@ -1,0 +1,2 @@
+# The airfoil alone.
+name: none

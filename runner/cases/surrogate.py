@@ -1,0 +1,43 @@
+"""A reduced model with the case that gives its numbers a meaning: the content of a model's file."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from runner.cases.body import Body
+from runner.online.fits import KernelFit
+from runner.online.model import ReducedModel
+from runner.runtime.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Surrogate:
+    """`viscosity` and `chord` are those of a query that gives none, and `info` tells how the model was made.
+
+    The length of `mesh_error` is the estimated error of the snapshots' forces. `growth` is the growth rate of the
+    flow's leading mode, which is accurate where it is near 0. Either is None if it is not known.
+    """
+
+    body: Body
+    reduced: ReducedModel
+    viscosity: float
+    chord: float
+    info: dict[str, Any]
+    mesh_error: KernelFit | None = None
+    growth: KernelFit | None = None
+
+    def mesh_errors(self, points: Array) -> Array | None:
+        """The estimates at points (..., axes). They are NaN outside the trained range."""
+        if self.mesh_error is None:
+            return None
+        space = self.reduced.space
+        errors = np.linalg.norm(self.mesh_error(space.unit(points)), axis=-1)
+        return np.where(space.outside(points).any(axis=-1), np.nan, errors)
+
+    def stable(self, points: Array) -> Array | None:
+        """Which of the points (..., axes) are known to be stable. None outside the trained range is."""
+        if self.growth is None:
+            return None
+        space = self.reduced.space
+        return (self.growth(space.unit(points))[..., 0] < 0) & ~space.outside(points).any(axis=-1)

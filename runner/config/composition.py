@@ -1,0 +1,75 @@
+"""The config folder, and settings composed from it in a running program."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from hydra import compose, initialize_config_dir
+from hydra.core.global_hydra import GlobalHydra
+from hydra.errors import HydraException, MissingConfigException
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from runner.config import schema
+from runner.config.arguments import prepare
+from runner.errors import InputError, MalformedSetting
+
+SPEEDS = "parameters.u_inf", "parameters.reynolds"
+
+
+def config_folder() -> Path:
+    """Inside the package once installed, beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "conf" if (package / "conf").is_dir() else package.parent / "conf"
+
+
+def compose_keywords(task: str, keywords: Mapping[str, Any]) -> tuple[DictConfig, set[str]]:
+    """The config with these keys, nested as dicts, and their dotted names."""
+    values = {
+        key.removesuffix(".name"): value for key, value in schema.flatten(_plain(keywords)).items() if value != {}
+    }
+    if "task" in values:
+        raise InputError("task is not a keyword here. Use runner.solve, runner.train or runner.run.")
+    given = set(values)
+    choices = [f"{group}={values.pop(group)}" for group in (*schema.GROUPS, "experiment") if group in values]
+    for key in sorted(set(values) - set(schema.keys())):
+        raise InputError(schema.unknown_key(key))
+    if len(speeds := given & set(SPEEDS)) == 1:  # the one that is given replaces an experiment's other
+        values |= dict.fromkeys(set(SPEEDS) - speeds)
+    config = _compose([f"task={task}", *choices])
+    for key, value in values.items():
+        try:
+            OmegaConf.update(config, key, value.replace("${", r"\${") if isinstance(value, str) else value, merge=False)
+        except OmegaConfBaseException as error:
+            raise MalformedSetting(f"{key}={value!r} cannot be used: {str(error).splitlines()[0]}.") from None
+    return config, given
+
+
+def _compose(overrides: list[str]) -> DictConfig:
+    """The caller may be a Hydra program itself, whose state is put back."""
+    schema.register()
+    state = GlobalHydra.instance()
+    theirs, state.hydra = state.hydra, None
+    try:
+        with initialize_config_dir(str(config_folder()), version_base="1.3"):
+            return compose("config", prepare(overrides, config_folder()))
+    except MissingConfigException as error:
+        group, _, name = str(error.missing_cfg_file).rpartition("/")
+        raise InputError(f"{group}={name} is not a choice. Use one of {', '.join(error.options or ())}.") from None
+    except (HydraException, OmegaConfBaseException) as error:
+        raise MalformedSetting(f"The settings cannot be composed: {str(error).splitlines()[0]}") from None
+    finally:
+        GlobalHydra.instance().hydra = theirs
+
+
+def _plain(value: Any) -> Any:
+    """Tuples, arrays and paths as the lists, numbers and text that a config holds."""
+    if isinstance(value, Mapping):
+        return {key: _plain(part) for key, part in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(part) for part in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value

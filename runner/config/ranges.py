@@ -1,0 +1,116 @@
+"""The checks of a study's ranges, and of the point of a single solve."""
+
+from math import inf, isfinite
+from typing import Any
+
+from runner.cases.body import MAX_ANGLE, Range
+from runner.config import limits
+from runner.config.schema import SHAPE_KEYS, Config
+from runner.errors import InputError, MalformedSetting
+
+DEFAULT_SPEEDS = [1, 20]
+DEFAULT_ALPHA = DEFAULT_SPEED = 10.0
+NACA_LIMITS = {"thickness": (0.01, 0.4), "camber": (-0.1, 0.1), "camber_position": (0.1, 0.9)}
+SHAPE_VALUES = {"none": (), "naca": tuple(NACA_LIMITS), "kulfan": ("upper", "lower")}
+
+
+def ends(setting: Any) -> Range:
+    """The (low, high) of a checked range, or of a number that fixes a parameter."""
+    return (setting[0], setting[1]) if isinstance(setting, list) else (setting, setting)
+
+
+def reynolds_range(config: Config) -> Range:
+    if config.parameters.reynolds is not None:
+        return ends(config.parameters.reynolds)
+    low, high = (reynolds_of(config, speed) for speed in ends(config.parameters.u_inf))
+    return low, high
+
+
+def reynolds_of(config: Config, speed: float) -> float:
+    return float(speed * (config.chord or 1.0) / config.viscosity)
+
+
+def check_ranges(config: Config) -> int:
+    """Make each range two floats or one, and return the number of free axes."""
+    parameters = config.parameters
+    if parameters.reynolds is not None:
+        if parameters.u_inf not in (None, DEFAULT_SPEEDS):
+            raise InputError("parameters.u_inf and parameters.reynolds both set the speeds. Set one of them to null.")
+        parameters.u_inf = None
+    needed = "alpha", "u_inf" if parameters.reynolds is None else "reynolds"
+    for name in needed:
+        setattr(parameters, name, _range(name, getattr(parameters, name)))
+    _check_family(config)
+    _check_flow(config, ends(parameters.alpha), ends(getattr(parameters, needed[1])), needed[1])
+    free = sum(isinstance(setting, list) for setting in vars(parameters).values())
+    free += 2 * config.shape.weights * (config.shape.name == "kulfan")
+    if not free:
+        raise InputError("Every parameter is fixed, so there is nothing to train. Give a range, or use task=solve.")
+    return free
+
+
+def check_point(config: Config) -> None:
+    if config.reynolds is not None:
+        _check_flow(config, (), (config.reynolds,), "reynolds")
+        config.u_inf, config.reynolds = config.reynolds * config.viscosity / config.chord, None
+    config.alpha = DEFAULT_ALPHA if config.alpha is None else config.alpha
+    config.u_inf = DEFAULT_SPEED if config.u_inf is None else config.u_inf
+    _check_flow(config, (config.alpha,), (config.u_inf,), "u_inf")
+    _check_family(config)
+    for name in SHAPE_KEYS:
+        if (value := getattr(config, name)) is None:
+            continue
+        if name not in SHAPE_VALUES[config.shape.name]:
+            family = next(family for family, names in SHAPE_VALUES.items() if name in names)
+            raise InputError(f"{name} is no parameter of shape={config.shape.name}. Add shape={family}.")
+        if name in NACA_LIMITS:
+            _check_naca(name, (value, value))
+        elif len(value) != config.shape.weights or not all(map(isfinite, value)):
+            raise InputError(f"{name}={value} does not fit. Give shape.weights={config.shape.weights} finite numbers.")
+
+
+def _range(name: str, setting: Any) -> list[float] | float:
+    try:
+        values = [float(end) for end in (setting if isinstance(setting, list) else [setting, setting])]
+    except (TypeError, ValueError):
+        raise MalformedSetting(
+            f"parameters.{name}={setting} is no range. Write 'parameters.{name}=[low,high]', or a number to fix it."
+        ) from None
+    if len(values) == 2 and values[0] == values[1]:
+        return values[0]
+    if len(values) != 2 or not values[1] - values[0] > 1e-6 * abs(values[1]):
+        raise InputError(f"parameters.{name}={setting} is no range. Give [low,high], with low below high, or a number.")
+    return values
+
+
+def _check_family(config: Config) -> None:
+    for name in NACA_LIMITS:
+        setting = getattr(config.parameters, name)
+        if config.shape.name == "naca":
+            setattr(config.parameters, name, setting := _range(name, setting))
+            _check_naca(f"parameters.{name}", ends(setting))
+        elif setting is not None:
+            raise InputError(f"parameters.{name} is a parameter of the NACA family alone. Add shape=naca.")
+
+
+def _check_naca(key: str, values: Range) -> None:
+    low, high = NACA_LIMITS[key.rpartition(".")[2]]
+    if not low <= values[0] <= values[1] <= high:
+        raise InputError(f"{key} is beyond the limits. Give fractions of the chord from {low:g} to {high:g}.")
+
+
+def _check_flow(config: Config, angles: tuple[float, ...], speeds: tuple[float, ...], name: str) -> None:
+    """`name` says whether the speeds are u_inf or reynolds."""
+    for angle in angles:
+        if not abs(angle) <= MAX_ANGLE:
+            raise InputError(f"alpha={angle:g} shears the grid too far. Stay within {MAX_ANGLE} degrees of 0.")
+    for speed in speeds:
+        if not 0 < speed < inf:
+            raise InputError(f"{name}={speed:g} is impossible. Give a positive speed.")
+        reynolds = speed if name == "reynolds" else reynolds_of(config, speed)
+        if not limits.MIN_REYNOLDS <= reynolds <= limits.MAX_REYNOLDS:
+            given = f" with viscosity={config.viscosity:g} and chord={config.chord:g}" * (name == "u_inf")
+            raise InputError(
+                f"{name}={speed:g}{given} is a Reynolds number of {reynolds:g}. This is a model of steady laminar "
+                f"flow: keep it from {limits.MIN_REYNOLDS:g} to {limits.MAX_REYNOLDS:g}."
+            )

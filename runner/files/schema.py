@@ -1,0 +1,91 @@
+"""Schemas that give a file's entries names of their own, so that renaming a field in the code cannot change a file."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from runner.runtime.arrays import Array
+
+Entries = dict[str, Array]
+
+
+class Schema(Protocol):
+    """Stores a value under a name, and under names that continue it after a dot."""
+
+    def write(self, value: Any, name: str) -> Entries: ...
+
+    def read(self, entries: Entries, name: str, given: Mapping[str, Any]) -> Any:
+        """`given` are the values of fields that are not stored, by the names that records ask for."""
+
+
+@dataclass(frozen=True)
+class Plain:
+    """One entry."""
+
+    decode: Callable[[Array], Any] = np.asarray
+    encode: Callable[[Any], Any] = np.asarray
+
+    def write(self, value: Any, name: str) -> Entries:
+        return {name: np.asarray(self.encode(value), order="C")}
+
+    def read(self, entries: Entries, name: str, given: Mapping[str, Any]) -> Any:
+        return self.decode(entries[name])
+
+
+ARRAY, NUMBER, FLAG, TEXT = Plain(), Plain(float), Plain(bool), Plain(str)
+JSON = Plain(lambda entry: json.loads(str(entry)), json.dumps)
+
+
+@dataclass(frozen=True)
+class Maybe:
+    """None is stored as no entry."""
+
+    inner: Schema
+
+    def write(self, value: Any, name: str) -> Entries:
+        return {} if value is None else self.inner.write(value, name)
+
+    def read(self, entries: Entries, name: str, given: Mapping[str, Any]) -> Any:
+        present = any(key == name or key.startswith(f"{name}.") for key in entries)
+        return self.inner.read(entries, name, given) if present else None
+
+
+class Record:
+    """An object of a class. Each keyword is a stored name, and its value a schema, or (field, schema) if the field has
+    another name than that. `shared` are fields that are stored once, elsewhere."""
+
+    def __init__(self, cls: type, shared: tuple[str, ...] = (), /, **parts: Schema | tuple[str, Schema]) -> None:
+        self.cls, self._shared = cls, shared
+        self._parts = {stored: part if isinstance(part, tuple) else (stored, part) for stored, part in parts.items()}
+
+    def write(self, value: Any, name: str) -> Entries:
+        entries: Entries = {}
+        for stored, (field, schema) in self._parts.items():
+            entries |= schema.write(getattr(value, field), _joined(name, stored))
+        return entries
+
+    def read(self, entries: Entries, name: str, given: Mapping[str, Any]) -> Any:
+        parts = self._parts.items()
+        values = {field: schema.read(entries, _joined(name, stored), given) for stored, (field, schema) in parts}
+        return self.cls(**values, **{field: given[field] for field in self._shared})
+
+
+class OneOf:
+    """One of several records, told apart by the entry `kind`."""
+
+    def __init__(self, **records: Record) -> None:
+        self._records = records
+
+    def write(self, value: Any, name: str) -> Entries:
+        (kind,) = (kind for kind, record in self._records.items() if type(value) is record.cls)
+        return {_joined(name, "kind"): np.array(kind), **self._records[kind].write(value, name)}
+
+    def read(self, entries: Entries, name: str, given: Mapping[str, Any]) -> Any:
+        return self._records[str(entries[_joined(name, "kind")])].read(entries, name, given)
+
+
+def _joined(name: str, part: str) -> str:
+    return f"{name}.{part}" if name else part

@@ -1,0 +1,54 @@
+"""The error estimate's offline part: what the snapshots say about the errors that a richer model cannot show."""
+
+import numpy as np
+from scipy import linalg
+from scipy.spatial.distance import cdist
+
+from runner.linalg.pod import orthonormalise
+from runner.offline.accuracy import measure
+from runner.offline.ensemble import Ensemble
+from runner.online.estimator import Estimator
+from runner.online.model import ReducedModel
+from runner.runtime.arrays import Array
+
+
+def build_estimator(ensemble: Ensemble, model: ReducedModel, richer: ReducedModel) -> Estimator:
+    """Measure both models on the snapshots.
+
+    The force's error is a product of the velocity's and its test's, so its ratio to the velocity's error carries over
+    from the snapshots to points between them.
+    """
+    ours, theirs = measure(model, ensemble).errors, measure(richer, ensemble).errors
+    tails = np.nan_to_num(np.column_stack([theirs["velocity"], theirs["pressure"]]), nan=1.0)
+    lift, modes = richer.velocity_modes[:, 0], richer.velocity_modes[:, 1:]
+    lift_products = (ensemble.discretization.spaces.stiffness @ lift) @ modes
+    share = np.nanmedian(ours["force"] / ours["velocity"])
+    return Estimator(richer.solver, lift_products, ensemble.sites, tails, gaps(ensemble), np.array([0.0, share]))
+
+
+def left_out_distances(factor: Array, groups: Array) -> Array:
+    """The distance of each column of a square matrix from the span of the columns of all other groups."""
+    _, values, right = linalg.svd(factor)
+    inverse, distances = right.T / np.maximum(values, 1e-16 * values[0]), np.empty(len(groups))
+    for group in np.unique(groups):
+        left, sizes, _ = linalg.svd(inverse[groups == group], full_matrices=False)
+        distances[groups == group] = np.linalg.norm(left / sizes, axis=1)
+    return distances
+
+
+def gaps(ensemble: Ensemble) -> Array:
+    """How fast (snapshots, free axes) a flow leaves the snapshots' span in moving from each along each axis.
+
+    Leave out all snapshots that share this one's coordinate. The rate is its relative distance from the span of the
+    rest, over the distance to the nearest of them. Leaving out one snapshot alone would say too little on a grid,
+    where its row and column together nearly determine it.
+    """
+    sites, scaled = ensemble.sites, ensemble.unknowns / ensemble.velocity_norms
+    factor = orthonormalise(scaled, ensemble.discretization.formulation.gram)[1]
+    if len(factor) < len(sites):  # the snapshots span all that the mesh can hold
+        return np.zeros_like(sites)
+    apart, rates = cdist(sites, sites), []
+    for line in sites.T.round(9):
+        spacing = np.where(line[:, None] == line, np.inf, apart).min(axis=1)
+        rates.append(left_out_distances(factor, line) / spacing)
+    return np.column_stack(rates)

@@ -1,0 +1,106 @@
+"""How the reduced equations are evaluated: what every way offers, and the exact affine one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from runner.files.cache import Stages
+from runner.offline.bases import Bases
+from runner.offline.ensemble import Ensemble
+from runner.offline.first_guess import exact_guess, rough_guess
+from runner.offline.force_tests import TestFields
+from runner.offline.reduction import Layout, Reduction, reduce
+from runner.offline.sizes import Sizes, extra_modes, projected_modes
+from runner.offline.solvers import SolverKind
+from runner.online.affine import AffineSolver, FirstGuess
+from runner.online.fits import KernelFit
+from runner.online.solver import Solver
+from runner.online.system import ReducedSystem
+
+
+class Ingredients(NamedTuple):
+    """What a solver is built from. `snapshot_fit` gives the snapshots' coefficients in all velocity modes."""
+
+    ensemble: Ensemble
+    bases: Bases
+    tests: TestFields
+    snapshot_fit: KernelFit
+    kind: SolverKind
+
+
+class Solvers(NamedTuple):
+    """A model's solver, and the richer one of its estimate with its sizes. `seconds` are those of cached stages."""
+
+    solver: Solver
+    richer: tuple[Solver, Sizes] | None
+    reduction: Reduction
+    seconds: float
+
+
+class Operators(Protocol):
+    def solvers(self, parts: Ingredients, sizes: Sizes, stages: Stages, threads: int) -> Solvers: ...
+
+
+GUESSES: dict[str, Callable[..., FirstGuess | None]] = {
+    "fitted": exact_guess,
+    "rough": rough_guess,
+    "stokes": lambda *_: None,
+}
+
+
+@dataclass(frozen=True)
+class Affine:
+    """Tensors for each power of phi, with the rotation exact (None) or cut to `order` terms. `guess` is of GUESSES."""
+
+    order: int | None = None
+    picard: bool = False
+    guess: str = "fitted"
+
+    def solvers(self, parts: Ingredients, sizes: Sizes, stages: Stages, threads: int) -> Solvers:
+        layout = self._layout(parts, sizes)
+        fields = parts.tests.for_size(layout.sizes.velocity).fields
+
+        def reduction_at(order: int | None) -> Reduction:
+            cached = stages.cached("projection", reduce)
+            return cached(parts.ensemble, parts.bases, fields, replace(layout, order=order), threads=threads)
+
+        reduction, richer = reduction_at(self.order), None
+        solver = self._solver(parts, reduction, sizes)
+        if more := parts.kind.richer(reduction, sizes):
+            # The richer system is exact, so that the estimate includes what a series leaves out.
+            richer = self._solver(parts, reduction_at(None) if self.order else reduction, more), more
+        return Solvers(solver, richer, reduction, reduction.projection.seconds)
+
+    def _layout(self, parts: Ingredients, sizes: Sizes) -> Layout:
+        """Sizes are rounded up, so that one projection serves many M, and its richer models too."""
+        piola, available = parts.ensemble.case.problem.piola, parts.bases.available
+        reach = projected_modes(max(sizes))
+        if parts.kind.trials(available, piola) == available.velocity:
+            reach += extra_modes(reach)
+        projected = Sizes(*(min(reach, count) for count in available))
+        return Layout(projected, parts.kind.trials(projected, piola), self.order, self.picard)
+
+    def _solver(self, parts: Ingredients, reduction: Reduction, sizes: Sizes) -> AffineSolver:
+        ensemble, kind, tests = parts.ensemble, parts.kind, parts.tests.for_size(sizes.velocity).weights
+        singular, (functions, pressures) = kind.is_singular(reduction, sizes), kind.unknowns(reduction, sizes)
+        system = ReducedSystem(
+            momentum=reduction.momentum(functions, pressures, reduction.picks(functions)),
+            continuity=reduction.continuity(functions, pressures),
+            skew=reduction.skew(functions),
+            lift_norm=float(np.sqrt(reduction.gram[0, 0])),
+            singular=singular,
+        )
+        forces = reduction.momentum(functions, pressures, reduction.picks(reduction.force_tests(tests.fields)))
+        recovery_tests = kind.recovery(reduction, sizes)
+        recovery = None if recovery_tests is None else reduction.momentum(functions, pressures, recovery_tests)
+        solver = AffineSolver(ensemble.case.space, ensemble.case.controls, system, forces, tests, recovery, None)
+
+        unknowns, mass = np.zeros((len(ensemble.samples), system.size)), ensemble.discretization.spaces.mass
+        unknowns[:, : sizes.velocity] = ensemble.coefficients(parts.bases.velocity.modes[:, : sizes.velocity])
+        unknowns[:, system.modes :] = ensemble.pressures.T @ (mass @ parts.bases.pressure.modes[:, :pressures])
+        fit = GUESSES["rough" if self.picard and self.guess == "fitted" else self.guess]
+        with threadpool_limits(1):  # the matrices are too small to share
+            return replace(solver, guess=fit(solver, ensemble.sites, unknowns))

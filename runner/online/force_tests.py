@@ -1,0 +1,56 @@
+"""The test functions that give the forces.
+
+A force is the momentum residual tested with any field that moves rigidly on the body. If that field also solves the
+adjoint equations, the force's error is the product of the velocity's error and the field's.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from runner.online.fits import KernelFit
+from runner.runtime.arrays import Array
+
+
+def amplitude_products(amplitudes: Array) -> Array:
+    """The products a[i] a[j], i >= j, of a = (1, amplitudes), along the last axis."""
+    a = np.concatenate([np.ones((*amplitudes.shape[:-1], 1)), amplitudes], axis=-1)
+    return (a[..., :, None] * a[..., None, :])[..., np.tri(a.shape[-1], dtype=bool)]
+
+
+@dataclass(frozen=True, eq=False)
+class ForceTests:
+    """Each force's test as a combination of stored fields: first those that move the body, then adjoint modes.
+
+    The former have the weights `amplitude_products` times `motions` (products, forces, fields), which is exact on
+    every shape. The latter vanish on the body, and `adjoints` fits their weights (forces times modes).
+    """
+
+    motions: Array
+    adjoints: KernelFit | None
+
+    @property
+    def forces(self) -> int:
+        return self.motions.shape[1]
+
+    @cached_property
+    def fields(self) -> int:
+        return self.motions.shape[2] + (len(self.adjoints.mean) // self.forces if self.adjoints else 0)
+
+    def weights(self, unit: Array, amplitudes: Array) -> Array:
+        """The weights (..., forces, fields) at points with these unit coordinates and amplitudes."""
+        rigid = np.tensordot(amplitude_products(amplitudes), self.motions, 1)
+        if self.adjoints is None:
+            return rigid
+        return np.concatenate([rigid, self.adjoints(unit).reshape(*rigid.shape[:-1], -1)], axis=-1)
+
+    def slopes(self, unit: Array, amplitudes: Array, residuals: Array) -> tuple[Array, Array]:
+        """The derivatives of weights @ residuals by the unit coordinates and the amplitudes, each (count, forces)."""
+        rigid, homogeneous = np.split(residuals, [self.motions.shape[2]])
+        steps = np.eye(len(amplitudes))  # central differences of a quadratic are exact
+        by_amplitude = (amplitude_products(amplitudes + steps) - amplitude_products(amplitudes - steps)) / 2
+        by_unit = np.zeros((len(unit), self.forces))
+        if self.adjoints:
+            by_unit = self.adjoints.slopes(unit).reshape(len(unit), self.forces, -1) @ homogeneous
+        return by_unit, by_amplitude @ (self.motions @ rigid)

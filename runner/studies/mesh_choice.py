@@ -1,0 +1,63 @@
+"""mesh=auto: the first of a ladder of meshes whose estimated error is within the tolerance."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from runner.cases.airfoil import AirfoilCase
+from runner.cases.body import SHAPE_AXES
+from runner.cases.meshing import MeshSpec
+from runner.config.schema import Config
+from runner.errors import ConvergenceError, InputError
+from runner.files.cache import Shelf
+from runner.offline.mesh_error import REFINEMENT, errors_at, fit_mesh_error
+from runner.offline.sampling import lattice, survey_samples
+from runner.offline.workshop import Workshop
+from runner.studies.memory import workers_that_fit
+
+# Elements around and layers, and the degree. A rung that is 1.5 times the last has been solved in that one's check.
+LADDER = (48, 16, 3), (72, 24, 3), (108, 36, 3), (108, 36, 4), (160, 54, 4), (240, 81, 4)
+
+log = logging.getLogger(__name__)
+
+
+def with_chosen_mesh(config: Config, case: AirfoilCase, cache: Path, cores: int) -> AirfoilCase:
+    """The case itself, unless the mesh is "auto". The choice is then written to the config too."""
+    if config.mesh.name != "auto":
+        return case
+    best, tolerance = (np.inf, ""), config.mesh.tolerance
+    lower = case.discretization == "taylor_hood"  # whose velocity is complete to one degree more
+    with Workshop(Shelf(cache, case.key, case.title), cores, config.dask.scheduler) as workshop:
+        for around, layers, degree in LADDER:
+            rung = replace(case, mesh=MeshSpec("conformal", around, layers, config.mesh.grading), degree=degree - lower)
+            words = f"{around} x {layers} elements of degree {rung.degree}"
+            try:
+                workers_that_fit(rung, 1, checked=True)
+                error = _estimate(workshop, rung, tolerance)
+            except (ConvergenceError, InputError) as fault:
+                log.info("Mesh of %s: %s", words, fault)
+                continue
+            log.info("Mesh of %s: an estimated error of %.2g%%.", words, 100 * error)
+            if error <= tolerance:
+                config.mesh.around, config.mesh.layers, config.discretization.degree = around, layers, rung.degree
+                return rung
+            best = min(best, (error, words))
+    reached = f"The best was {best[0]:.2g}, on {best[1]}" if best[1] else "None could be solved"
+    raise InputError(
+        f"No mesh meets mesh.tolerance={tolerance:g}. {reached}. Raise mesh.tolerance, or lower the speed or the angle."
+    )
+
+
+def _estimate(workshop: Workshop, case: AirfoilCase, tolerance: float) -> float:
+    """The worst estimate at the corners of the angles and speeds, and if that passes, across the whole range."""
+    space, finer = case.space, case.refined(REFINEMENT)
+    flows = np.unique(lattice(list(np.column_stack([space.low, space.high])[:2])), axis=0)
+    shape = (space.low + space.high)[SHAPE_AXES] / 2
+    corners = np.column_stack([flows, np.tile(shape, (len(flows), 1))])
+    error = np.linalg.norm(errors_at(workshop, case, finer, corners), axis=1).max()
+    if error <= tolerance and len(space.free):
+        fit = fit_mesh_error(workshop, case, finer)
+        error = np.linalg.norm(fit(space.unit(survey_samples(case).points)), axis=1).max()
+    return float(error)

@@ -1,0 +1,116 @@
+"""A study's metrics, by the names of docs/metrics.md."""
+
+import logging
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from runner.linalg.pod import expected_errors
+from runner.offline.accuracy import Accuracy
+from runner.offline.sampling import survey_samples
+from runner.results.flow import Flow
+from runner.results.model import Model
+from runner.runtime.arrays import Array
+from runner.studies.setup import series_order, steepest_angle
+from runner.studies.study import Assessment, Plan, Study
+from symbolic.affine import affine_forms
+from symbolic.series import truncation_error
+
+Metrics = dict[str, float]
+
+log = logging.getLogger(__name__)
+
+
+def query(model: Model, points: Array, **options: Any) -> Flow:
+    """The flows at points (..., axes) of the model's space."""
+    return model.solve(**dict(zip(model.surrogate.reduced.space.names, np.moveaxis(points, -1, 0))), **options)
+
+
+def study_metrics(plan: Plan, study: Study, assessment: Assessment) -> Metrics:
+    metrics = _errors(study, assessment) | _spaces(study) | _operators(plan) | _estimates(plan, study.model)
+    metrics |= _times(study, assessment.on_test or assessment.on_train)
+    if failures := int((~(assessment.on_test or assessment.on_train).converged).sum()):
+        log.warning("The model did not converge at %d points. %s", failures, study.model.failure_remedy)
+    return metrics
+
+
+def _errors(study: Study, assessment: Assessment) -> Metrics:
+    training, on_test, baseline = study.training, assessment.on_test, assessment.baseline
+    metrics = {f"train_{key}": value for key, value in assessment.on_train.summary().items()}
+    for field in ("velocity", "pressure"):
+        left = expected_errors(getattr(training.bases, field).singular_values)
+        metrics[f"{field}_error_expected"] = float(left[getattr(training.sizes, field)])
+    if on_test is None or baseline is None:
+        return metrics
+    good = on_test.converged
+    metrics |= on_test.summary()
+    metrics["newton_iterations_mean"] = float(on_test.steps[good].mean()) if good.any() else np.nan
+    for field, errors in (("velocity", baseline.velocity), ("force", baseline.force)):
+        metrics |= {
+            f"baseline_{field}_error_mean": float(errors.mean()),
+            f"baseline_{field}_error_max": float(errors.max()),
+        }
+    if on_test.estimates and good.any():
+        velocity, force = ((on_test.estimates[name] / on_test.errors[name])[good] for name in ("velocity", "force"))
+        metrics |= {"effectivity_min": float(velocity.min()), "effectivity_max": float(velocity.max())}
+        metrics |= {"force_effectivity_min": float(force.min()), "force_effectivity_median": float(np.median(force))}
+    return metrics
+
+
+def _spaces(study: Study) -> Metrics:
+    reduction, sizes = study.training.reduction, study.training.sizes
+    return {
+        "modes": sizes.velocity,
+        "lbb_min": reduction.inf_sup(sizes),
+        "principal_angle_min_deg": reduction.principal_angle(sizes),
+        "divergence_max": float(reduction.divergences[:, : 1 + sizes.velocity].max()),
+    }
+
+
+def _operators(plan: Plan) -> Metrics:
+    order = series_order(plan.config)
+    counts = affine_forms(plan.case.mapping, order).counts()
+    return {
+        **{f"affine_terms_{form}": count for form, count in counts.items()},
+        "affine_terms": sum(counts.values()),
+        "truncation_error": truncation_error(order, steepest_angle(plan.case)) if order else 0.0,
+    }
+
+
+def _estimates(plan: Plan, model: Model) -> Metrics:
+    """What the model itself says across its range. It is known without test snapshots."""
+    flows, metrics = query(model, survey_samples(plan.case).points, estimate=model.has_estimate), {}
+    for name in ("velocity", "force", "mesh"):
+        if (estimates := getattr(flows, f"{name}_error_estimate")) is not None:
+            metrics[f"{name}_error_estimate_max"] = float(np.fmax.reduce(estimates))
+    if flows.stable is not None:
+        metrics["unstable_share"] = float(1 - flows.stable.mean())
+    return metrics | {"off_branch_points": int(flows.off_branch.sum())}
+
+
+def _times(study: Study, accuracy: Accuracy) -> Metrics:
+    solving = float(np.mean([snapshot.seconds for snapshot in study.ensemble.snapshots]))
+    online = _seconds_per_query(study.model, accuracy.samples.points[accuracy.converged])
+    return {
+        "online_seconds_mean": online,
+        "hifi_seconds_mean": solving,
+        "offline_seconds": study.seconds,
+        "speedup": solving / online,
+        "snapshots_computed": study.snapshots_computed,
+        "train_snapshots": len(study.ensemble.samples),
+    }
+
+
+def _seconds_per_query(model: Model, points: Array) -> float:
+    """The mean time of single queries on one thread, once compiled."""
+    queries = [dict(zip(model.surrogate.reduced.space.names, point)) for point in points.tolist()]
+    if not queries:
+        return np.nan
+    with threadpool_limits(1):
+        model.solve(**queries[0])
+        began = perf_counter()
+        for keywords in queries:
+            model.solve(**keywords)
+        return (perf_counter() - began) / len(queries)

@@ -1,0 +1,18 @@
+"""How far an answer can be trusted, in words that pictures and messages share."""
+
+from math import isnan
+
+
+def percent(share: float) -> str:
+    """To two digits, without an exponent."""
+    return f"{float(f'{100 * share:.2g}'):.10f}".rstrip("0").rstrip(".") + "%"
+
+
+def accuracy_words(total: float | None, mesh: float | None, stable: bool | None) -> str:
+    """The estimates of one flow's force, which are None or NaN if they are not known, and its stability."""
+    if mesh is None or isnan(mesh):
+        return "The total error is unknown, because the mesh error is."
+    words = f"The total error is unknown; the mesh's part is about {percent(mesh)}."
+    if total is not None and not isnan(total):
+        words = f"The force's total error is about {percent(total)}, of which the mesh's is {percent(mesh)}."
+    return words + {None: "", True: " The flow is stable.", False: " The flow is unstable: it sheds vortices."}[stable]
