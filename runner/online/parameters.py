@@ -79,8 +79,11 @@ class ParameterSpace:
 
     def outside(self, points: Array) -> Array:
         """Which values (..., axes) lie beyond their range by more than round-off."""
-        low, high = np.transpose([axis.limits for axis in self.axes])
-        return ~((low <= points) & (points <= high))
+        return ~((self._limits[0] <= points) & (points <= self._limits[1]))
+
+    @cached_property
+    def _limits(self) -> Array:
+        return np.transpose([axis.limits for axis in self.axes])
 
 
 class Controls(Protocol):

@@ -18,6 +18,7 @@ from runner.online.fits import KernelFit
 from runner.online.force_tests import ForceTests
 from runner.online.model import ReducedModel
 from runner.online.parameters import Axis, ParameterSpace
+from runner.online.quadrature import QuadratureSolver, Rule
 from runner.online.system import Form, Momentum, ReducedSystem
 from runner.results.version_1 import from_version_1
 from runner.splines.basis import LineBasis, TensorBasis
@@ -58,7 +59,18 @@ FIT = Record(KernelFit, sites=ARRAY, lengths=ARRAY, weights=ARRAY, mean=ARRAY)
 FORM = Record(Form, powers=ARRAY, terms=ARRAY)
 MOMENTUM = Record(Momentum, viscous=FORM, convection=FORM, gradient=FORM)
 FORCE_TESTS = Record(ForceTests, motions=ARRAY, adjoints=Maybe(FIT))
+RULE = Record(Rule, weights=ARRAY, grid=ARRAY, morph=ARRAY, theta=ARRAY, trials=ARRAY, tests=Maybe(ARRAY))
 SOLVER = OneOf(
+    quadrature=Record(
+        QuadratureSolver,
+        ("space", "controls"),
+        lift_norm=NUMBER,
+        equations=RULE,
+        forces=RULE,
+        force_tests=FORCE_TESTS,
+        recovery=RULE,
+        guess=FIT,
+    ),
     affine=Record(
         AffineSolver,
         ("space", "controls"),

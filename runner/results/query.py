@@ -70,8 +70,10 @@ def parse_query(surrogate: Surrogate, flow: dict[str, Any], shape: dict[str, Any
         u_inf = columns.get("u_inf", reynolds * to_speed)
     points = np.column_stack([columns["alpha"], reynolds, *(columns[name] for name in space.names[2:])])
     query = Query(arrays[0].shape, points, u_inf, columns["viscosity"], columns["chord"])
+    finite = np.isfinite(points).all()
     for name, values in columns.items():
-        _check_column(query, name, values, positive=name in flow)
+        if name in flow or not finite:
+            _check_column(query, name, values, positive=name in flow)
     return query
 
 

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from runner.linalg.pod import expected_errors
 from runner.offline.accuracy import Accuracy
 from runner.offline.sampling import survey_samples
+from runner.online.quadrature import QuadratureSolver
 from runner.results.flow import Flow
 from runner.results.model import Model
 from runner.runtime.arrays import Array
@@ -29,7 +30,7 @@ def query(model: Model, points: Array, **options: Any) -> Flow:
 
 
 def study_metrics(plan: Plan, study: Study, assessment: Assessment) -> Metrics:
-    metrics = _errors(study, assessment) | _spaces(study) | _operators(plan) | _estimates(plan, study.model)
+    metrics = _errors(study, assessment) | _spaces(study) | _operators(plan, study) | _estimates(plan, study.model)
     metrics |= _times(study, assessment.on_test or assessment.on_train)
     if failures := int((~(assessment.on_test or assessment.on_train).converged).sum()):
         log.warning("The model did not converge at %d points. %s", failures, study.model.failure_remedy)
@@ -69,7 +70,9 @@ def _spaces(study: Study) -> Metrics:
     }
 
 
-def _operators(plan: Plan) -> Metrics:
+def _operators(plan: Plan, study: Study) -> Metrics:
+    if isinstance(solver := study.training.model.solver, QuadratureSolver):
+        return {"quadrature_points": solver.points}
     order = series_order(plan.config)
     counts = affine_forms(plan.case.mapping, order).counts()
     return {

@@ -18,6 +18,7 @@ from runner.config.ranges import NACA_LIMITS, ends
 from runner.config.schema import Config
 from runner.errors import InputError
 from runner.offline.bases import Construction, Joint, Separate, Shared
+from runner.offline.empirical_quadrature import EmpiricalQuadrature
 from runner.offline.operators import Affine, Operators
 from runner.offline.sampling import Samples, chebyshev_samples, random_samples, sobol_samples, tensor_samples
 from runner.offline.solvers import SOLVERS
@@ -105,6 +106,8 @@ def _construction(config: Config) -> Construction:
 
 
 def _operators(config: Config) -> Operators:
+    if config.operators.name == "quadrature":
+        return EmpiricalQuadrature(config.operators.points)
     return Affine(series_order(config), config.solver.iteration == "picard", config.solver.first_guess)
 
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -43,7 +44,7 @@ class Family(ABC):
         """The vertices of one shape, in the base's order."""
         return self.base + np.tensordot(self.amplitudes(values), self.modes, 1)
 
-    @property
+    @cached_property
     def groups(self) -> dict[str, list[int]]:
         """The positions of the parameters that each list holds."""
         groups: dict[str, list[int]] = {}

@@ -8,7 +8,7 @@ from runner.runtime.arrays import Array
 from runner.splines.basis import gauss_rule, in_each_element
 
 STATIONS = 40  # along the chord, at which the thickness is taken
-WATCHED = 1500  # points of the grid: those whose determinant the modes change most
+WATCHED = 1000  # points of the grid: those whose determinant the modes change most
 LEAST_SHARE = 0.02  # of the base grid's determinant, below which an element counts as folded
 
 
@@ -19,8 +19,8 @@ class ShapeCheck:
         self._family, grid = body.family, body.elements.grid
         if not len(body.morph):
             return
-        self._polygons = np.concatenate([body.family.base[None], body.family.modes])
-        self._upper, self._lower = _stations(body.family.base)
+        upper, lower = _stations(body.family.base)
+        self._thicknesses = np.concatenate([body.family.base[None], body.family.modes])[..., 1] @ (upper - lower).T
         t, s = (in_each_element(count, gauss_rule(grid.basis.radial.degree + 1)[0]) for count in grid.shape)
         grids = [grid, *(type(grid)(grid.basis, net) for net in body.morph)]
         by_t, by_s = (np.array([g.lattice(t, s, *by).reshape(-1, 2) for g in grids]) for by in ((1, 0), (0, 1)))
@@ -28,20 +28,17 @@ class ShapeCheck:
         changes = abs(cross(by_t[1:], by_s[0]) + cross(by_t[0], by_s[1:])) / base
         ranks = np.argsort(np.argsort(-changes, axis=1), axis=1).min(axis=0)
         watched = np.argsort(ranks)[:WATCHED]
-        self._tangents = np.stack([by_t[:, watched] / base[watched, None], by_s[:, watched]], axis=1)
+        self._tangents = np.stack([by_t[:, watched] / base[watched, None], by_s[:, watched]], axis=1).reshape(
+            len(grids), -1
+        )
 
     def thicknesses(self, shape: Array) -> Array:
         """The height of the upper side over the lower, in chords, at stations that crowd towards both edges."""
-        return self._weights(shape) @ self.thickness_modes
-
-    @property
-    def thickness_modes(self) -> Array:
-        """`thicknesses` is (1, amplitudes) times this."""
-        return self._polygons[..., 1] @ (self._upper - self._lower).T
+        return self._weights(shape) @ self._thicknesses
 
     def determinants(self, shape: Array) -> Array:
         """The grid's determinant over the base's, at the points where it changes most."""
-        return cross(*np.tensordot(self._weights(shape), self._tangents, 1))
+        return cross(*(self._weights(shape) @ self._tangents).reshape(2, -1, 2))
 
     def fault(self, shape: Array) -> str | None:
         """What is wrong with a shape, or None."""
