@@ -3,7 +3,6 @@
 import os
 import re
 import sys
-from pathlib import Path
 
 import hydra
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
@@ -14,24 +13,13 @@ from yaml import YAMLError
 from runner.cli import sweep
 from runner.config import schema
 from runner.config.arguments import prepare
-from runner.errors import InputError, RunnerError
+from runner.config.composition import config_folder
+from runner.errors import InputError, MalformedSetting, RunnerError
 from runner.runtime.interruption import Terminated, raise_on_signals
 from runner.tasks.job import RunFailed, explain, run_job
 from runner.tasks.outcome import Outcome
 
 SHOW_TRACEBACK = os.environ.get("HYDRA_FULL_ERROR") == "1"
-
-
-def config_folder() -> Path:
-    """Inside the package once installed, beside it in a checkout."""
-    package = Path(__file__).resolve().parents[1]
-    return package / "conf" if (package / "conf").is_dir() else package.parent / "conf"
-
-
-class MalformedConfig(InputError):
-    """Arguments from which Hydra cannot compose a config."""
-
-    malformed = True
 
 
 def main() -> int:
@@ -62,7 +50,7 @@ def execute(arguments: list[str]) -> tuple[Outcome | None, list[Outcome]]:
     except (RunnerError, BrokenPipeError):
         raise
     except (HydraException, OmegaConfBaseException, YAMLError) as error:
-        raise MalformedConfig(_explain_config(error)) from error
+        raise MalformedSetting(_explain_config(error)) from error
     except (OSError, MemoryError) as error:
         raise RunnerError(explain(error)) from error
 

@@ -17,7 +17,7 @@ from runner.offline.workers import Lane
 
 PATIENCE_SECONDS = 60.0  # without a worker, or without an answer from the scheduler
 ANSWER_SECONDS, LOOK_SECONDS = 5, 0.5
-SOLVER_PACKAGES = "cases", "hifi", "linalg", "splines"
+SOLVER_PACKAGES = "cases", "hifi", "linalg", "offline", "splines"
 KEPT = "The finished snapshots are kept: repeat the command to resume."
 
 log = logging.getLogger(__name__)

@@ -5,7 +5,6 @@ import gc
 import importlib
 import json
 import logging
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager, suppress
 from dataclasses import asdict, dataclass
@@ -59,7 +58,6 @@ class Job:
     cores: int
     sweep: Path | None
     overrides: Sequence[str] = ()
-    automatic_size: bool = False  # whether M was left to the study
     run: "Run | None" = None
 
     @property
@@ -78,9 +76,9 @@ class Job:
     @contextmanager
     def tracked(self, name: str) -> Iterator["Run"]:
         """An MLflow run with the settings that the task reads. In a sweep it is named for what the sweep varies."""
-        from runner.tracking.run import UNDECIDED, Run, tracked_run
+        from runner.tracking.run import Run, tracked_run
 
-        run = Run(name, self._parameters() | ({"M": UNDECIDED} if self.automatic_size else {}))
+        run = Run(name, self._parameters())
         if self.sweep:
             run.name, run.tags = name_in_sweep(self.sweep, self.overrides) or name, {"sweep": self.sweep.name}
         with tracked_run(run, self.config.mlflow.experiment, self.output, self.folder, explain):
@@ -90,9 +88,9 @@ class Job:
                 write_text(self.folder / "config.yaml", "# @package _global_\n" + OmegaConf.to_yaml(settings))
             yield run
             run.settings = self._parameters()  # with what the task has decided since
-            if self.automatic_size and "modes" in run.metrics:
+            if run.settings.get("M") == "auto" and "modes" in run.metrics:
                 run.settings["M"] = f"{run.metrics['modes']:.0f}"
-                run.name = run.name if self.sweep else re.sub(r"^M=\S+", f"M={run.settings['M']}", run.name)
+                run.name = run.name if self.sweep else run.name.replace("M=auto", f"M={run.settings['M']}", 1)
 
     def _parameters(self) -> dict[str, str]:
         settings = _as_logged(asdict(self.config))
@@ -192,9 +190,7 @@ def _run_in_sweep(composed: DictConfig, hydra: DictConfig, outcome: Outcome) -> 
 
 def _job(composed: DictConfig, outcome: Outcome, launcher: DictConfig | None, sweep: Path | None) -> Job:
     config = check(composed)
-    automatic_size = config.task.name == "study" and composed.M == "auto"
-    share = cores.share(launcher, config.workers)
-    return Job(config, Path(outcome.folder), share, sweep, outcome.overrides, automatic_size)
+    return Job(config, Path(outcome.folder), cores.share(launcher, config.workers), sweep, outcome.overrides)
 
 
 def _run_task(job: Job, outcome: Outcome) -> None:

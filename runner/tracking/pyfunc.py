@@ -30,17 +30,14 @@ class TableModel:
         import pandas
 
         table = model_input if isinstance(model_input, Mapping) else pandas.DataFrame(model_input)
-        names = dict.fromkeys([*INPUTS, *getattr(self._model, "parameters", ())])
+        shapes = self._model.surrogate.body.family.groups
+        names = dict.fromkeys([*INPUTS, *self._model.parameters, *shapes])
         query: dict[str, Any] = {name: _column(name, table[name]) for name in names if name in table}
         if not query:
             raise InputError(f"The input has none of the columns {', '.join(names)}. Give the query in those.")
-        query.setdefault("alpha", None)
         flow = self._model.solve(**query, estimate=self._model.has_estimate, **(params or {}))
-        answers = {name: np.asarray(values) for name, values in flow.as_dict().items()}
-        if np.ndim(flow.cl) == 0:  # one row, in which a list of shape weights is one cell
-            answers = {name: values[None] for name, values in answers.items()}
-        columns = {name: values.tolist() if values.ndim > 1 else values for name, values in answers.items()}
-        return pandas.DataFrame(columns, index=getattr(table, "index", None))
+        answers = {name: np.ravel(values) for name, values in flow.as_dict().items()}
+        return pandas.DataFrame(answers, index=getattr(table, "index", None))
 
 
 def _column(name: str, values: Any) -> Any:

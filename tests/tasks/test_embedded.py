@@ -10,8 +10,8 @@ import psutil
 import pytest
 from hydra.core.global_hydra import GlobalHydra
 
+from runner import run
 from runner.cli import main
-from runner.cli.embedded import run
 from runner.errors import InputError, ModelFileError, RunnerError
 from tests.tasks.conftest import TINY
 
@@ -56,7 +56,7 @@ def test_failures_are_the_products_errors(runner, monkeypatch, arguments, kind, 
 @pytest.mark.slow
 def test_ctrl_c_in_a_script_without_a_main_guard(runner):
     script = runner.folder / "script.py"
-    script.write_text("from runner.cli.embedded import run\nrun('experiment=quick', 'train.points=10')\n")
+    script.write_text("import runner\nrunner.run('experiment=quick', 'train.points=10')\n")
     caller = subprocess.Popen(
         [sys.executable, script],
         cwd=runner.folder,

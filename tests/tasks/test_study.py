@@ -90,6 +90,7 @@ def test_the_mlflow_model_predicts_from_a_table(study):
     np.testing.assert_allclose(answer.cl, expected.cl)
     assert answer.extrapolated.tolist() == [False, True]
     assert logged.predict({"alpha": 5, "u_inf": 2}).cl.tolist() == pytest.approx([expected.cl[0]])
+    assert logged.predict({"alpha": 5, "u_inf": 2, "chord": 1.5}).reynolds.tolist() == pytest.approx([18])
     assert logged.predict({"alpha": [5, 6], "u_inf": 2}).alpha.tolist() == [5, 6]
 
 

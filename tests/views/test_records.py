@@ -4,7 +4,7 @@ from runner.views.report.tables import Table
 
 USUAL = {
     **published.CONVENTIONS,
-    **{"task": "study", "discretization": "conforming", "mapping": "piola", "solver": "block", "solver.rho": "1.0"},
+    **{"task": "study", "discretization": "conforming", "mapping": "piola", "solver": "block"},
 }
 
 
@@ -15,7 +15,7 @@ def record(size, **changes):
 def test_curves_are_named_by_what_tells_them_apart():
     records = [
         record(20),
-        record(10, **{"solver.rho": "5.0"}),  # which the block solver does not read
+        record(10, **{"solver.rho": "5.0", "mlflow.port": "5000"}),  # logged by the first release, and not read
         record(10, airfoil="e387.dat"),
         record(10, mesh="coarse", **{"mesh.around": "48"}),
         record(10, solver="coupled"),

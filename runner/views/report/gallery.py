@@ -133,7 +133,7 @@ def _bases(runs: dict[str, Record]) -> Iterator[Exhibit]:
         modes = LeadingModes.read(path)
         if index == 1:
             angles = np.ravel(json.loads(runs[label].settings["parameters.alpha"]))
-            figure = deformed_grid_figure(modes.elements.grid, float(max(angles[::-1], key=abs)))
+            figure = deformed_grid_figure(modes.elements.grid, float(max(angles[::-1], key=abs)), modes.rotation)
             caption = "The rotation is rigid near the body and dies out away from it."
             yield Exhibit("mesh", f"The deformed mesh: {label}", caption, figure)
         caption = "Speed or pressure on the reference domain. Each picture has its own scale."

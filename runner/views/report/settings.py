@@ -1,7 +1,6 @@
 """Logged settings in a form in which those of any release can be compared, and the keys in which runs differ."""
 
 import re
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from runner.config.relevance import idle_keys
@@ -26,7 +25,7 @@ DECIMAL = re.compile(r"\d+\.\d+(e[-+]?\d+)?")
 
 def effective(logged: Settings) -> dict[str, str]:
     """The settings that shaped a run's result, with numbers written in one way."""
-    idle = idle_keys(defaultdict(lambda: "None", logged)) - set(FORMERLY)
+    idle = idle_keys(logged) if "mlflow.port" in logged else set()  # the first release logged every key
     settings = FORMERLY | {
         key: value
         for key, value in logged.items()
