@@ -7,13 +7,14 @@ import numpy as np
 
 from runner.cases.body import ALPHA_AXIS, REYNOLDS_AXIS, SHAPE_AXES, AirfoilControls, Body
 from runner.cases.domains import DOMAINS
-from runner.cases.forces import body_motions, force_coefficients
+from runner.cases.forces import body_motions, coefficients_at
 from runner.cases.meshing import MeshSpec, build_grid
 from runner.cases.outlines.outline import Outline
-from runner.cases.rotation import PAPER_PROFILE, Rotation, phi_of
-from runner.cases.shapes.family import Family
+from runner.cases.rotation import PAPER_PROFILE, Rotation
+from runner.cases.shapes.family import Family, Rigid
 from runner.cases.shapes.morphing import morph_of
 from runner.cases.shapes.validity import ShapeCheck
+from runner.cases.surrogate import Surrogate
 from runner.files.keys import content_key
 from runner.hifi.problem import NUMERICS, Problem
 from runner.online.parameters import ParameterSpace
@@ -77,8 +78,7 @@ class AirfoilCase:
         return f"{' '.join(words)} degree {self.degree}, domain {self.domain}, shape {self.family.name}"
 
     def outputs(self, points: Array, residuals: Array) -> Array:
-        phi, reynolds = phi_of(points[..., ALPHA_AXIS]), points[..., REYNOLDS_AXIS]
-        return np.stack(force_coefficients(np.moveaxis(residuals, -1, 0), np.cos(phi), np.sin(phi), reynolds), axis=-1)
+        return coefficients_at(points, residuals)
 
     def positions(self, points: Array) -> Array:
         positions = points.copy()
@@ -98,6 +98,16 @@ class AirfoilCase:
         """The same flow on a mesh with `factor` times the elements each way."""
         around, layers = 4 * round(self.mesh.around * factor / 4), round(self.mesh.layers * factor)
         return replace(self, mesh=replace(self.mesh, around=around, layers=layers))
+
+
+def case_round(surrogate: Surrogate, shape: Array) -> AirfoilCase:
+    """The case of one shape of a model's family by itself, on a new grid of the model's size."""
+    body, info, space = surrogate.body, surrogate.info, surrogate.reduced.space
+    polygon, (layers, around) = body.family.polygon(shape), body.elements.grid.shape
+    mesh = MeshSpec(**info["mesh"]) if "mesh" in info else MeshSpec("conformal", around, layers, 1.0)
+    choices = body.elements.grid.basis.radial.degree, info["discretization"], info["mapping"], body.rotation
+    outline = Outline(body.name, polygon[::10], (), polygon)
+    return AirfoilCase(outline, Rigid.of(polygon), ParameterSpace(space.axes[:2]), mesh, *choices, body.domain_name)
 
 
 class _Text(str):

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from runner.cases.body import Body
+from runner.cases.body import ALPHA_AXIS, REYNOLDS_AXIS, Body
+from runner.cases.forces import coefficient_slopes, coefficients_at
+from runner.cases.rotation import phi_of
 from runner.online.fits import KernelFit
 from runner.online.model import ReducedModel
 from runner.runtime.arrays import Array
@@ -26,6 +28,18 @@ class Surrogate:
     info: dict[str, Any]
     mesh_error: KernelFit | None = None
     growth: KernelFit | None = None
+
+    def coefficient_slopes(self, points: Array, solutions: Array) -> Array:
+        """The derivatives (n, axes, 3) of cd, cl and cm at points (n, axes) with these solutions."""
+        residuals, slopes = solutions[:, self.reduced.solver.size :], self.reduced.force_slopes(points, solutions)
+        return coefficient_slopes(residuals, slopes, phi_of(points[:, ALPHA_AXIS]), points[:, REYNOLDS_AXIS])
+
+    def forces_and_slopes(self, points: Array) -> tuple[Array, Array]:
+        """cd, cl and cm (n, 3) and their derivatives, without any check of the points."""
+        solutions, _ = self.reduced.solver.solve_many(points)
+        return coefficients_at(points, solutions[:, self.reduced.solver.size :]), self.coefficient_slopes(
+            points, solutions
+        )
 
     def mesh_errors(self, points: Array) -> Array | None:
         """The estimates at points (..., axes). They are NaN outside the trained range."""

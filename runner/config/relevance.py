@@ -12,6 +12,7 @@ READS = {
     "study": (*PROBLEM, *METHOD, "dask", "report.after_sweep"),
     "solve": (*PROBLEM, *POINT, "stability", "parameters.thickness", "parameters.camber", "parameters.camber_position"),
     "predict": (*POINT, "model", "queries", "viscosity", "chord", "extrapolate", "estimate"),
+    "optimize": (*POINT, "model", "queries", "viscosity", "chord", "optimize", "mlflow.experiment"),
     "explorer": ("model",),
     "report": ("report.filter",),
     "cache": ("cache",),

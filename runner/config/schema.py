@@ -97,6 +97,15 @@ class Test:
 
 
 @dataclass
+class Optimize:
+    objective: str = "lift_to_drag"
+    min_thickness: float | None = None
+    min_area: float | None = None
+    min_cl: float | None = None
+    min_cm: float | None = None
+
+
+@dataclass
 class Dask:
     scheduler: str | None = MISSING
 
@@ -152,6 +161,7 @@ class Config:
     lower: list[float] | None = None
     model: str | None = None
     queries: str | None = None
+    optimize: Optimize = field(default_factory=Optimize)
     extrapolate: bool = MISSING
     estimate: bool = MISSING
     output_dir: str = MISSING

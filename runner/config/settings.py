@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from omegaconf import DictConfig, OmegaConf
 
+from runner.cases.design.duty import OBJECTIVES
 from runner.cases.domains import DOMAINS
 from runner.config import limits, schema
 from runner.config.method import check_method, whole_number
@@ -20,7 +21,7 @@ __all__ = ["Unworkable", "check"]
 
 VISCOSITY = 1 / 6
 CHOICES: dict[str, Collection[str]] = {
-    "task.name": ("study", "solve", "predict", "report", "explorer", "cache", "ui"),
+    "task.name": ("study", "solve", "predict", "optimize", "report", "explorer", "cache", "ui"),
     "discretization.name": ("conforming", "taylor_hood"),
     "mapping.name": ("piola", "canonical"),
     "solver.name": SOLVERS,
@@ -32,6 +33,7 @@ CHOICES: dict[str, Collection[str]] = {
     "pod.weights": ("relative", "quadrature", "none"),
     "train.sampling": ("auto", "chebyshev", "sobol", "gauss", "uniform", "greedy"),
     "domain": DOMAINS,
+    "optimize.objective": OBJECTIVES,
     "rotation.profile": ("paper", "compact"),
     "forces": ("auto", "adjoint", "residual"),
     "shape.name": ("none", "naca", "kulfan"),
@@ -59,9 +61,9 @@ RANGES: dict[str, tuple[float, float]] = {
 RANGED = vars(schema.Parameters())
 # Keys that are unset by default, and the tasks that read them.
 READ_BY = {
-    **dict.fromkeys(("alpha", "u_inf", "reynolds", *SHAPE_KEYS), ("solve", "predict")),
-    "model": ("predict", "explorer"),
-    "queries": ("predict",),
+    **dict.fromkeys(("alpha", "u_inf", "reynolds", *SHAPE_KEYS), ("solve", "predict", "optimize")),
+    "model": ("predict", "optimize", "explorer"),
+    "queries": ("predict", "optimize"),
     "cache.keep_gb": ("cache",),
 }
 

@@ -177,7 +177,7 @@ def _rows(
 ) -> list[list[_Row]]:
     """For each of the three rules, about the `wanted` number of rows."""
     setup, random, snapshots = ensemble.discretization, np.random.default_rng(0), len(ensemble.samples)
-    form, pattern, rule = setup.formulation, setup.pattern, tabulate(setup, candidates, modes, None)
+    pattern, rule = setup.pattern, tabulate(setup, candidates, modes, None)
     coefficients, stream_modes = ensemble.coefficients(modes), _as_unknowns(ensemble, modes)
     ordered_modes = np.ascontiguousarray(stream_modes[pattern.order])
     test_weights = tests.weights.weights(ensemble.sites, ensemble.controls[:, AMPLITUDES])

@@ -1,12 +1,20 @@
-"""A high-fidelity solution as a flow."""
+"""One high-fidelity solve with its checks, as a flow."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
+from runner.cases.airfoil import AirfoilCase
 from runner.cases.body import ALPHA_AXIS, REYNOLDS_AXIS, Body
+from runner.hifi.eigenvalues import Mode, leading_mode
+from runner.hifi.equations import Equations
+from runner.hifi.solver import FlowSolver, Snapshot
+from runner.offline.checks import unless_it_fails
+from runner.offline.mesh_error import REFINEMENT, mesh_errors
 from runner.results.flow import Flow
 from runner.runtime.arrays import Array
+from runner.runtime.progress import step
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,3 +46,31 @@ class Exact:
         query = alpha, reynolds * viscosity / chord, viscosity, reynolds, chord
         cd, cl, cm = forces.tolist()
         return Flow(self, point, np.zeros(1), *query, cd, cl, cm, True, False, iterations, False, 0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    flow: Flow
+    snapshot: Snapshot
+    mode: Mode | None
+
+
+def solve_flow(
+    case: AirfoilCase, point: Array, viscosity: float, chord: float, checks: bool, stability: bool
+) -> Solved:
+    """`checks` estimates the mesh error, and `stability` finds the leading mode."""
+    with threadpool_limits(1):
+        with step("Solve"):
+            solver = FlowSolver(case)
+            snapshot, setup = solver.solve(point), solver.discretization
+        state, mode, mesh_error = setup.state_of(snapshot.velocity), None, None
+        if stability:
+            with step("Stability"):
+                mode = leading_mode(Equations.at(setup, case.controls.at(point)), state)
+        if checks:
+            with step("Mesh check"):
+                finer = unless_it_fails("The mesh error", lambda: FlowSolver(case.refined(REFINEMENT)).solve(point))
+            mesh_error = float(np.linalg.norm(mesh_errors(snapshot.forces, finer.forces))) if finer else None
+    velocity, growth_rate = setup.formulation.velocity_of(state), mode.growth_rate if mode else None
+    exact = Exact(case.body, velocity, snapshot.pressure, mesh_error, growth_rate)
+    return Solved(exact.flow(point, snapshot.forces, snapshot.iterations, viscosity, chord), snapshot, mode)

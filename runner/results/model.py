@@ -3,14 +3,14 @@
 from functools import cached_property
 from math import cos, inf, isnan, radians, sin
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from runner.cases.body import ALPHA_AXIS, REYNOLDS_AXIS, SHAPE_AXES, Body, Range
-from runner.cases.forces import FORCES, coefficient_slopes, force_coefficients
-from runner.cases.rotation import phi_of
+from runner.cases.design.duty import Duty
+from runner.cases.forces import FORCES, coefficients_at, force_coefficients
 from runner.cases.shapes.validity import ShapeCheck
 from runner.cases.surrogate import Surrogate
 from runner.errors import InputError
@@ -19,6 +19,9 @@ from runner.results.file import read_surrogate, write_surrogate
 from runner.results.flow import ESTIMATES, Flow
 from runner.results.query import Query, parse_query
 from runner.runtime.arrays import Array
+
+if TYPE_CHECKING:
+    from runner.results.optimum import Optimum
 
 SCALARS = float, int
 
@@ -94,6 +97,7 @@ class Model:
         viscosity: ArrayLike | None = None,
         reynolds: ArrayLike | None = None,
         chord: ArrayLike | None = None,
+        airfoil: str | Path | None = None,
         extrapolate: bool = False,
         estimate: bool = False,
         derivatives: bool = False,
@@ -102,21 +106,60 @@ class Model:
         """The flow at the angle `alpha`, in degrees nose-up, and the speed `u_inf` or a Reynolds number.
 
         Arrays broadcast. The viscosity, the chord, the shape and any fixed parameter are the trained ones unless
-        given. A point outside the trained range is refused without `extrapolate`.
+        given. An `airfoil`, by name or path, is fitted to the model's family. A point outside the trained range is
+        refused without `extrapolate`.
         """
         if estimate and not self.has_estimate:
             raise InputError("This model has no error estimate. Only solver=block gives one.")
-        flow = None
+        flow, shape_error = None, None
+        if airfoil is not None:
+            shape, shape_error = self._fitted(airfoil, shape, extrapolate)
         if not shape and chord is None and (u_inf is None) != (reynolds is None):
             flow = self._solve_one(alpha, u_inf, reynolds, self.surrogate.viscosity if viscosity is None else viscosity)
         if flow is None:
             given = {"alpha": alpha, "u_inf": u_inf, "reynolds": reynolds, "viscosity": viscosity, "chord": chord}
             flow = self._solve_many(parse_query(self.surrogate, given, shape), extrapolate)
+        if shape_error is not None:
+            flow.shape_error = _shaped(np.full(np.size(flow.alpha), shape_error), np.shape(flow.alpha))
         if estimate:
             self._add_estimates(flow)
         if derivatives:
             self._add_derivatives(flow)
         return flow
+
+    def optimize(
+        self,
+        objective: str = "lift_to_drag",
+        *,
+        min_thickness: float | None = None,
+        min_area: float | None = None,
+        min_cl: float | None = None,
+        min_cm: float | None = None,
+        queries: str | Path | None = None,
+        **held: Any,
+    ) -> "Optimum":
+        """The best design, verified at high fidelity. Arguments of `solve` are held, and the other parameters free.
+
+        Lists of them, or the rows of a `queries` file, are operating points, over which the objective's mean counts.
+        """
+        from runner.cases.queries.table import read_queries
+        from runner.results.optimum import optimize
+
+        duty = Duty(objective, min_thickness, min_area, min_cl, min_cm)
+        if queries is not None:
+            rows = read_queries(Path(queries).expanduser(), list(self.parameters)).values
+            if twice := sorted(rows.keys() & {name for name, value in held.items() if value is not None}):
+                raise InputError(f"Both {twice[0]}= and a column of {queries} give that. Drop one of them.")
+            held |= rows
+        return optimize(self.surrogate, self.solve, duty, held)
+
+    def _fitted(self, airfoil: str | Path, shape: dict[str, Any], extrapolate: bool) -> tuple[dict[str, Any], float]:
+        from runner.results.named_shapes import fit_airfoil
+
+        if given := [name for name, value in shape.items() if value is not None]:
+            raise InputError(f"airfoil and {given[0]} both set the shape. Give one of them.")
+        values, error = fit_airfoil(self.surrogate, airfoil, extrapolate)
+        return dict(zip(self.surrogate.body.family.parameters, values)), error
 
     def _solve_one(self, alpha: Any, u_inf: Any, reynolds: Any, nu: Any) -> Flow | None:
         """The short way for a plain query. Any other gives None."""
@@ -146,8 +189,7 @@ class Model:
             query.refuse(np.array(faults, dtype=bool), lambda i: f"This shape cannot be solved: {faults[i]}. {remedy}")
         solutions, steps = self._solver.solve_many(points)
         alpha, reynolds = points[:, ALPHA_AXIS], points[:, REYNOLDS_AXIS]
-        phi, strayed = phi_of(alpha), steps > 1
-        forces = force_coefficients(solutions[:, self._solver.size :].T, np.cos(phi), np.sin(phi), reynolds)
+        forces, strayed = coefficients_at(points, solutions[:, self._solver.size :]).T, steps > 1
         strayed[strayed] = reduced.off_branch(points[strayed], solutions[strayed])
         status = ~np.isnan(forces[0]), outside.any(axis=1), steps, strayed
         columns = points, solutions, alpha, query.u_inf, query.viscosity, reynolds, query.chord, *forces, *status
@@ -163,12 +205,7 @@ class Model:
             setattr(flow, name, _shaped(values, shape))
 
     def _add_derivatives(self, flow: Flow) -> None:
-        (points, solutions), shape = _rows(flow._points, flow._solution), flow._points.shape[:-1]
-        residuals, residual_slopes = (
-            solutions[:, self._solver.size :],
-            self.surrogate.reduced.force_slopes(points, solutions),
-        )
-        slopes = coefficient_slopes(residuals, residual_slopes, phi_of(points[:, ALPHA_AXIS]), points[:, REYNOLDS_AXIS])
+        slopes, shape = self.surrogate.coefficient_slopes(*_rows(flow._points, flow._solution)), flow._points.shape[:-1]
         by = dict(zip(self.surrogate.reduced.space.names, slopes.swapaxes(0, 1)))
         by["u_inf"] = by["reynolds"] * np.reshape(flow.chord / flow.viscosity, (-1, 1))
         by |= {name: slopes[:, SHAPE_AXES][:, places] for name, places in self.surrogate.body.family.groups.items()}

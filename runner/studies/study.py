@@ -10,15 +10,16 @@ from runner.config.schema import Config
 from runner.files.cache import Shelf
 from runner.offline.accuracy import Accuracy, measure
 from runner.offline.baseline import Baseline, fit_baseline
+from runner.offline.checks import run_checks
 from runner.offline.ensemble import Ensemble, solve_adjoints_of, solve_ensembles
 from runner.offline.greedy import GreedyResult, greedy_samples
+from runner.offline.mesh_error import REFINEMENT
 from runner.offline.sampling import Samples
 from runner.offline.stability_limit import StabilityLimit
 from runner.offline.training import Method, Training, train
 from runner.offline.workshop import Workshop
 from runner.results.model import Model
 from runner.runtime.progress import step
-from runner.studies.checks import run_checks
 from runner.studies.memory import reduction_bytes, workers_that_fit
 from runner.studies.mesh_choice import with_chosen_mesh
 from runner.studies.setup import case_of, method_of, testing_samples, training_samples
@@ -83,7 +84,7 @@ def conduct(plan: Plan, tested: bool = True) -> Study:
         tests = testing_samples(config, case) if tested else Samples.equal(samples.points[:0])
         ensemble, test = solve_ensembles(workshop, case, samples, tests)
         adjoints = solve_adjoints_of(workshop, ensemble) if config.forces == "adjoint" else []
-        stability, mesh_error = run_checks(workshop, case) if config.checks else (None, None)
+        stability, mesh_error = run_checks(workshop, case, case.refined(REFINEMENT)) if config.checks else (None, None)
 
     with step("Reduction"):
         training = train(ensemble, adjoints, method, workshop.shelf, plan.threads)

@@ -7,7 +7,8 @@ import numpy as np
 from runner.cases.airfoil import AirfoilCase
 from runner.hifi.equations import discretize
 from runner.offline.ensemble import norms
-from runner.studies.single import Solved, plan_solve, solve_flow
+from runner.results.exact import Solved, solve_flow
+from runner.studies.single import plan_solve
 from runner.studies.verdict import flow_verdict
 from runner.tasks.exports import export_flow, surface_metrics
 from runner.tasks.job import Job, Metrics

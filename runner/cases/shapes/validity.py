@@ -7,7 +7,7 @@ from runner.cases.outlines.polygon import cross
 from runner.runtime.arrays import Array
 from runner.splines.basis import gauss_rule, in_each_element
 
-STATIONS = 40  # along the chord, at which the thickness is taken
+STATIONS = 100  # along the chord, at which the thickness is taken
 WATCHED = 1000  # points of the grid: those whose determinant the modes change most
 LEAST_SHARE = 0.02  # of the base grid's determinant, below which an element counts as folded
 
@@ -17,10 +17,10 @@ class ShapeCheck:
 
     def __init__(self, body: Body) -> None:
         self._family, grid = body.family, body.elements.grid
-        if not len(body.morph):
-            return
         upper, lower = _stations(body.family.base)
         self._thicknesses = np.concatenate([body.family.base[None], body.family.modes])[..., 1] @ (upper - lower).T
+        if not len(body.morph):
+            return
         t, s = (in_each_element(count, gauss_rule(grid.basis.radial.degree + 1)[0]) for count in grid.shape)
         grids = [grid, *(type(grid)(grid.basis, net) for net in body.morph)]
         by_t, by_s = (np.array([g.lattice(t, s, *by).reshape(-1, 2) for g in grids]) for by in ((1, 0), (0, 1)))

@@ -4,9 +4,9 @@ import logging
 from collections.abc import Callable
 from typing import TypeVar
 
-from runner.cases.airfoil import AirfoilCase
 from runner.errors import ConvergenceError, InputError
-from runner.offline.mesh_error import REFINEMENT, fit_mesh_error
+from runner.hifi.problem import Case
+from runner.offline.mesh_error import fit_mesh_error
 from runner.offline.stability_limit import StabilityLimit, find_stability_limit
 from runner.offline.workshop import Workshop
 from runner.online.fits import KernelFit
@@ -25,8 +25,8 @@ def unless_it_fails(what: str, check: Callable[[], T]) -> T | None:
         return None
 
 
-def run_checks(workshop: Workshop, case: AirfoilCase) -> tuple[StabilityLimit | None, KernelFit | None]:
+def run_checks(workshop: Workshop, case: Case, finer: Case) -> tuple[StabilityLimit | None, KernelFit | None]:
     return (
         unless_it_fails("The stability", lambda: find_stability_limit(workshop, case)),
-        unless_it_fails("The mesh error", lambda: fit_mesh_error(workshop, case, case.refined(REFINEMENT))),
+        unless_it_fails("The mesh error", lambda: fit_mesh_error(workshop, case, finer)),
     )

@@ -1,0 +1,38 @@
+"""A query's airfoil, by name or file, as a shape of the model's family."""
+
+import os
+
+import numpy as np
+
+from runner.cases.body import SHAPE_AXES
+from runner.cases.outlines.outline import load_outline
+from runner.cases.shapes.fitting import Fitted, fit_shape
+from runner.cases.surrogate import Surrogate
+from runner.errors import InputError
+
+GREATEST_ERROR = 0.005  # in chords
+
+
+def fit_airfoil(surrogate: Surrogate, airfoil: object, extrapolate: bool) -> Fitted:
+    """The nearest shape within the trained range, or with `extrapolate` within twice that."""
+    if not isinstance(airfoil, str | os.PathLike):
+        raise InputError("airfoil takes one name or path. For several, call solve for each.")
+    outline, family, space = load_outline(os.fspath(airfoil)), surrogate.body.family, surrogate.reduced.space
+    low, high = space.low[SHAPE_AXES], space.high[SHAPE_AXES]
+    within = fit_shape(family, outline.boundary, low, high)
+    if within.error <= GREATEST_ERROR:
+        return within
+    reason = f"This model is of {surrogate.body.name} alone. Train one for that airfoil, or with shape=kulfan."
+    if family.parameters:
+        wider = fit_shape(family, outline.boundary, low - (high - low) / 2, high + (high - low) / 2)
+        if extrapolate and wider.error <= GREATEST_ERROR:
+            return wider
+        reason = "The family's shapes cannot follow it, even on twice the range. Train round a nearer airfoil."
+        if wider.error <= GREATEST_ERROR:
+            at_an_end = np.isclose(within.values, [low, high], atol=1e-4).any(axis=0)
+            beyond = ", ".join(np.array(family.parameters)[at_an_end])
+            reason = f"It lies beyond the range of {beyond}. Train on a wider range, or round a nearer airfoil."
+    raise InputError(
+        f"{outline.name} is {within.error:.4f} chords from the nearest shape of this model, and {GREATEST_ERROR} is "
+        f"allowed. {reason}"
+    )
