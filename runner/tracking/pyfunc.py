@@ -1,5 +1,6 @@
 """A model as an MLflow pyfunc. Logged models name this module as their loader, so it keeps its name."""
 
+import sys
 import warnings
 from collections.abc import Mapping
 from importlib import metadata
@@ -49,7 +50,18 @@ def _column(name: str, values: Any) -> Any:
 
 
 def _load_pyfunc(path: str) -> TableModel:
+    # MLflow has put the model's own code first on the path. If this package was imported before, that code is not in
+    # use, and must not be what worker processes find.
+    shipped = Path(path).resolve().parents[1] / "code"
+    if shipped != ROOT:
+        sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != shipped]
     return TableModel(path)
+
+
+def _code() -> list[Path]:
+    """The whole package, as it may be the one that `import runner` gives once the model is loaded."""
+    installed = (ROOT / "runner" / "conf").is_dir()
+    return [ROOT / name for name in (OWN_PACKAGES if installed else (*OWN_PACKAGES, "conf"))]
 
 
 def log_model(client: Any, run_id: str, path: Path) -> None:
@@ -66,7 +78,7 @@ def log_model(client: Any, run_id: str, path: Path) -> None:
             f"{scratch}/model",
             loader_module=__name__,
             data_path=str(path),
-            code_paths=[str(ROOT / package) for package in OWN_PACKAGES],
+            code_paths=[str(folder) for folder in _code()],
             signature=ModelSignature(params=options),
             pip_requirements=[f"{name}=={metadata.version(name)}" for name in REQUIREMENTS],
         )

@@ -84,6 +84,7 @@ def test_the_mlflow_model_predicts_from_a_table(study):
         logged = mlflow.pyfunc.load_model(f"runs:/{study.runs()[0].info.run_id}/model")
     finally:
         mlflow.set_tracking_uri(None)
+    assert not [entry for entry in sys.path if entry.endswith("code")]  # which worker processes would import
     table = pandas.DataFrame({"alpha": [5, 16], "u_inf": [2, 3.5]})
     expected = load_model(study.first / "model.npz").solve(table.alpha, table.u_inf, extrapolate=True)
     answer = logged.predict(table, params={"extrapolate": True})
