@@ -16,7 +16,7 @@ Look = dict[str, Any]
 THEIRS: Look = {"linestyle": "none", "markerfacecolor": "none", "markersize": 13, "markeredgewidth": 0.7}
 CLOSE = 0.015  # of an axis's length
 LEAST_RATIO = 2.0  # of the ends of an axis of errors, so that it does not magnify round-off
-DASH = 3.0  # in line widths
+DASH = 4.5  # in line widths
 
 
 def looks(labels: Iterable[str]) -> dict[str, Look]:

@@ -55,7 +55,7 @@ def error_by_size_figure(curves: Curves) -> Figure:
     """On the test points of the runs that have some, and on the training points."""
     tested = any("velocity_error_mean" in record.metrics for record in _records(curves))
     prefixes = ["", TRAINING] if tested else [TRAINING]
-    figure, grid = panels(len(prefixes), 3, 10, 2.8 * len(prefixes), squeeze=False, sharey="col")
+    figure, grid = panels(len(prefixes), 3, 10, 2.8 * len(prefixes), squeeze=False)
     for row, prefix in zip(grid, prefixes):
         _draw(row, curves, _modes, prefix, theirs=_modes)
     for axes in grid.flat:

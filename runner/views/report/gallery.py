@@ -83,7 +83,7 @@ def _coincidences(by_size: Curves) -> Iterator[str]:
     names = "modes", "train_velocity_error_mean", "train_pressure_error_mean"
     points = {label: [[record.metric(name) for name in names] for record in group] for label, group in by_size.items()}
     for (first, ours), (second, theirs) in combinations(points.items(), 2):
-        if len(ours) == len(theirs) and np.allclose(ours, theirs, rtol=1e-3, atol=0):
+        if len(ours) == len(theirs) and np.allclose(ours, theirs, rtol=1e-3, atol=1e-9):
             yield f"“{first}” and “{second}” coincide in velocity and pressure."
 
 

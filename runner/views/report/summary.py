@@ -9,6 +9,7 @@ from runner.views.report.settings import natural_order, varied_keys
 from runner.views.report.tables import Table, printed
 
 PROBLEM = "airfoil", "shape", "domain", "parameters", "viscosity", "chord", "mesh", "discretization", "solver", "M"
+LAST = "baseline_", "mesh_"  # so that a narrow window still shows the timings
 UNREMARKABLE = ("shape", "none"), ("chord", "1")
 
 
@@ -39,7 +40,7 @@ def summary_table(curves: Curves) -> Table:
     """A row for each run, with the best of each column marked."""
     runs = [(label, record) for label, group in curves.items() for record in group]
     metrics = [record.metrics for _, record in runs]
-    lines = headlines(*metrics, rank=Rank.REPORT)
+    lines = sorted(headlines(*metrics, rank=Rank.REPORT), key=lambda line: line.metric.startswith(LAST))
     caption = "Errors are relative, on the test points unless the column says otherwise."
     if any(run.get("newton_failures") for run in metrics):
         lines += [line for line in headlines(*metrics) if line.metric == "newton_failures"]
