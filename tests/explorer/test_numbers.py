@@ -69,9 +69,9 @@ def test_polar_and_surface_pressure(explore, model):
     explorer = explore(model)
     explorer.enter(alpha=12, speed=7)
     surface = model.solve(12, 7).surface_pressure()
-    x, cp = explorer.page.evaluate("[[...payload.surface.x], [...flow.cp]]")
+    x, cp = explorer.page.evaluate("[[...flow.surfaceX], [...flow.cp]]")
     assert_allclose([x, cp], [surface.x, surface.cp], atol=1e-4)
-    alpha, *forces = np.transpose(explorer.page.evaluate("polar.flows.map(f => [f.alpha, f.cl, f.cd, f.cm])"))
+    alpha, *forces = np.transpose(explorer.page.evaluate("polars.result.flows.map(f => [f.alpha, f.cl, f.cd, f.cm])"))
     assert (alpha[0], alpha[-1]) == model.alpha_range
     flows = model.solve(alpha, 7)
     assert_allclose(forces, [flows.cl, flows.cd, flows.cm], rtol=0, atol=1e-5)
@@ -107,15 +107,15 @@ def test_a_failed_solve_leaves_no_numbers_and_no_picture(explore, model):
     explorer = explore(model)
     page, before = explorer.page, explorer.pixels("colours")
     alpha, _ = explorer.point()
-    page.evaluate("() => { window.sound = payload.system.convection.terms.slice() }")
-    page.evaluate("() => { payload.system.convection.terms.fill(NaN) }")
+    page.evaluate("() => { window.sound = payload.solvers.main.convection.terms.slice() }")
+    page.evaluate("() => { payload.solvers.main.convection.terms.fill(NaN) }")
     explorer.enter(alpha=1)
     assert "Not converged" in page.inner_text("#failure") and page.is_visible("#failure")
     assert np.isnan(explorer.read(*FORCES, *ERRORS)).all()
     assert page.locator(".marker").count() == 0
     assert explorer.pixels("colours") != before
 
-    page.evaluate("payload.system.convection.terms.set(sound)")
+    page.evaluate("payload.solvers.main.convection.terms.set(sound)")
     explorer.enter(alpha=alpha)
     assert page.is_hidden("#failure")
     assert explorer.pixels("colours") == before

@@ -2,20 +2,56 @@
 
 import numpy as np
 
+from runner.cases.body import Body
 from runner.cases.fields import pressure_parameters, surface_parameters
 from runner.cases.surrogate import Surrogate
 from runner.runtime.arrays import Array
 from runner.splines.grid import Grid
+from runner.views.explorer.magnitudes import Magnitudes
+from runner.views.explorer.packing import Json, modes, packed
 
 RINGS, RAYS = 56, 240  # whatever the mesh, so that it does not set the file's size
 REACH = 2.6  # in chords from the middle of the body: the picture stays within this radius
+VALUE_STEP, LENGTH_STEP = 1e-4, 2e-6  # of each mode's part in a drawn value, and in a position in chords
 
 
-def sample_lattice(model: Surrogate) -> tuple[Array, Array, Array]:
-    """The points (rings, rays, 2), velocity modes (2, 1 + modes, rings, rays) and pressure modes."""
+def lattice_payload(model: Surrogate, magnitudes: Magnitudes) -> Json:
+    """The points (rings, rays) with the rotation's symbols, and the modes of the flow and of the grid there."""
+    grid = model.body.elements.grid
+    s = np.linspace(0, grid.shape[1], RAYS, endpoint=False)
+    rings = np.linspace(0, _outermost(grid, s), RINGS)
+    symbols = model.body.rotation.symbols(grid.lattice(rings, s))
+    (u, v), pressure = _flow_modes(model, rings, s)
+    shifts, gradients = _grid_modes(model.body, rings, s)
+    return {
+        "reach": REACH,
+        **{name: packed(symbols[name], "f4") for name in ("x", "y", "theta", "g")},
+        "u": modes(u, magnitudes.velocity[: len(u)], VALUE_STEP),
+        "v": modes(v, magnitudes.velocity[: len(v)], VALUE_STEP),
+        "pressure": modes(pressure, magnitudes.cp[: len(pressure)], VALUE_STEP),
+        "shifts": modes(shifts, magnitudes.amplitudes, LENGTH_STEP),
+        "gradients": modes(gradients, magnitudes.amplitudes, VALUE_STEP),
+    }
+
+
+def surface_payload(model: Surrogate) -> Json:
+    """At the points of `Flow.surface_pressure`: x from the nose and its change by each amplitude, and the pressures."""
+    grid = model.body.elements.grid
+    t, s = surface_parameters(grid.shape[1])
+    x = np.array([Grid(grid.basis, net).evaluate(t, s)[""][:, 0] for net in (grid.net, *model.body.morph)])
+    x[0] += 0.5
+    return {"x": packed(x, "f4"), "pressure": packed(_pressure_modes(model, t, s), "f4")}
+
+
+def _outermost(grid: Grid, s: Array) -> float:
+    """The parameter t of a ring that just encloses the picture."""
+    t = np.linspace(0, grid.shape[0], 400)
+    return float(t[np.argmax(np.linalg.norm(grid.lattice(t, s), axis=2).min(axis=1) > 1.01 * REACH)])
+
+
+def _flow_modes(model: Surrogate, rings: Array, s: Array) -> tuple[Array, Array]:
+    """The velocity modes (2, 1 + modes, rings, rays) and the pressure modes."""
     elements, around = model.body.elements, model.body.elements.grid.shape[1]
-    s = np.linspace(0, around, RAYS, endpoint=False)
-    rings = np.linspace(0, _outermost(elements.grid, s), RINGS)
     velocity = np.zeros((2, model.reduced.velocity_modes.shape[1], RINGS, RAYS))
     pressure = np.zeros((model.reduced.pressure_modes.shape[1], RINGS, RAYS))
     for ring, t in enumerate(np.broadcast_to(rings[:, None], (RINGS, RAYS))):
@@ -23,19 +59,21 @@ def sample_lattice(model: Surrogate) -> tuple[Array, Array, Array]:
         if ring:  # the wall is at rest, and the tip of a sharp trailing edge has no value
             dofs, values = elements.velocity_values(t, s)
             velocity[:, :, ring] = np.moveaxis(values @ model.reduced.velocity_modes[dofs], 0, -1)
-    return elements.grid.lattice(rings, s), velocity, pressure
+    return velocity, pressure
 
 
-def sample_surface(model: Surrogate) -> tuple[Array, Array]:
-    """x from the nose (n,) and the pressure modes (modes, n), at the points of `Flow.surface_pressure`."""
-    t, s = surface_parameters(model.body.elements.grid.shape[1])
-    return model.body.elements.grid.evaluate(t, s)[""][:, 0] + 0.5, _pressure_modes(model, t, s)
+def _grid_modes(body: Body, rings: Array, s: Array) -> tuple[Array, Array]:
+    """Each amplitude's displacements (rings, rays, 2), and off the wall their gradients (rings, rays, 2, 2)."""
 
+    def jacobians(grid: Grid) -> Array:
+        return np.stack([grid.lattice(rings[1:], s, 1, 0), grid.lattice(rings[1:], s, 0, 1)], axis=-1)
 
-def _outermost(grid: Grid, s: Array) -> float:
-    """The parameter t of a ring that just encloses the picture."""
-    t = np.linspace(0, grid.shape[0], 400)
-    return float(t[np.argmax(np.linalg.norm(grid.lattice(t, s), axis=2).min(axis=1) > 1.01 * REACH)])
+    shifts, gradients = np.zeros((len(body.morph), RINGS, RAYS, 2)), np.zeros((len(body.morph), RINGS, RAYS, 2, 2))
+    inverses = np.linalg.inv(jacobians(body.elements.grid))
+    for k, net in enumerate(body.morph):
+        move = Grid(body.elements.grid.basis, net)
+        shifts[k], gradients[k, 1:] = move.lattice(rings, s), jacobians(move) @ inverses
+    return shifts, gradients
 
 
 def _pressure_modes(model: Surrogate, t: Array, s: Array) -> Array:

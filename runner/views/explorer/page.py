@@ -10,26 +10,28 @@ from jinja2 import Environment, StrictUndefined
 from runner.cases.surrogate import Surrogate
 from runner.errors import InputError
 from runner.files.atomic import replacing
-from runner.online.affine import AffineSolver
+from runner.online.quadrature import QuadratureSolver
 from runner.views.explorer.payload import payload
+from runner.views.explorer.quadrature import pointwise_script
 
 # They share one scope, and each may use those before it.
 SCRIPTS = (
-    *("payload", "algebra", "solver", "model", "polar"),
-    *("fields", "raster", "picture", "charts", "controls", "main"),
+    *("payload", "algebra", "fits", "newton", "affine", "rules", "quadrature", "shapes", "model", "polar", "lagging"),
+    *("fields", "raster", "picture", "charts", "readouts", "controls", "editor", "main"),
 )
 
 
 def has_explorer(model: Surrogate) -> bool:
-    affine = isinstance(model.reduced.solver, AffineSolver) and len(model.reduced.space.free) == 2
-    return model.reduced.estimator is not None and model.body.piola and affine
+    return model.reduced.estimator is not None and model.body.piola
 
 
 def write_explorer(model: Surrogate, path: Path) -> None:
     """Write an HTML file that needs no server and no network."""
     if not has_explorer(model):
         raise InputError("The explorer needs the block solver and the Piola map. Train with solver=block.")
-    style, script = _asset("page.css"), "\n".join(['"use strict";', *(_asset(f"{s}.js") for s in SCRIPTS)])
+    style = _asset("page.css")
+    derived = pointwise_script() if isinstance(model.reduced.solver, QuadratureSolver) else ""
+    script = "\n".join(['"use strict";', derived, *(_asset(f"{name}.js") for name in SCRIPTS)])
     policy = (
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"

@@ -12,8 +12,13 @@ function dot(x, y, count = x.length) {
   return sum;
 }
 
+const norm = (x) => Math.sqrt(dot(x, x));
+
+/** The weights of a table whose first row is a base, and whose other rows are added to it. */
+const withOne = (weights) => Float64Array.of(1, ...weights);
+
 function normalised(x) {
-  const length = Math.sqrt(dot(x, x));
+  const length = norm(x);
   return x.map((value) => value / length);
 }
 
@@ -65,19 +70,4 @@ function factorise(matrix, n) {
     }
     return x;
   };
-}
-
-/** T_0(x) to T_(count - 1)(x). */
-function chebyshev(x, count) {
-  const angle = Math.acos(clamp(x, -1, 1));
-  return Float64Array.from({ length: count }, (_, k) => Math.cos(k * angle));
-}
-
-/** The values of a fit of runner/online/fits.py at unit coordinates. */
-function evaluateFit({ sites, lengths, weights, mean, reach }, unit) {
-  const kernel = Float64Array.from({ length: sites.shape[0] }, (_, i) => {
-    const offsets = lengths.map((length, k) => (clamp(unit[k], -reach, reach) - sites[i * lengths.length + k]) / length);
-    return Math.exp(-dot(offsets, offsets) / 2);
-  });
-  return plus(mean, 1, combine(kernel, weights));
 }

@@ -22,9 +22,13 @@ function extent(values) {
   return [low - room, high + room];
 }
 
+function setAttributes(element, attributes) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+}
+
 function svgElement(tag, attributes, text = "") {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  setAttributes(element, attributes);
   element.textContent = text;
   return element;
 }
@@ -40,12 +44,17 @@ function curveThrough(points) {
   return points.map((point, i) => (known(i) ? piece(point, i) : "")).join("");
 }
 
-/** `xRange` runs from left to right and `yRange` upward. `lines` are point lists by CSS class. */
-function drawChart(svg, { xRange, yRange, xLabel, lines, marker }) {
+/** `xRange` runs from left to right and `yRange` upward. `lines` are point lists by CSS class, and `unstable` ranges of x. */
+function drawChart(svg, { xRange, yRange, xLabel, lines, marker, unstable = [] }) {
   const { left, top } = MARGIN, right = svg.clientWidth - MARGIN.right, bottom = svg.clientHeight - MARGIN.bottom;
   const toX = (x) => left + ((x - xRange[0]) / (xRange[1] - xRange[0])) * (right - left);
   const toY = (y) => bottom + ((y - yRange[0]) / (yRange[1] - yRange[0])) * (top - bottom);
   const parts = [], add = (...element) => parts.push(svgElement(...element));
+  for (const [from, to] of unstable.map((range) => range.map(toX))) {
+    add("rect", { class: "unstable", x: from, y: top, width: to - from, height: bottom - top });
+    const anchor = from + to > left + right ? { class: "unstable beside", x: to - 3 } : { class: "unstable", x: from + 3 };
+    add("text", { ...anchor, y: bottom - 4 }, "unstable");
+  }
   for (const x of ticks(...xRange, right - left > 170 ? 6 : 4)) {
     add("path", { class: x ? "grid" : "zero", d: `M${toX(x)},${top}V${bottom}` });
     add("text", { class: "below", x: toX(x), y: bottom + 14 }, short(x));
@@ -62,24 +71,26 @@ function drawChart(svg, { xRange, yRange, xLabel, lines, marker }) {
   svg.replaceChildren(...parts);
 }
 
-/** One coefficient over the angle. A polar that is not `current` belongs to an earlier speed, and is faded. */
-function drawPolar(svg, name, polar, current, flow) {
-  const points = polar.flows.map((each, i) => [polar.angles[i], each?.[name]]);
-  svg.classList.toggle("stale", !current);
+/** One coefficient along the sweep, without answers off the branch. A polar that lags is faded. */
+function drawPolar(svg, name, sweep, polars, flow) {
+  const { flows, unstable } = polars.result ?? { flows: [], unstable: [] }, { low, high } = sweep.axis;
+  const points = flows.map((each, i) => [sweep.values[i], each?.offBranch ? NaN : each?.[name]]);
+  svg.classList.toggle("stale", !polars.current);
   drawChart(svg, {
-    xRange: [polar.angles[0], polar.angles.at(-1)],
+    xRange: low < high ? [low, high] : [low - 1, high + 1],
     yRange: extent([...points.map(([, value]) => value), flow?.[name]]),
-    xLabel: "angle of attack, °",
+    xLabel: sweep.label,
     lines: { polar: points },
-    marker: flow && [flow.alpha, flow[name]],
+    marker: flow && [flow.point[sweep.place], flow[name]],
+    unstable,
   });
 }
 
-/** cp with suction upward. `x` runs round the body, upper side first. */
-function drawSurfacePressure(svg, x, polar, flow) {
-  const nose = x.indexOf(Math.min(...x)), points = Array.from(flow?.cp ?? [], (cp, i) => [x[i], cp]);
-  // The axis holds the other angles too, which keeps it still, but not their peaks at the trailing edge.
-  const others = polar.flows.filter(Boolean).map(({ cp }) => cp.filter((_, i) => x[i] < 0.95));
+/** cp with suction upward. A flow's surface runs round the body, upper side first. */
+function drawSurfacePressure(svg, polarFlows, flow) {
+  const x = flow?.surfaceX ?? [], nose = x.indexOf(Math.min(...x)), points = Array.from(x, (at, i) => [at, flow.cp[i]]);
+  // The axis holds the polar's other flows too, which keeps it still, but not their peaks at the trailing edge.
+  const others = polarFlows.filter(Boolean).map(({ cp, surfaceX }) => cp.filter((_, i) => surfaceX[i] < 0.95));
   const extremes = [flow?.cp ?? [], ...others].flatMap((cp) => [Math.min(...cp), Math.max(...cp)]);
   drawChart(svg, {
     xRange: [0, 1],

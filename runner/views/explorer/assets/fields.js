@@ -22,27 +22,30 @@ const FIELDS = {
   },
 };
 
-const expand = (coefficients, modes) => combine(coefficients.map((c, k) => c * modes.scales[k]), modes.values);
-
 /** Point `ring * rays + ray` lies at (x, y) and has the velocity (u, v). Ring 0 is the wall. */
 class LatticeFlow {
   #reference;
   #flow;
 
-  /** The rotation and its Piola push are those of runner/cases/rotation.py. */
+  /** The map is X = R(phi theta) z of runner/cases/fields.py. With its gradient R G, Piola's velocity is R G u / det G. */
   constructor(reference, flow) {
     this.#reference = reference;
     this.#flow = flow;
     [this.rings, this.rays] = reference.x.shape;
-    const a = Float64Array.of(1, ...flow.x);
-    const u = (this.u = expand(a, reference.u)), v = (this.v = expand(a, reference.v));
-    this.x = new Float64Array(u.length);
-    this.y = new Float64Array(u.length);
-    for (let i = 0; i < u.length; i++) {
-      const x = reference.x[i], y = reference.y[i], angle = flow.phi * reference.theta[i];
-      const cos = Math.cos(angle), sin = Math.sin(angle);
-      const shear = flow.phi * reference.g[i] * (x * u[i] + y * v[i]);
-      const along = u[i] - shear * y, across = v[i] + shear * x;
+    const a = withOne(flow.x), count = reference.x.length;
+    const u = (this.u = combine(a, reference.u)), v = (this.v = combine(a, reference.v));
+    const shifts = combine(flow.amplitudes, reference.shifts, new Float64Array(2 * count));
+    const gradients = combine(flow.amplitudes, reference.gradients, new Float64Array(4 * count));
+    this.x = new Float64Array(count);
+    this.y = new Float64Array(count);
+    for (let i = 0; i < count; i++) {
+      const x = reference.x[i] + shifts[2 * i], y = reference.y[i] + shifts[2 * i + 1];
+      const angle = flow.phi * reference.theta[i], cos = Math.cos(angle), sin = Math.sin(angle);
+      const angleByX = flow.phi * reference.g[i] * reference.x[i], angleByY = flow.phi * reference.g[i] * reference.y[i];
+      const xx = 1 + gradients[4 * i] - y * angleByX, xy = gradients[4 * i + 1] - y * angleByY;
+      const yx = gradients[4 * i + 2] + x * angleByX, yy = 1 + gradients[4 * i + 3] + x * angleByY;
+      const determinant = xx * yy - xy * yx;
+      const along = (xx * u[i] + xy * v[i]) / determinant, across = (yx * u[i] + yy * v[i]) / determinant;
       this.x[i] = cos * x - sin * y;
       this.y[i] = sin * x + cos * y;
       u[i] = cos * along - sin * across;
@@ -57,7 +60,7 @@ class LatticeFlow {
   }
 
   pressure() {
-    return expand(this.#flow.cpCoefficients, this.#reference.pressure);
+    return combine(this.#flow.cpCoefficients, this.#reference.pressure);
   }
 
   /** The circulation round each point's four neighbours, over their area. */

@@ -1,19 +1,27 @@
 // Ties the controls to the model, and redraws at most once a frame.
 
-const FORCES = ["cl", "cd", "cm"];
-const ERRORS = ["velocity", "pressure", "force"];
-
-const byId = (id) => document.getElementById(id);
-const payload = readPayload(byId("payload").textContent);
-const model = new Model(payload);
-const polar = new Polar(model);
-const picture = new Picture(byId("colours"), byId("lines"), payload);
-const alpha = new Parameter(byId("alpha"), payload.alpha, LINEAR, invalidate);
-const speed = new Parameter(byId("speed"), payload.reynolds.map((re) => re * payload.viscosity), LOGARITHMIC, invalidate);
+// Milliseconds of a frame for the flow, and for each of its estimate and its polar while it moves and while it rests.
+const FLOW_BUDGET = 80, MOVING_BUDGET = 6, RESTING_BUDGET = 25;
 
 let flow = null;
 let outdated = true;
 let frame = 0;
+
+const payload = readPayload(byId("payload").textContent);
+const model = new Model(payload);
+const solver = model.newSolver();
+const sweep = new Sweep(model);
+const flows = new Lagging((point) => model.solve(point, solver));
+const estimates = new Lagging(() => model.estimate(flow));
+const polars = new Lagging((point) => sweep.solve(point));
+
+const [angles, reynoldsNumbers] = payload.axes.map(({ low, high }) => [low, high]);
+const speeds = reynoldsNumbers.map((reynolds) => reynolds * payload.speedPerReynolds);
+const alpha = new Parameter(byId("alpha"), angles, LINEAR, invalidate);
+const speed = new Parameter(byId("speed"), speeds, LOGARITHMIC, invalidate);
+const editor = byId("editor") ? new ShapeEditor(model, invalidate) : NO_EDITOR;
+const ghost = byId("editor") ? model.family.polygon(model.family.baseValues) : [];
+const picture = new Picture(byId("colours"), byId("lines"), payload, ghost);
 
 function invalidate() {
   outdated = true;
@@ -27,40 +35,30 @@ function requestFrame() {
 
 function render() {
   frame = 0;
-  const reynolds = speed.value / payload.viscosity;
-  if (outdated) renderFlow(reynolds);
+  const point = [alpha.value, clamp(speed.value / payload.speedPerReynolds, ...reynoldsNumbers), ...editor.values];
+  const moving = flows.advance(point, FLOW_BUDGET) || outdated, budget = moving ? MOVING_BUDGET : RESTING_BUDGET;
+  if (moving) renderFlow(point);
   outdated = false;
-  const finished = polar.advance(reynolds);
-  for (const name of FORCES) drawPolar(byId(`${name}-polar`), name, polar, finished, flow);
-  drawSurfacePressure(byId("surface"), payload.surface.x, polar, flow);
-  if (finished) document.body.setAttribute("aria-busy", false);
+  if (flow) estimates.advance(flow.point, budget);
+  polars.advance(sweep.startOf(point), budget);
+
+  document.body.classList.toggle("behind", !flows.current);
+  showErrors(flow, estimates);
+  for (const name of FORCES) drawPolar(byId(`${name}-polar`), name, sweep, polars, flow);
+  drawSurfacePressure(byId("surface"), polars.result?.flows ?? [], flow);
+  if (flows.current && polars.current && (!flow || estimates.current)) document.body.setAttribute("aria-busy", false);
   else requestFrame();
 }
 
-function renderFlow(reynolds) {
-  const began = performance.now();
-  flow = model.solve(alpha.value, reynolds);
-  const solved = performance.now();
-  const errors = flow && model.estimate(flow);
-  const estimated = performance.now();
-
-  const field = document.querySelector("[name=field]:checked").value;
+function renderFlow(point) {
+  const fault = model.family.fault(point.slice(SHAPE)), field = document.querySelector("[name=field]:checked").value;
+  flow = fault ? null : flows.result;
+  editor.draw();
   picture.draw(flow, field);
-  drawColourBar(byId("colour-bar"), FIELDS[field].label, payload.colours[field], FIELDS[field].range(reynolds));
-
-  const milliseconds = (time) => (time < 0.05 ? "< 0.1 ms" : `${time.toFixed(1)} ms`);
-  byId("failure").hidden = Boolean(flow);
-  show("reynolds", reynolds, (value) => short(value, 4));
-  show("solve-time", solved - began, milliseconds);
-  show("estimate-time", flow && estimated - solved, milliseconds);
-  for (const name of FORCES) show(name, flow?.[name], (value) => withMinus(value.toFixed(4)));
-  for (const name of ERRORS) show(`${name}-error`, errors?.[name], (value) => `${(100 * value).toPrecision(value < 0.99 ? 2 : 4)} %`);
-}
-
-/** Fill a <data> element: its text for people and its value in full precision. */
-function show(id, value, format) {
-  const known = Number.isFinite(value);
-  Object.assign(byId(id), { value: known ? value : "", textContent: known ? format(value) : "—" });
+  const range = FIELDS[field].range(flow?.reynolds ?? point[REYNOLDS]);
+  drawColourBar(byId("colour-bar"), FIELDS[field].label, payload.colours[field], range);
+  show("reynolds", point[REYNOLDS], (value) => short(value, 4));
+  showFlow(flow, fault, flows);
 }
 
 byId("field").addEventListener("change", invalidate);

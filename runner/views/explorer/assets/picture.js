@@ -16,8 +16,11 @@ class Picture {
   #palettes;
   #corners;
   #image;
+  #ghost;
 
-  constructor(colours, lines, payload) {
+  /** The `ghost` is the polygon of a base shape, and may be empty. */
+  constructor(colours, lines, payload, ghost) {
+    this.#ghost = ghost;
     this.#colours = colours.getContext("2d");
     this.#lines = lines.getContext("2d");
     this.#reference = payload.lattice;
@@ -35,9 +38,10 @@ class Picture {
     const lattice = new LatticeFlow(this.#reference, flow);
     this.#fill(lattice, name, FIELDS[name].range(flow.reynolds));
     this.#outline(lattice, FIELDS[name].ink);
+    this.#drawGhost(flow.phi);
   }
 
-  /** The lattice in a canvas's pixels. The body sits upstream of the middle, and no corner leaves the lattice. */
+  /** Points in a canvas's pixels. The body sits upstream of the middle, and no corner leaves the lattice. */
   #project(lattice, { width, height }) {
     const left = 0.36 * width;
     const scale = Math.max(height / 2 / HALF_HEIGHT, Math.hypot(width - left, height / 2) / this.#reference.reach);
@@ -75,6 +79,18 @@ class Picture {
     context.closePath();
     Object.assign(context, { fillStyle: "#eef1f5", strokeStyle: "#17202e", lineJoin: "round" }).fill();
     Object.assign(context, { lineWidth: 1.5 * devicePixelRatio }).stroke();
+  }
+
+  #drawGhost(phi) {
+    const context = this.#lines, cos = Math.cos(phi), sin = Math.sin(phi);
+    const turned = { x: this.#ghost.map(([x, y]) => cos * x - sin * y), y: this.#ghost.map(([x, y]) => sin * x + cos * y) };
+    const [x, y] = this.#project(turned, context.canvas);
+    context.save();
+    context.beginPath();
+    x.forEach((_, i) => context.lineTo(x[i], y[i]));
+    context.setLineDash([4 * devicePixelRatio, 3 * devicePixelRatio]);
+    Object.assign(context, { strokeStyle: "#d55e00", lineWidth: devicePixelRatio }).stroke();
+    context.restore();
   }
 }
 

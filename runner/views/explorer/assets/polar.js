@@ -1,34 +1,45 @@
-// The flows across the trained angles at one Reynolds number, solved a few to a frame.
+// The flows across the trained angles, or across the Reynolds numbers if the angle is fixed.
 
-const POLAR_ANGLES = 15;
-const POLAR_BUDGET = 12; // milliseconds of each frame
+const POLAR_POINTS = 15;
+const STABILITY_POINTS = 141;
 
-class Polar {
+const evenlySpaced = ({ low, high }, count) => Array.from({ length: count }, (_, i) => low + ((high - low) * i) / (count - 1));
+
+class Sweep {
   #model;
-  #equations;
-  #pending = { reynolds: NaN, flows: [] };
-
-  /** The last whole polar. A flow that did not converge is null. */
-  flows = [];
-  reynolds = NaN;
+  #solvers;
 
   constructor(model) {
-    const [low, high] = model.payload.alpha;
+    const { axes } = model.payload;
     this.#model = model;
-    this.angles = Array.from({ length: POLAR_ANGLES }, (_, i) => low + ((high - low) * i) / (POLAR_ANGLES - 1));
-    this.#equations = this.angles.map(() => new AtAngle(model.payload.system));
+    this.place = isFree(axes[ALPHA]) || !isFree(axes[REYNOLDS]) ? ALPHA : REYNOLDS;
+    this.axis = axes[this.place];
+    this.label = this.place === ALPHA ? "angle of attack, °" : "Reynolds number";
+    this.values = isFree(this.axis) ? evenlySpaced(this.axis, POLAR_POINTS) : [];
+    this.#solvers = this.values.map(() => model.newSolver());
   }
 
-  /** Work toward the polar at this Reynolds number, and tell whether `flows` now hold it. */
-  advance(reynolds) {
-    if (reynolds === this.reynolds) return true;
-    if (reynolds !== this.#pending.reynolds) this.#pending = { reynolds, flows: [] };
-    const { flows } = this.#pending, deadline = performance.now() + POLAR_BUDGET;
-    while (flows.length < POLAR_ANGLES) {
-      if (performance.now() > deadline) return false;
-      flows.push(this.#model.solve(this.angles[flows.length], reynolds, this.#equations[flows.length]));
+  /** The point at which the polar through a point begins. */
+  startOf(point) {
+    return point.with(this.place, this.axis.low);
+  }
+
+  /** The `flows` at the `values`, null where there is none, and the ranges of the values that are `unstable`. */
+  *solve(point) {
+    const flows = [];
+    for (const [i, value] of this.values.entries()) {
+      flows.push(yield* this.#model.solve(point.with(this.place, value), this.#solvers[i]));
     }
-    Object.assign(this, { flows, reynolds });
-    return true;
+    return { flows, unstable: flows.some(Boolean) ? this.#unstableRanges(point) : [] };
+  }
+
+  #unstableRanges(point) {
+    const values = evenlySpaced(this.axis, STABILITY_POINTS), ranges = [];
+    for (const [i, value] of values.entries()) {
+      if (this.#model.stable(point.with(this.place, value)) !== false) continue;
+      if (i && ranges.at(-1)?.[1] === values[i - 1]) ranges.at(-1)[1] = value;
+      else ranges.push([value, value]);
+    }
+    return ranges;
   }
 }

@@ -1,0 +1,98 @@
+// The steps of a quadrature rule, as in runner/online/rule_kernels.py. A table is (points, 6, fields).
+// frame_at, push, pull, flux_of and flux_slope come from symbolic/pointwise.py.
+
+/** Fill `row` with row `index` of a flat array. */
+function readRow(flat, index, row) {
+  for (let k = 0, first = index * row.length; k < row.length; k++) row[k] = flat[first + k];
+  return row;
+}
+
+/** The frames (points, 13) on one shape at one angle, with the rule's weights in their determinants. */
+function framesOf({ grid, morph, theta, weights }, { amplitudes, phi }) {
+  const moved = morph ? plus(grid, 1, evaluate(morph, amplitudes)) : grid, frames = new Float64Array(13 * weights.length);
+  const gridJets = new Float64Array(12), thetaJets = new Float64Array(5), frame = new Float64Array(13);
+  for (let q = 0; q < weights.length; q++) {
+    frame_at(readRow(moved, q, gridJets), readRow(theta, q, thetaJets), phi, frame);
+    frame[12] *= weights[q];
+    frames.set(frame, 13 * q);
+  }
+  return frames;
+}
+
+/** The combination of the first fields of a table, whose rows come in sixes. */
+function evaluate(table, coefficients) {
+  const n = table.shape[2], jets = new Float64Array(table.length / n);
+  for (let row = 0; row < jets.length; row += 6) {
+    let a = 0, b = 0, c = 0, d = 0, e = 0, f = 0;
+    for (let j = 0, i = row * n; j < coefficients.length; j++, i++) {
+      const weight = coefficients[j];
+      a += weight * table[i];
+      b += weight * table[i + n];
+      c += weight * table[i + 2 * n];
+      d += weight * table[i + 3 * n];
+      e += weight * table[i + 4 * n];
+      f += weight * table[i + 5 * n];
+    }
+    (jets[row] = a), (jets[row + 1] = b), (jets[row + 2] = c), (jets[row + 3] = d), (jets[row + 4] = e), (jets[row + 5] = f);
+  }
+  return jets;
+}
+
+/** The transpose of `evaluate`, for the first `count` fields. */
+function tested(table, flux, count) {
+  const n = table.shape[2], sums = new Float64Array(count);
+  for (let row = 0; row < flux.length; row += 6) addSixRows(sums, 0, count, flux, row, table, row * n, n);
+  return sums;
+}
+
+/** Add to `count` sums the combination of six rows of `values`, `n` apart, with six consecutive weights. */
+function addSixRows(sums, firstSum, count, weights, k, values, firstValue, n) {
+  const a = weights[k], b = weights[k + 1], c = weights[k + 2], d = weights[k + 3], e = weights[k + 4], f = weights[k + 5];
+  for (let j = firstSum, i = firstValue, end = firstSum + count; j < end; j++, i++) {
+    sums[j] += a * values[i] + b * values[i + n] + c * values[i + 2 * n] + (d * values[i + 3 * n] + e * values[i + 4 * n] + f * values[i + 5 * n]);
+  }
+}
+
+/** What a test's jets are multiplied by in the residual. */
+function fluxes(frames, jets, reynolds) {
+  const all = new Float64Array(jets.length), frame = new Float64Array(13);
+  const jet = new Float64Array(6), velocity = new Float64Array(6), flux = new Float64Array(6);
+  for (let q = 0; 6 * q < jets.length; q++) {
+    push(readRow(frames, q, frame), readRow(jets, q, jet), velocity);
+    flux_of(velocity, reynolds, flux);
+    pull(frame, flux, jet);
+    for (let k = 0; k < 6; k++) all[6 * q + k] = jet[k];
+  }
+  return all;
+}
+
+/** The derivatives (6, 6) of one point's fluxes, with a row for each flux. */
+function tangentsAt(frame, jet, reynolds, tangents) {
+  const [unit, velocity, change, slope, column] = TANGENT_SCRATCH;
+  push(frame, jet, velocity);
+  for (let by = 0; by < 6; by++) {
+    unit.fill(0)[by] = 1;
+    push(frame, unit, change);
+    flux_slope(velocity, change, reynolds, slope);
+    pull(frame, slope, column);
+    for (let k = 0; k < 6; k++) tangents[6 * k + by] = column[k];
+  }
+}
+
+const TANGENT_SCRATCH = Array.from({ length: 5 }, () => new Float64Array(6));
+
+/** Add the part of the points from `first` to before `last` to the Jacobian (m, m) on the first m modes. */
+function addJacobian(jacobian, m, trials, frames, jets, reynolds, first, last) {
+  const n = trials.shape[2], frame = new Float64Array(13), six = new Float64Array(6);
+  const tangents = new Float64Array(36), changes = new Float64Array(6 * m);
+  for (let q = first; q < last; q++) {
+    const firstMode = 6 * q * n + 1;
+    tangentsAt(readRow(frames, q, frame), readRow(jets, q, six), reynolds, tangents);
+    changes.fill(0);
+    for (let k = 0; k < 6; k++) addSixRows(changes, k * m, m, tangents, 6 * k, trials, firstMode, n);
+    for (let i = 0; i < m; i++) {
+      for (let k = 0; k < 6; k++) six[k] = trials[firstMode + k * n + i];
+      addSixRows(jacobian, i * m, m, six, 0, changes, 0, m);
+    }
+  }
+}

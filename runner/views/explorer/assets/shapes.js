@@ -1,0 +1,66 @@
+// The families of runner/cases/shapes. A shape is given by its `values`, and a polygon is flat: x, y, x, y and so on.
+
+/** As numpy rounds: a half goes to the even neighbour. */
+const roundToEven = (value) => (Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value));
+
+const pointsOf = (polygon) => Array.from({ length: polygon.length / 2 }, (_, i) => [polygon[2 * i], polygon[2 * i + 1]]);
+const noseOf = (points) => points.reduce((nose, [x], i) => (x < points[nose][0] ? i : nose), 0);
+
+/** A family whose values are the amplitudes of its modes: Kulfan's, or one shape alone. */
+class Family {
+  constructor(tables) {
+    this.tables = tables;
+    this.baseValues = tables.baseValues;
+  }
+
+  amplitudes(values) {
+    return Float64Array.from(values);
+  }
+
+  /** The vertices [x, y] of a shape, with the mid-chord at the origin. */
+  polygon(values) {
+    return pointsOf(combine(withOne(this.amplitudes(values)), this.tables.polygons));
+  }
+
+  /** The points of `Flow.outline`: in Selig order, with x from 0 to 1. */
+  outline(values) {
+    const polygon = this.polygon(values), nose = noseOf(polygon), count = this.tables.outlinePoints / 2;
+    const upper = Array.from({ length: count }, (_, i) => i * (nose / count));
+    const lower = Array.from({ length: count + 1 }, (_, i) => nose + i * ((polygon.length - nose) / count));
+    const points = [...new Set([...upper, ...lower].map(roundToEven))].map((i) => polygon[i % polygon.length]);
+    const left = polygon[nose][0], chord = Math.max(...points.map(([x]) => x)) - left;
+    return points.map(([x, y]) => [(x - left) / chord, y / chord]);
+  }
+
+  /** What is wrong with a shape, in the words of validity.py, or null. */
+  fault(values) {
+    const { check } = this.tables, weights = withOne(this.amplitudes(values));
+    if (!check) return null;
+    if (!combine(weights, check.thicknesses).every((thickness) => thickness > 0)) return "its surfaces cross";
+    const tangents = combine(weights, check.tangents), byS = tangents.length / 2;
+    for (let i = 0; i < byS; i += 2) {
+      const share = tangents[i] * tangents[byS + i + 1] - tangents[i + 1] * tangents[byS + i];
+      if (!(share > check.leastShare)) return "it folds the grid";
+    }
+    return null;
+  }
+}
+
+/** NACA 4-digit sections, which are projected on the modes as in naca.py. */
+class NacaFamily extends Family {
+  amplitudes([thickness, camber, position]) {
+    const { polygons, every, projector } = this.tables, vertices = polygons.shape[1], moves = [];
+    for (let vertex = 0; vertex < vertices; vertex += every) {
+      const signedRoot = Math.cos((Math.PI * vertex) / vertices), x = signedRoot ** 2;
+      const polynomial = Math.sign(signedRoot) * x * (-0.126 + x * (-0.3516 + x * (0.2843 - 0.1036 * x)));
+      const half = 5 * thickness * (0.2969 * signedRoot + polynomial);
+      const curvature = camber / (x < position ? position : 1 - position) ** 2;
+      const height = camber - curvature * (x - position) ** 2, slope = -2 * curvature * (x - position);
+      const offset = half / Math.hypot(1, slope);
+      moves.push(x - 0.5 - offset * slope - polygons[2 * vertex], height + offset - polygons[2 * vertex + 1]);
+    }
+    return combine(Float64Array.from(moves), projector);
+  }
+}
+
+const FAMILIES = { none: Family, kulfan: Family, naca: NacaFamily };

@@ -1,0 +1,78 @@
+"""How finely the tables of a quadrature rule must be stored.
+
+An output changes with a table's entry by about its row's sensitivity times the weight of its column's field. Steps
+inverse to that product share the error evenly among the entries, which takes the fewest bits.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from runner.online import rule_kernels
+from runner.online.parameters import AMPLITUDES, REYNOLDS
+from runner.online.quadrature import PlacedRule, QuadratureSolver, Rule
+from runner.runtime.arrays import Array
+from runner.views.explorer.magnitudes import Magnitudes, typical
+from runner.views.explorer.packing import Json, quantised
+
+# The typical error that each table may cause: in cl, cd and cm, and relative in the velocity and the pressure.
+FORCE_ERROR, VELOCITY_ERROR, PRESSURE_ERROR = 2e-6, 1e-5, 1e-4
+
+
+class Sensitivities(NamedTuple):
+    """Of a rule's outputs to the jets (points, 6) of the `velocity`, and to those of a `test`."""
+
+    velocity: Array
+    test: Array
+
+
+def equation_tables(solver: QuadratureSolver, magnitudes: Magnitudes) -> Json:
+    """The modes are both trials and tests. They are orthonormal, so the velocity errs about as the residual does."""
+    rule, sizes = solver.equations, magnitudes.velocity
+    found = []
+    for point, x in magnitudes.samples:
+        norm = np.hypot(solver.lift_norm, np.linalg.norm(x[: solver.modes]))
+        each = _sensitivities(solver, rule, point, x, rule.trials[..., 1:])
+        found.append(np.hypot(each.test, each.velocity * np.sqrt(np.mean(sizes**2))) / norm)
+    return {"trials": _table(rule.trials, found, np.ones(len(sizes)), VELOCITY_ERROR)}
+
+
+def force_tables(solver: QuadratureSolver, magnitudes: Magnitudes) -> Json:
+    rule, found, test_weights = solver.forces, [], []
+    assert rule.tests is not None
+    for point, x in magnitudes.samples:
+        weights = solver.force_tests.weights(solver.space.unit(point), solver.controls.at(point)[AMPLITUDES])
+        each, scale = (
+            _sensitivities(solver, rule, point, x, rule.tests @ weights.T),
+            2 / solver.controls.at(point)[REYNOLDS],
+        )
+        found.append(Sensitivities(scale * each.velocity, scale * each.test))
+        test_weights.append(abs(weights).max(axis=0))
+    return {
+        "trials": _table(rule.trials, [each.velocity for each in found], magnitudes.velocity, FORCE_ERROR),
+        "tests": _table(rule.tests, [each.test for each in found], typical(test_weights), FORCE_ERROR),
+    }
+
+
+def recovery_tables(solver: QuadratureSolver, magnitudes: Magnitudes) -> Json:
+    rule, found = solver.recovery, []
+    assert rule.tests is not None
+    for point, x in magnitudes.samples:
+        each, norm = _sensitivities(solver, rule, point, x, rule.tests), np.linalg.norm(solver.pressure(point, x))
+        found.append(Sensitivities(each.velocity / norm, each.test / norm))
+    return {
+        "trials": _table(rule.trials, [each.velocity for each in found], magnitudes.velocity, PRESSURE_ERROR),
+        "tests": _table(rule.tests, [each.test for each in found], np.ones(rule.tests.shape[2]), PRESSURE_ERROR),
+    }
+
+
+def _sensitivities(solver: QuadratureSolver, rule: Rule, point: Array, x: Array, tests: Array) -> Sensitivities:
+    """For the residuals on tests (points, 6, outputs), at one solution."""
+    placed = PlacedRule(rule, solver.controls.at(point), solver.lift_norm)
+    state = placed.frames, placed.jets(x), placed.reynolds
+    return Sensitivities(np.linalg.norm(rule_kernels.tangents(*state) @ tests, axis=2), rule_kernels.fluxes(*state))
+
+
+def _table(values: Array, sensitivities: list[Array], weights: Array, error: float) -> Json:
+    share = error * np.sqrt(12 / values.size)  # rounding errs by a step over root 12, and errors add in squares
+    return quantised(values, share / typical(sensitivities).ravel(), 1 / weights)

@@ -1,0 +1,69 @@
+"""A model's solvers on quadrature rules, for assets/quadrature.js.
+
+The richer solver's tables hold the main solver's as their first columns, so only they are stored.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from runner.online.quadrature import QuadratureSolver, Rule
+from runner.online.solver import Solver
+from runner.runtime.arrays import Array
+from runner.views.explorer.magnitudes import Magnitudes
+from runner.views.explorer.packing import Json, fit, force_tests, packed, quantised
+from runner.views.explorer.precision import equation_tables, force_tables, recovery_tables
+from symbolic.pointwise import programs
+
+MORPH_BITS = 16  # of the largest mode's part in the change of each of the grid's jets
+PROGRAMS = "frame_at", "push", "pull", "flux_of", "flux_slope"
+
+
+def quadrature_solvers(solver: Solver, richer: Solver, magnitudes: Magnitudes) -> Json:
+    assert isinstance(solver, QuadratureSolver) and isinstance(richer, QuadratureSolver)
+    return {
+        "kind": "quadrature",
+        "main": _sizes(solver, richer),
+        "richer": _sizes(richer, richer),
+        "shared": {
+            "equations": _geometry(richer.equations, magnitudes) | equation_tables(richer, magnitudes),
+            "forces": _geometry(richer.forces, magnitudes) | force_tables(richer, magnitudes),
+            "recovery": _geometry(richer.recovery, magnitudes) | recovery_tables(richer, magnitudes),
+            "forceTests": force_tests(richer.force_tests),
+            "guess": fit(richer.guess),
+        },
+    }
+
+
+@cache
+def pointwise_script() -> str:
+    """The forms at a point, as sympy derives them."""
+    return "\n".join(program.javascript() for program in programs() if program.name in PROGRAMS)
+
+
+def _sizes(solver: QuadratureSolver, richer: QuadratureSolver) -> Json:
+    """A solver's part of the tables. Its recovery's tests are combinations of the richer one's."""
+    ours, theirs = (_tests(each.recovery).reshape(len(each.recovery.weights) * 6, -1) for each in (solver, richer))
+    scales = np.maximum(abs(theirs).max(axis=1, keepdims=True), 1e-30).astype(float)
+    return {
+        "modes": solver.modes,
+        "liftNorm": solver.lift_norm,
+        "forceFields": solver.force_tests.fields,
+        "recovery": packed(np.linalg.lstsq(theirs / scales, ours / scales)[0].round(7) + 0.0, "f4"),
+    }
+
+
+def _geometry(rule: Rule, magnitudes: Magnitudes) -> Json:
+    morph, sizes = np.moveaxis(rule.morph, 0, -1), magnitudes.amplitudes
+    largest = (abs(morph) * sizes).max(axis=-1, initial=0).ravel()
+    return {
+        "weights": packed(rule.weights),
+        "grid": packed(rule.grid),
+        "theta": packed(rule.theta),
+        "morph": quantised(morph, largest / 2**MORPH_BITS, 1 / sizes) if len(sizes) else None,
+    }
+
+
+def _tests(rule: Rule) -> Array:
+    assert rule.tests is not None
+    return rule.tests
