@@ -3,6 +3,7 @@
 import os
 import shutil
 
+import numpy as np
 import pytest
 
 from runner.views.explorer.page import write_explorer
@@ -49,6 +50,31 @@ class Explorer:
 
     def read(self, *names):
         return [float(self.page.get_attribute(f"#{name}", "value") or "nan") for name in names]
+
+    def middle(self, name):
+        """Of an element, in the window."""
+        element = self.page.locator(f"#{name}")
+        element.scroll_into_view_if_needed()
+        box = element.bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def drag(self, handle, pixels):
+        """Pull a handle upward."""
+        mouse, (x, y) = self.page.mouse, self.middle(handle)
+        mouse.move(x, y)
+        mouse.down()
+        mouse.move(x, y - pixels, steps=3)
+        mouse.up()
+        self.settle()
+
+    def answers(self, points):
+        """cl, cd, cm and the three estimates (n, 6) at points (n, axes), past the controls."""
+        script = """points => points.map((point) => {
+            const finish = (steps) => { for (;;) { const { done, value } = steps.next(); if (done) return value; } };
+            const flow = finish(model.solve(point, solver)), errors = flow && finish(model.estimate(flow));
+            return [flow?.cl, flow?.cd, flow?.cm, errors?.velocity, errors?.pressure, errors?.force];
+        })"""
+        return np.array(self.page.evaluate(script, points.tolist()), dtype=float)
 
     def pixels(self, canvas):
         return self.page.evaluate("id => document.getElementById(id).toDataURL()", canvas)

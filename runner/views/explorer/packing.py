@@ -10,6 +10,7 @@ from runner.online.force_tests import ForceTests
 from runner.runtime.arrays import Array
 
 RUN = 32  # integers that share a number of bits, and so fill that many 32-bit words
+FIT_STEP = 1e-5  # of a fit's weights, over the size of its values
 
 Json = dict[str, Any]
 
@@ -47,7 +48,15 @@ def modes(values: Array, sizes: Array, step: float) -> Json:
 def fit(fitted: KernelFit | None) -> Json | None:
     if fitted is None:
         return None
-    return {"reach": REACH, **{name: packed(getattr(fitted, name)) for name in ("sites", "lengths", "weights", "mean")}}
+    weights, step = fitted.weights, FIT_STEP * np.sqrt(np.mean(fitted(fitted.sites) ** 2))
+    cancelling = not abs(weights).max() < step * 2**23  # quantised values are read in single precision
+    return {
+        "reach": REACH,
+        "weights": packed(weights)
+        if cancelling
+        else quantised(weights, np.full(len(weights), 2 ** np.floor(np.log2(step)))),
+        **{name: packed(getattr(fitted, name)) for name in ("sites", "lengths", "mean")},
+    }
 
 
 def force_tests(tests: ForceTests) -> Json:

@@ -16,7 +16,8 @@ from runner.views.explorer.magnitudes import Magnitudes, typical
 from runner.views.explorer.packing import Json, quantised
 
 # The typical error that each table may cause: in cl, cd and cm, and relative in the velocity and the pressure.
-FORCE_ERROR, VELOCITY_ERROR, PRESSURE_ERROR = 2e-6, 1e-5, 1e-4
+FORCE_ERROR, VELOCITY_ERROR, PRESSURE_ERROR = 4e-6, 2e-5, 1e-4
+A_T, B_S = 1, 5  # the places in a jet
 
 
 class Sensitivities(NamedTuple):
@@ -74,5 +75,10 @@ def _sensitivities(solver: QuadratureSolver, rule: Rule, point: Array, x: Array,
 
 
 def _table(values: Array, sensitivities: list[Array], weights: Array, error: float) -> Json:
+    """The last of a jet's six rows is left out if it follows from a_t + b_s = 0."""
+    rows = typical(sensitivities)
+    if abs(values[:, A_T] + values[:, B_S]).max() <= 1e-6 * abs(values[:, A_T]).max():
+        rows[:, A_T] += rows[:, B_S]
+        values, rows = values[:, :B_S], rows[:, :B_S]
     share = error * np.sqrt(12 / values.size)  # rounding errs by a step over root 12, and errors add in squares
-    return quantised(values, share / typical(sensitivities).ravel(), 1 / weights)
+    return quantised(values, share / rows.ravel(), 1 / weights)

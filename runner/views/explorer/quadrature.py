@@ -15,7 +15,7 @@ from runner.views.explorer.packing import Json, fit, force_tests, packed, quanti
 from runner.views.explorer.precision import equation_tables, force_tables, recovery_tables
 from symbolic.pointwise import programs
 
-MORPH_BITS = 16  # of the largest mode's part in the change of each of the grid's jets
+MORPH_BITS = 14  # of the largest mode's part in the change of each of the grid's jets
 PROGRAMS = "frame_at", "push", "pull", "flux_of", "flux_slope"
 
 

@@ -56,6 +56,10 @@ class QuadratureSolver {
 
   constructor(system, shared) {
     [this.#system, this.#shared] = [system, shared];
+    for (const rule of [shared.equations, shared.forces, shared.recovery]) {
+      rule.trials = withSixRows(rule.trials);
+      rule.tests &&= withSixRows(rule.tests);
+    }
   }
 
   *solve(at) {

@@ -7,6 +7,18 @@ function readRow(flat, index, row) {
   return row;
 }
 
+/** Give a table of solenoidal fields its sixth row, which precision.py leaves out: b_s = -a_t. */
+function withSixRows(table) {
+  const [points, rows, n] = table.shape;
+  if (rows === 6) return table;
+  const whole = Object.assign(new Float32Array(6 * points * n), { shape: [points, 6, n] });
+  for (let q = 0; q < points; q++) {
+    whole.set(table.subarray(5 * q * n, 5 * (q + 1) * n), 6 * q * n);
+    for (let j = 0; j < n; j++) whole[(6 * q + 5) * n + j] = -table[(5 * q + 1) * n + j];
+  }
+  return whole;
+}
+
 /** The frames (points, 13) on one shape at one angle, with the rule's weights in their determinants. */
 function framesOf({ grid, morph, theta, weights }, { amplitudes, phi }) {
   const moved = morph ? plus(grid, 1, evaluate(morph, amplitudes)) : grid, frames = new Float64Array(13 * weights.length);
