@@ -58,6 +58,27 @@ def test_other_kinds_of_model(explore, bench, discretization, order, guess, spac
     assert_agrees(explore(model), model, 2)
 
 
+@pytest.mark.parametrize(
+    ("alpha", "reynolds", "label"), [((5.0, 5.0), (10.0, 40.0), "Reynolds number"), ((0.0, 9.0), (30.0, 30.0), "angle")]
+)
+def test_a_fixed_parameter_and_another_chord(explore, bench, alpha, reynolds, label):
+    space = parameter_space(alpha, reynolds)
+    ensemble = bench.solved(
+        bench.case("conforming", "piola", "naca0015", 24, 8, space=space), tensor_samples(space, "gauss", 5)
+    )
+    model = Model(replace(bench.trained(ensemble, Method(Sizing(3))).model.surrogate, chord=0.25))
+    explorer = explore(model)
+    assert explorer.page.locator(".parameter.fixed").count() == 1
+    explorer.page.locator("[type=range]:enabled").press("End")
+    explorer.settle()
+    flow = model.solve(alpha[1], reynolds=reynolds[1], estimate=True)
+    assert explorer.point() == pytest.approx((flow.alpha, flow.u_inf))
+    expected = [flow.reynolds, flow.cl, flow.cd, flow.cm, *(getattr(flow, name) for name in ESTIMATES)]
+    assert_allclose(explorer.read("reynolds", *FORCES, *ERRORS), expected, rtol=0, atol=1e-5)
+    assert label in explorer.page.text_content("#cl-polar")
+    assert explorer.page.evaluate("polars.result.flows.at(-1).cl") == pytest.approx(flow.cl, abs=1e-5)
+
+
 def test_continuation_rescues_a_useless_first_guess(explore, model):
     guess = replace(
         model.surrogate.reduced.solver.guess, series=np.full_like(model.surrogate.reduced.solver.guess.series, np.nan)
@@ -80,6 +101,10 @@ def test_polar_and_surface_pressure(explore, model):
 def test_fields(explore, model):
     explorer, flow = explore(model), model.solve(18, 5)
     explorer.enter(alpha=18, speed=5)
+    assert_fields_agree(explorer, flow)
+
+
+def assert_fields_agree(explorer, flow):
     script = """() => {
         const l = new LatticeFlow(payload.lattice, flow);
         const fields = [l.x, l.y, l.u, l.v, l.pressure(), l.vorticity(), l.streamFunction()];
@@ -91,9 +116,9 @@ def test_fields(explore, model):
 
     x, y, u, v, cp, vorticity, _ = fields[:, 3::4, ::7]
     points = np.stack([x, y], axis=-1)
-    assert_allclose(np.stack([u, v], axis=-1), flow.velocity(points) / 5, atol=1e-3)
-    assert_allclose(cp, 2 * flow.pressure(points) / 5**2, atol=1e-3)
-    by_x, by_y = ((flow.velocity(points + h) - flow.velocity(points - h)) / 2e-4 / 5 for h in 1e-4 * np.eye(2))
+    assert_allclose(np.stack([u, v], axis=-1), flow.velocity(points) / flow.u_inf, atol=1e-3)
+    assert_allclose(cp, 2 * flow.pressure(points) / flow.u_inf**2, atol=1e-3)
+    by_x, by_y = ((flow.velocity(points + h) - flow.velocity(points - h)) / 2e-4 / flow.u_inf for h in 1e-4 * np.eye(2))
     curl = by_x[..., 1] - by_y[..., 0]
     assert np.linalg.norm(vorticity - curl) < 0.15 * np.linalg.norm(curl)
 

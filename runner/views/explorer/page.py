@@ -17,7 +17,7 @@ from runner.views.explorer.quadrature import pointwise_script
 # They share one scope, and each may use those before it.
 SCRIPTS = (
     *("payload", "algebra", "fits", "newton", "affine", "rules", "quadrature", "shapes", "model", "polar", "lagging"),
-    *("fields", "raster", "picture", "charts", "readouts", "controls", "editor", "main"),
+    *("sizes", "fields", "raster", "picture", "charts", "readouts", "controls", "editor", "main"),
 )
 
 

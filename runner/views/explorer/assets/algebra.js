@@ -3,7 +3,11 @@
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 /** x + factor y */
-const plus = (x, factor, y) => x.map((value, i) => value + factor * y[i]);
+function plus(x, factor, y) {
+  const sum = new Float64Array(x.length);
+  for (let i = 0; i < sum.length; i++) sum[i] = x[i] + factor * y[i];
+  return sum;
+}
 
 /** The inner product of the first `count` entries. */
 function dot(x, y, count = x.length) {
@@ -11,6 +15,9 @@ function dot(x, y, count = x.length) {
   for (let i = 0; i < count; i++) sum += x[i] * y[i];
   return sum;
 }
+
+/** An array without its `shape`. A loop is compiled well only if it meets few kinds of array. */
+const plain = (array) => array.subarray();
 
 const norm = (x) => Math.sqrt(dot(x, x));
 
@@ -22,22 +29,31 @@ function normalised(x) {
   return x.map((value) => value / length);
 }
 
-/** The sum over k of weights[k] times row k of `rows`, which has one row for each weight. */
+/** The sum over k of weights[k] times row k of `rows`, which has one row for each weight. A short `sum` cuts the rows. */
 function combine(weights, rows, sum = new Float64Array(rows.length / weights.length)) {
-  const n = sum.length;
+  const n = (rows.length / weights.length) | 0, values = plain(rows);
   sum.fill(0);
   let k = 0;
-  // Three rows at a time, which saves two in three passes over the sum.
-  for (; k + 3 <= weights.length; k += 3) {
-    const a = weights[k], b = weights[k + 1], c = weights[k + 2];
-    const first = k * n, second = first + n, third = second + n;
-    for (let i = 0; i < n; i++) sum[i] += a * rows[first + i] + b * rows[second + i] + c * rows[third + i];
+  if (values instanceof Float32Array) {
+    for (; k + 6 <= weights.length; k += 6) addSixRows(sum, 0, sum.length, weights, k, values, k * n, n);
   }
   for (; k < weights.length; k++) {
-    const a = weights[k], first = k * n;
-    for (let i = 0; i < n; i++) sum[i] += a * rows[first + i];
+    const weight = weights[k], first = k * n;
+    for (let i = 0; i < sum.length; i++) sum[i] += weight * values[first + i];
   }
   return sum;
+}
+
+/**
+ * Add to `count` sums the combination of six rows of `values`, `n` apart, with six consecutive weights.
+ * The page spends most of its time here. `values` must be a plain Float32Array: a second kind would halve the speed.
+ */
+function addSixRows(sums, firstSum, count, weights, k, values, firstValue, n) {
+  const a = weights[k], b = weights[k + 1], c = weights[k + 2], d = weights[k + 3], e = weights[k + 4], f = weights[k + 5];
+  for (let j = firstSum, i = firstValue, end = firstSum + count; j < end; j++, i++) {
+    const firstThree = a * values[i] + b * values[i + n] + c * values[i + 2 * n];
+    sums[j] += firstThree + (d * values[i + 3 * n] + e * values[i + 4 * n] + f * values[i + 5 * n]);
+  }
 }
 
 /** Overwrite an n by n matrix with its LU factors, and return a solver. A singular matrix gives no finite answer. */

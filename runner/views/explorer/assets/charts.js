@@ -46,7 +46,7 @@ function curveThrough(points) {
 
 /** `xRange` runs from left to right and `yRange` upward. `lines` are point lists by CSS class, and `unstable` ranges of x. */
 function drawChart(svg, { xRange, yRange, xLabel, lines, marker, unstable = [] }) {
-  const { left, top } = MARGIN, right = svg.clientWidth - MARGIN.right, bottom = svg.clientHeight - MARGIN.bottom;
+  const { left, top } = MARGIN, { width, height } = sizeOf(svg), right = width - MARGIN.right, bottom = height - MARGIN.bottom;
   const toX = (x) => left + ((x - xRange[0]) / (xRange[1] - xRange[0])) * (right - left);
   const toY = (y) => bottom + ((y - yRange[0]) / (yRange[1] - yRange[0])) * (top - bottom);
   const parts = [], add = (...element) => parts.push(svgElement(...element));

@@ -124,10 +124,10 @@ class ShapeEditor {
   }
 
   draw() {
-    const { clientWidth: width, clientHeight: height } = byId("outline"), [low, high] = this.#heights;
+    const { width, height } = sizeOf(byId("outline")), [low, high] = this.#heights;
     const scale = Math.min(width - 2 * EDITOR_MARGIN, (height - EDITOR_MARGIN) / (high - low));
     const project = ([x, y]) => [width / 2 + scale * x, height / 2 - scale * (y - (low + high) / 2)];
-    const path = (polygon) => `M${polygon.map((point) => project(point).map((value) => value.toFixed(1))).join("L")}Z`;
+    const path = (polygon) => `M${thinned(polygon).map((point) => project(point).map((value) => value.toFixed(1))).join("L")}Z`;
     const polygon = this.#family.polygon(this.values), refused = Boolean(this.#family.fault(this.values));
     byId("ghost").setAttribute("d", path(this.#family.polygon(this.#family.baseValues)));
     setAttributes(byId("section"), { d: path(polygon), class: refused ? "refused" : "" });

@@ -1,9 +1,10 @@
 // Ties the controls to the model, and redraws at most once a frame.
 
 // Milliseconds of a frame for the flow, and for each of its estimate and its polar while it moves and while it rests.
-const FLOW_BUDGET = 80, MOVING_BUDGET = 6, RESTING_BUDGET = 25;
+const FLOW_BUDGET = 250, MOVING_BUDGET = 6, RESTING_BUDGET = 25;
 
 let flow = null;
+let painted; // the flow in the picture
 let outdated = true;
 let frame = 0;
 
@@ -28,6 +29,11 @@ function invalidate() {
   requestFrame();
 }
 
+function repaint() {
+  painted = undefined;
+  invalidate();
+}
+
 function requestFrame() {
   document.body.setAttribute("aria-busy", true);
   frame ||= requestAnimationFrame(render);
@@ -36,32 +42,34 @@ function requestFrame() {
 function render() {
   frame = 0;
   const point = [alpha.value, clamp(speed.value / payload.speedPerReynolds, ...reynoldsNumbers), ...editor.values];
+  const fault = model.family.fault(point.slice(SHAPE));
   const moving = flows.advance(point, FLOW_BUDGET) || outdated, budget = moving ? MOVING_BUDGET : RESTING_BUDGET;
-  if (moving) renderFlow(point);
   outdated = false;
+  flow = fault ? null : flows.result;
   if (flow) estimates.advance(flow.point, budget);
-  polars.advance(sweep.startOf(point), budget);
+  const newPolar = polars.advance(sweep.startOf(point), budget);
 
-  document.body.classList.toggle("behind", !flows.current);
+  if (flow !== painted) paint(flow?.reynolds ?? point[REYNOLDS]);
+  if (moving) editor.draw();
+  if (moving || newPolar) {
+    for (const name of FORCES) drawPolar(byId(`${name}-polar`), name, sweep, polars, flow);
+    drawSurfacePressure(byId("surface"), polars.result?.flows ?? [], flow);
+  }
+  show("reynolds", point[REYNOLDS], (value) => short(value, 4));
+  showFlow(flow, fault, flows);
   showErrors(flow, estimates);
-  for (const name of FORCES) drawPolar(byId(`${name}-polar`), name, sweep, polars, flow);
-  drawSurfacePressure(byId("surface"), polars.result?.flows ?? [], flow);
   if (flows.current && polars.current && (!flow || estimates.current)) document.body.setAttribute("aria-busy", false);
   else requestFrame();
 }
 
-function renderFlow(point) {
-  const fault = model.family.fault(point.slice(SHAPE)), field = document.querySelector("[name=field]:checked").value;
-  flow = fault ? null : flows.result;
-  editor.draw();
+function paint(reynolds) {
+  const field = document.querySelector("[name=field]:checked").value;
   picture.draw(flow, field);
-  const range = FIELDS[field].range(flow?.reynolds ?? point[REYNOLDS]);
-  drawColourBar(byId("colour-bar"), FIELDS[field].label, payload.colours[field], range);
-  show("reynolds", point[REYNOLDS], (value) => short(value, 4));
-  showFlow(flow, fault, flows);
+  drawColourBar(byId("colour-bar"), FIELDS[field].label, payload.colours[field], FIELDS[field].range(reynolds));
+  painted = flow;
 }
 
-byId("field").addEventListener("change", invalidate);
-new ResizeObserver(invalidate).observe(byId("lines"));
+byId("field").addEventListener("change", repaint);
+watchSizes(document.querySelectorAll("canvas, svg"), repaint);
 alpha.slideTo(0.8);
 speed.slideTo(0.8);

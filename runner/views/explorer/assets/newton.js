@@ -5,7 +5,7 @@
 // `*linearise(x, reynolds)`, which gives the `residual`, its `jacobian` (a row for each equation) and `byReynolds`.
 
 const NEWTON_TOLERANCE = 1e-5; // of the last update, which leaves an error of about its square
-const CHORD_TOLERANCE = 1e-6; // of the last update with old factors, which leaves less than itself
+const CHORD_TOLERANCE = 1e-5; // of the last update with old factors, which leaves less than itself
 const CHORD_STEPS = 20;
 
 /** The H1 seminorm of an update over that of the velocity. */

@@ -20,7 +20,7 @@ class Picture {
 
   /** The `ghost` is the polygon of a base shape, and may be empty. */
   constructor(colours, lines, payload, ghost) {
-    this.#ghost = ghost;
+    this.#ghost = thinned(ghost);
     this.#colours = colours.getContext("2d");
     this.#lines = lines.getContext("2d");
     this.#reference = payload.lattice;
@@ -30,7 +30,7 @@ class Picture {
 
   /** Draw a field by its name. Without a flow the picture is left empty. */
   draw(flow, name) {
-    const { clientWidth: width, clientHeight: height } = this.#lines.canvas;
+    const { width, height } = sizeOf(this.#lines.canvas);
     if (!width || !height) return;
     resetCanvas(this.#colours, Math.min(devicePixelRatio, Math.sqrt(MAX_PIXELS / (width * height))));
     resetCanvas(this.#lines, devicePixelRatio);
@@ -97,7 +97,7 @@ class Picture {
 /** Clear a canvas, and give it `density` pixels for each of its CSS pixels. */
 function resetCanvas(context, density) {
   const { canvas } = context;
-  const width = Math.ceil(canvas.clientWidth * density), height = Math.ceil(canvas.clientHeight * density);
+  const width = Math.ceil(sizeOf(canvas).width * density), height = Math.ceil(sizeOf(canvas).height * density);
   if (canvas.width === width && canvas.height === height) context.clearRect(0, 0, width, height);
   else Object.assign(canvas, { width, height });
 }

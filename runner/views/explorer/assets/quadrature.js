@@ -1,6 +1,6 @@
 // The block solver on quadrature rules, as in runner/online/quadrature.py.
 
-const JACOBIAN_POINTS = 40; // between two chances to draw a frame
+const JACOBIAN_POINTS = 16; // between two chances to draw a frame
 const NEARBY = 0.5; // in each unit coordinate: so far, the last solution tells how the guess errs
 const CLOSE_TO_GUESS = 0.1; // the relative distance beyond which a solution may be another flow, and is not followed
 

@@ -15,6 +15,7 @@ function show(id, value, format, otherwise = "—") {
 /** Without a flow, the `fault` of its shape is the reason, or else that the Lagging `flows` found none. */
 function showFlow(flow, fault, flows) {
   byId("failure").hidden = Boolean(flow || fault) || !flows.current;
+  document.body.classList.toggle("behind", !flows.current);
   byId("refusal").hidden = !fault;
   byId("fault").textContent = fault;
   byId("unstable").hidden = flow?.stable !== false;

@@ -33,17 +33,17 @@ function framesOf({ grid, morph, theta, weights }, { amplitudes, phi }) {
 
 /** The combination of the first fields of a table, whose rows come in sixes. */
 function evaluate(table, coefficients) {
-  const n = table.shape[2], jets = new Float64Array(table.length / n);
+  const n = table.shape[2], values = plain(table), weights = plain(coefficients), jets = new Float64Array(table.length / n);
   for (let row = 0; row < jets.length; row += 6) {
     let a = 0, b = 0, c = 0, d = 0, e = 0, f = 0;
-    for (let j = 0, i = row * n; j < coefficients.length; j++, i++) {
-      const weight = coefficients[j];
-      a += weight * table[i];
-      b += weight * table[i + n];
-      c += weight * table[i + 2 * n];
-      d += weight * table[i + 3 * n];
-      e += weight * table[i + 4 * n];
-      f += weight * table[i + 5 * n];
+    for (let j = 0, i = row * n; j < weights.length; j++, i++) {
+      const weight = weights[j];
+      a += weight * values[i];
+      b += weight * values[i + n];
+      c += weight * values[i + 2 * n];
+      d += weight * values[i + 3 * n];
+      e += weight * values[i + 4 * n];
+      f += weight * values[i + 5 * n];
     }
     (jets[row] = a), (jets[row + 1] = b), (jets[row + 2] = c), (jets[row + 3] = d), (jets[row + 4] = e), (jets[row + 5] = f);
   }
@@ -51,19 +51,7 @@ function evaluate(table, coefficients) {
 }
 
 /** The transpose of `evaluate`, for the first `count` fields. */
-function tested(table, flux, count) {
-  const n = table.shape[2], sums = new Float64Array(count);
-  for (let row = 0; row < flux.length; row += 6) addSixRows(sums, 0, count, flux, row, table, row * n, n);
-  return sums;
-}
-
-/** Add to `count` sums the combination of six rows of `values`, `n` apart, with six consecutive weights. */
-function addSixRows(sums, firstSum, count, weights, k, values, firstValue, n) {
-  const a = weights[k], b = weights[k + 1], c = weights[k + 2], d = weights[k + 3], e = weights[k + 4], f = weights[k + 5];
-  for (let j = firstSum, i = firstValue, end = firstSum + count; j < end; j++, i++) {
-    sums[j] += a * values[i] + b * values[i + n] + c * values[i + 2 * n] + (d * values[i + 3 * n] + e * values[i + 4 * n] + f * values[i + 5 * n]);
-  }
-}
+const tested = (table, flux, count) => combine(flux, table, new Float64Array(count));
 
 /** What a test's jets are multiplied by in the residual. */
 function fluxes(frames, jets, reynolds) {
@@ -95,15 +83,17 @@ const TANGENT_SCRATCH = Array.from({ length: 5 }, () => new Float64Array(6));
 
 /** Add the part of the points from `first` to before `last` to the Jacobian (m, m) on the first m modes. */
 function addJacobian(jacobian, m, trials, frames, jets, reynolds, first, last) {
-  const n = trials.shape[2], frame = new Float64Array(13), six = new Float64Array(6);
-  const tangents = new Float64Array(36), changes = new Float64Array(6 * m);
+  const n = trials.shape[2], values = plain(trials), frame = new Float64Array(13), six = new Float64Array(6);
+  const tangents = new Float64Array(36), sums = new Float64Array(6 * m);
+  const changes = new Float32Array(6 * m); // of each of a point's fluxes with each mode
   for (let q = first; q < last; q++) {
     const firstMode = 6 * q * n + 1;
     tangentsAt(readRow(frames, q, frame), readRow(jets, q, six), reynolds, tangents);
-    changes.fill(0);
-    for (let k = 0; k < 6; k++) addSixRows(changes, k * m, m, tangents, 6 * k, trials, firstMode, n);
+    sums.fill(0);
+    for (let k = 0; k < 6; k++) addSixRows(sums, k * m, m, tangents, 6 * k, values, firstMode, n);
+    changes.set(sums);
     for (let i = 0; i < m; i++) {
-      for (let k = 0; k < 6; k++) six[k] = trials[firstMode + k * n + i];
+      for (let k = 0; k < 6; k++) six[k] = values[firstMode + k * n + i];
       addSixRows(jacobian, i * m, m, six, 0, changes, 0, m);
     }
   }

@@ -6,6 +6,9 @@ const roundToEven = (value) => (Math.abs(value % 1) === 0.5 ? 2 * Math.round(val
 const pointsOf = (polygon) => Array.from({ length: polygon.length / 2 }, (_, i) => [polygon[2 * i], polygon[2 * i + 1]]);
 const noseOf = (points) => points.reduce((nose, [x], i) => (x < points[nose][0] ? i : nose), 0);
 
+/** Enough of a polygon's points to draw it. */
+const thinned = (points) => points.filter((_, i) => i % Math.ceil(points.length / 300) === 0);
+
 /** A family whose values are the amplitudes of its modes: Kulfan's, or one shape alone. */
 class Family {
   constructor(tables) {
