@@ -37,6 +37,6 @@ def _form(parts: list[Form], dtype: str) -> Json:
 
 def _leading_terms(guess: FirstGuess, size: int) -> Json:
     """The Chebyshev series up to the degrees of an unrefined guess."""
-    highest = START.get(len(guess.degrees), ())
-    kept = np.all(guess.degrees.T <= highest, axis=1)
+    highest = np.array(START.get(len(guess.degrees), ()))
+    kept = np.all(guess.degrees <= highest[:, None], axis=0)
     return {"degrees": guess.degrees.T[kept].tolist(), "series": packed(guess.series[kept, :size], "f4")}

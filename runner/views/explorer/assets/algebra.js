@@ -49,7 +49,8 @@ function combine(weights, rows, sum = new Float64Array(rows.length / weights.len
  * The page spends most of its time here. `values` must be a plain Float32Array: a second kind would halve the speed.
  */
 function addSixRows(sums, firstSum, count, weights, k, values, firstValue, n) {
-  const a = weights[k], b = weights[k + 1], c = weights[k + 2], d = weights[k + 3], e = weights[k + 4], f = weights[k + 5];
+  const a = weights[k], b = weights[k + 1], c = weights[k + 2];
+  const d = weights[k + 3], e = weights[k + 4], f = weights[k + 5];
   for (let j = firstSum, i = firstValue, end = firstSum + count; j < end; j++, i++) {
     const firstThree = a * values[i] + b * values[i + n] + c * values[i + 2 * n];
     sums[j] += firstThree + (d * values[i + 3 * n] + e * values[i + 4 * n] + f * values[i + 5 * n]);

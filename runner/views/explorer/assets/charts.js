@@ -44,15 +44,17 @@ function curveThrough(points) {
   return points.map((point, i) => (known(i) ? piece(point, i) : "")).join("");
 }
 
-/** `xRange` runs from left to right and `yRange` upward. `lines` are point lists by CSS class, and `unstable` ranges of x. */
+/** `xRange` runs from left to right and `yRange` upward. `lines` are points by CSS class; `unstable` ranges of x. */
 function drawChart(svg, { xRange, yRange, xLabel, lines, marker, unstable = [] }) {
-  const { left, top } = MARGIN, { width, height } = sizeOf(svg), right = width - MARGIN.right, bottom = height - MARGIN.bottom;
+  const { left, top } = MARGIN, { width, height } = sizeOf(svg);
+  const right = width - MARGIN.right, bottom = height - MARGIN.bottom;
   const toX = (x) => left + ((x - xRange[0]) / (xRange[1] - xRange[0])) * (right - left);
   const toY = (y) => bottom + ((y - yRange[0]) / (yRange[1] - yRange[0])) * (top - bottom);
   const parts = [], add = (...element) => parts.push(svgElement(...element));
   for (const [from, to] of unstable.map((range) => range.map(toX))) {
     add("rect", { class: "unstable", x: from, y: top, width: to - from, height: bottom - top });
-    const anchor = from + to > left + right ? { class: "unstable beside", x: to - 3 } : { class: "unstable", x: from + 3 };
+    const onTheRight = from + to > left + right;
+    const anchor = onTheRight ? { class: "unstable beside", x: to - 3 } : { class: "unstable", x: from + 3 };
     add("text", { ...anchor, y: bottom - 4 }, "unstable");
   }
   for (const x of ticks(...xRange, right - left > 170 ? 6 : 4)) {

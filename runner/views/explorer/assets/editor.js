@@ -53,8 +53,8 @@ class Handles {
 
   set values(values) {
     this.#values = values;
-    const lists = this.#family.tables.groups.map(([name, places]) => `${name}=[${places.map((i) => values[i]).join(", ")}]`);
-    byId("weights").textContent = lists.join(", ");
+    const list = ([name, places]) => `${name}=[${places.map((i) => values[i]).join(", ")}]`;
+    byId("weights").textContent = this.#family.tables.groups.map(list).join(", ");
     this.#changed();
   }
 
@@ -111,8 +111,9 @@ class ShapeEditor {
     this.#family = family;
     this.#controls = new SHAPE_CONTROLS[payload.family.kind](family, axes, changed);
     this.#controls.values = family.baseValues;
-    // The view holds the shapes with the first, some or all of the values at one end of their range.
-    const corners = axes.flatMap((_, k) => [0, 1].map((end) => axes.map(({ low, high }, i) => ((i <= k) ^ end ? low : high))));
+    // The view holds the shapes whose first values are at one end of their range, and the rest at the other.
+    const corner = (last, first, rest) => axes.map((axis, i) => axis[i <= last ? first : rest]);
+    const corners = axes.flatMap((_, last) => [corner(last, "low", "high"), corner(last, "high", "low")]);
     const heights = corners.flatMap((values) => family.polygon(values).map(([, y]) => y)).sort((a, b) => a - b);
     this.#heights = [heights[0], heights.at(-1)];
     byId("reset").addEventListener("click", () => (this.#controls.values = family.baseValues));
@@ -127,7 +128,7 @@ class ShapeEditor {
     const { width, height } = sizeOf(byId("outline")), [low, high] = this.#heights;
     const scale = Math.min(width - 2 * EDITOR_MARGIN, (height - EDITOR_MARGIN) / (high - low));
     const project = ([x, y]) => [width / 2 + scale * x, height / 2 - scale * (y - (low + high) / 2)];
-    const path = (polygon) => `M${thinned(polygon).map((point) => project(point).map((value) => value.toFixed(1))).join("L")}Z`;
+    const path = (polygon) => `M${thinned(polygon).map(project).join("L")}Z`;
     const polygon = this.#family.polygon(this.values), refused = Boolean(this.#family.fault(this.values));
     byId("ghost").setAttribute("d", path(this.#family.polygon(this.#family.baseValues)));
     setAttributes(byId("section"), { d: path(polygon), class: refused ? "refused" : "" });

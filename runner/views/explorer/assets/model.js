@@ -64,7 +64,8 @@ class Model {
     const distance = (short, long) => long.reduce((sum, value, i) => sum + (value - (short[i] ?? 0)) ** 2, 0);
     const toSites = Array.from({ length: sites.shape[0] }, (_, i) => distance(flow.unit, row(sites, i)));
     const nearest = toSites.indexOf(Math.min(...toSites)), [velocityTail, pressureTail] = row(tails, nearest);
-    const gap = row(gaps, nearest).reduce((sum, rate, i) => sum + (rate * (row(sites, nearest)[i] - flow.unit[i])) ** 2, 0);
+    const offsets = plus(row(sites, nearest), -1, flow.unit);
+    const gap = row(gaps, nearest).reduce((sum, rate, i) => sum + (rate * offsets[i]) ** 2, 0);
     const velocityNorm = this.payload.solvers.richer.liftNorm ** 2 + 2 * dot(rich.x, liftProducts) + dot(rich.x, rich.x);
     const velocity = distance(flow.x, rich.x) / velocityNorm + velocityTail ** 2 + gap;
     const pressure = distance(flow.pressure, rich.pressure) / dot(rich.pressure, rich.pressure) + pressureTail ** 2 + gap;

@@ -83,7 +83,10 @@ class Picture {
 
   #drawGhost(phi) {
     const context = this.#lines, cos = Math.cos(phi), sin = Math.sin(phi);
-    const turned = { x: this.#ghost.map(([x, y]) => cos * x - sin * y), y: this.#ghost.map(([x, y]) => sin * x + cos * y) };
+    const turned = {
+      x: this.#ghost.map(([x, y]) => cos * x - sin * y),
+      y: this.#ghost.map(([x, y]) => sin * x + cos * y),
+    };
     const [x, y] = this.#project(turned, context.canvas);
     context.save();
     context.beginPath();

@@ -3,7 +3,9 @@
 const POLAR_POINTS = 15;
 const STABILITY_POINTS = 141;
 
-const evenlySpaced = ({ low, high }, count) => Array.from({ length: count }, (_, i) => low + ((high - low) * i) / (count - 1));
+function evenlySpaced({ low, high }, count) {
+  return Array.from({ length: count }, (_, i) => low + ((high - low) * i) / (count - 1));
+}
 
 class Sweep {
   #model;

@@ -82,7 +82,8 @@ class QuadratureSolver {
       // From here on the start is Python's, so that where there are several flows, the way here does not choose.
       this.#inverse = factorise(yield* equations.jacobian(guess, at.reynolds), system.modes);
       QuadratureSolver.#newestInverses.set(system, this.#inverse);
-      x = (yield* chord(equations, guess, at.reynolds, this.#inverse)) ?? (yield* fromGuess(equations, guess, at.reynolds));
+      x = yield* chord(equations, guess, at.reynolds, this.#inverse);
+      x ??= yield* fromGuess(equations, guess, at.reynolds);
     }
     this.#last = x && this.#isClose(x, guess) ? { unit: at.unit, offset: plus(x, -1, guess) } : null;
     return x;

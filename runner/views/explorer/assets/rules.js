@@ -33,7 +33,8 @@ function framesOf({ grid, morph, theta, weights }, { amplitudes, phi }) {
 
 /** The combination of the first fields of a table, whose rows come in sixes. */
 function evaluate(table, coefficients) {
-  const n = table.shape[2], values = plain(table), weights = plain(coefficients), jets = new Float64Array(table.length / n);
+  const n = table.shape[2], values = plain(table), weights = plain(coefficients);
+  const jets = new Float64Array(table.length / n);
   for (let row = 0; row < jets.length; row += 6) {
     let a = 0, b = 0, c = 0, d = 0, e = 0, f = 0;
     for (let j = 0, i = row * n; j < weights.length; j++, i++) {
@@ -45,7 +46,8 @@ function evaluate(table, coefficients) {
       e += weight * values[i + 4 * n];
       f += weight * values[i + 5 * n];
     }
-    (jets[row] = a), (jets[row + 1] = b), (jets[row + 2] = c), (jets[row + 3] = d), (jets[row + 4] = e), (jets[row + 5] = f);
+    (jets[row] = a), (jets[row + 1] = b), (jets[row + 2] = c);
+    (jets[row + 3] = d), (jets[row + 4] = e), (jets[row + 5] = f);
   }
   return jets;
 }
