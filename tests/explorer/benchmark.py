@@ -19,7 +19,7 @@ from runner.results.model import load_model
 from runner.views.explorer.page import write_explorer
 from tests.explorer.conftest import BROWSERS, QUIET, Explorer
 
-FRAMES, POINTS = 150, 100
+FRAMES, POINTS = 80, 50
 
 # One move to an animation frame, there and back. It gives the times at which a new flow had been drawn.
 DRAG = """async ([control, y, frames]) => {
