@@ -1,6 +1,7 @@
 """Arrays as JSON. assets/payload.js reads them."""
 
 from base64 import b64encode
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from runner.online.force_tests import ForceTests
 from runner.runtime.arrays import Array
 
 RUN = 32  # integers that share a number of bits, and so fill that many 32-bit words
-FIT_STEP = 1e-5  # of a fit's weights, over the size of its values
+LARGE_FIT, FIT_ERROR = 30_000, 1e-3  # so many weights are rounded, if that changes the fit's values by less than this
 
 Json = dict[str, Any]
 
@@ -48,19 +49,23 @@ def modes(values: Array, sizes: Array, step: float) -> Json:
 def fit(fitted: KernelFit | None) -> Json | None:
     if fitted is None:
         return None
-    weights, step = fitted.weights, FIT_STEP * np.sqrt(np.mean(fitted(fitted.sites) ** 2))
-    cancelling = not abs(weights).max() < step * 2**23  # quantised values are read in single precision
     return {
         "reach": REACH,
-        "weights": packed(weights)
-        if cancelling
-        else quantised(weights, np.full(len(weights), 2 ** np.floor(np.log2(step)))),
+        "weights": packed(fitted.weights, "f4" if _single_precision_pays(fitted) else "f8"),
         **{name: packed(getattr(fitted, name)) for name in ("sites", "lengths", "mean")},
     }
 
 
 def force_tests(tests: ForceTests) -> Json:
     return {"motions": packed(tests.motions), "adjoints": fit(tests.adjoints)}
+
+
+def _single_precision_pays(fitted: KernelFit) -> bool:
+    """The weights may be far larger than the values, and cancel, so the effect of rounding them is measured."""
+    if fitted.weights.size < LARGE_FIT:
+        return False
+    exact, rounded = fitted(fitted.sites), replace(fitted, weights=fitted.weights.astype(np.float32))(fitted.sites)
+    return bool(np.linalg.norm(rounded - exact) < FIT_ERROR * np.linalg.norm(exact))
 
 
 def _bit_runs(runs: Array) -> tuple[Array, Array]:

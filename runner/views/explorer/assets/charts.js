@@ -1,6 +1,6 @@
 // Line charts and the colour bar.
 
-const MARGIN = { left: 42, right: 10, top: 8, bottom: 34 };
+const MARGIN = { left: 42, right: 10, top: 12, bottom: 34 };
 
 const withMinus = (text) => text.replace(/^-(?=[0.]*$)/, "").replace(/^-/, "−");
 const short = (value, digits = 6) => withMinus(String(Number(value.toPrecision(digits))));
@@ -54,8 +54,8 @@ function drawChart(svg, { xRange, yRange, xLabel, lines, marker, unstable = [] }
   for (const [from, to] of unstable.map((range) => range.map(toX))) {
     add("rect", { class: "unstable", x: from, y: top, width: to - from, height: bottom - top });
     const onTheRight = from + to > left + right;
-    const anchor = onTheRight ? { class: "unstable beside", x: to - 3 } : { class: "unstable", x: from + 3 };
-    add("text", { ...anchor, y: bottom - 4 }, "unstable");
+    const anchor = onTheRight ? { class: "unstable beside", x: to } : { class: "unstable", x: from };
+    add("text", { ...anchor, y: top - 3 }, "unstable");
   }
   for (const x of ticks(...xRange, right - left > 170 ? 6 : 4)) {
     add("path", { class: x ? "grid" : "zero", d: `M${toX(x)},${top}V${bottom}` });

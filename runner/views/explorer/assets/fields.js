@@ -22,6 +22,25 @@ const FIELDS = {
   },
 };
 
+/** A reference lattice with every second ray and ring, from the wall to the outermost. */
+function coarsened(reference) {
+  const [rings, rays] = reference.x.shape, count = rings * rays;
+  const keptRings = [...Array(rings).keys()].filter((ring) => ring === 0 || (rings - 1 - ring) % 2 === 0);
+  const kept = keptRings.flatMap((ring) => Array.from({ length: rays / 2 }, (_, k) => ring * rays + 2 * k));
+  // Each of the modes has `width` values at a point.
+  const pick = (values, width = 1) => {
+    const picked = new Float32Array((values.length / count) * kept.length);
+    for (let first = 0, i = 0; first < values.length; first += count * width) {
+      for (const point of kept) for (let k = 0; k < width; k++) picked[i++] = values[first + point * width + k];
+    }
+    return picked;
+  };
+  const coarse = { shifts: pick(reference.shifts, 2), gradients: pick(reference.gradients, 4) };
+  for (const name of ["x", "y", "theta", "g", "u", "v", "pressure"]) coarse[name] = pick(reference[name]);
+  coarse.x.shape = [keptRings.length, rays / 2];
+  return coarse;
+}
+
 /** Point `ring * rays + ray` lies at (x, y) and has the velocity (u, v). Ring 0 is the wall. */
 class LatticeFlow {
   #reference;

@@ -3,8 +3,12 @@
 // Milliseconds of a frame for the flow, and for each of its estimate and its polar while it moves and while it rests.
 const FLOW_BUDGET = 250, MOVING_BUDGET = 6, RESTING_BUDGET = 25;
 
+// While the flow moves, a solve that took longer than this is drawn as a draft, until it has rested for so long.
+const SLOW_SOLVE = 10, REST = 150;
+
 let flow = null;
 let painted; // the flow in the picture
+let draftTime = null; // when that was drawn, if it is a draft
 let outdated = true;
 let frame = 0;
 
@@ -49,7 +53,9 @@ function render() {
   if (flow) estimates.advance(flow.point, budget);
   const newPolar = polars.advance(sweep.startOf(point), budget);
 
-  if (flow !== painted) paint(flow?.reynolds ?? point[REYNOLDS]);
+  const reynolds = flow?.reynolds ?? point[REYNOLDS];
+  if (flow !== painted) paint(reynolds, flows.time > SLOW_SOLVE);
+  else if (draftTime !== null && performance.now() > draftTime + REST) paint(reynolds, false);
   if (moving) editor.draw();
   if (moving || newPolar) {
     for (const name of FORCES) drawPolar(byId(`${name}-polar`), name, sweep, polars, flow);
@@ -58,15 +64,16 @@ function render() {
   show("reynolds", point[REYNOLDS], (value) => short(value, 4));
   showFlow(flow, fault, flows);
   showErrors(flow, estimates);
-  if (flows.current && polars.current && (!flow || estimates.current)) document.body.setAttribute("aria-busy", false);
+  const solved = flows.current && polars.current && (!flow || estimates.current);
+  if (solved && draftTime === null) document.body.setAttribute("aria-busy", false);
   else requestFrame();
 }
 
-function paint(reynolds) {
+function paint(reynolds, draft) {
   const field = document.querySelector("[name=field]:checked").value;
-  picture.draw(flow, field);
+  picture.draw(flow, field, draft);
   drawColourBar(byId("colour-bar"), FIELDS[field].label, payload.colours[field], FIELDS[field].range(reynolds));
-  painted = flow;
+  [painted, draftTime] = [flow, draft ? performance.now() : null];
 }
 
 byId("field").addEventListener("change", repaint);

@@ -12,9 +12,10 @@ const STREAM_LEVELS = [0.001, 0.006, 0.018, ...Array.from({ length: 24 }, (_, k)
 class Picture {
   #colours;
   #lines;
-  #reference;
+  #reach;
+  #fine;
+  #coarse;
   #palettes;
-  #corners;
   #image;
   #ghost;
 
@@ -23,28 +24,29 @@ class Picture {
     this.#ghost = thinned(ghost);
     this.#colours = colours.getContext("2d");
     this.#lines = lines.getContext("2d");
-    this.#reference = payload.lattice;
+    this.#reach = payload.lattice.reach;
     this.#palettes = payload.colours;
-    this.#corners = triangulate(...payload.lattice.x.shape);
+    const withTriangles = (reference) => ({ reference, corners: triangulate(...reference.x.shape) });
+    [this.#fine, this.#coarse] = [payload.lattice, coarsened(payload.lattice)].map(withTriangles);
   }
 
-  /** Draw a field by its name. Without a flow the picture is left empty. */
-  draw(flow, name) {
+  /** Draw a field by its name, as a `draft` on a quarter of the points. Without a flow the picture is left empty. */
+  draw(flow, name, draft) {
     const { width, height } = sizeOf(this.#lines.canvas);
     if (!width || !height) return;
     resetCanvas(this.#colours, Math.min(devicePixelRatio, Math.sqrt(MAX_PIXELS / (width * height))));
     resetCanvas(this.#lines, devicePixelRatio);
     if (!flow) return;
-    const lattice = new LatticeFlow(this.#reference, flow);
-    this.#fill(lattice, name, FIELDS[name].range(flow.reynolds));
-    this.#outline(lattice, FIELDS[name].ink);
+    const { reference, corners } = draft ? this.#coarse : this.#fine, lattice = new LatticeFlow(reference, flow);
+    this.#fill(lattice, corners, name, FIELDS[name].range(flow.reynolds));
+    this.#outline(lattice, corners, FIELDS[name].ink);
     this.#drawGhost(flow.phi);
   }
 
   /** Points in a canvas's pixels. The body sits upstream of the middle, and no corner leaves the lattice. */
   #project(lattice, { width, height }) {
     const left = 0.36 * width;
-    const scale = Math.max(height / 2 / HALF_HEIGHT, Math.hypot(width - left, height / 2) / this.#reference.reach);
+    const scale = Math.max(height / 2 / HALF_HEIGHT, Math.hypot(width - left, height / 2) / this.#reach);
     const x = new Float64Array(lattice.x.length), y = new Float64Array(x.length);
     for (let i = 0; i < x.length; i++) {
       x[i] = left + scale * lattice.x[i];
@@ -53,21 +55,21 @@ class Picture {
     return [x, y];
   }
 
-  #fill(lattice, name, [low, high]) {
+  #fill(lattice, corners, name, [low, high]) {
     const { width, height } = this.#colours.canvas, palette = new Uint32Array(this.#palettes[name].buffer);
     if (this.#image?.width !== width || this.#image?.height !== height) this.#image = new ImageData(width, height);
     const shades = FIELDS[name].values(lattice);
     for (let i = 0; i < shades.length; i++) shades[i] = ((shades[i] - low) / (high - low)) * palette.length;
-    fillTriangles(this.#image, this.#corners, ...this.#project(lattice, this.#image), shades, palette);
+    fillTriangles(this.#image, corners, ...this.#project(lattice, this.#image), shades, palette);
     this.#colours.putImageData(this.#image, 0, 0);
   }
 
-  #outline(lattice, ink) {
+  #outline(lattice, corners, ink) {
     const context = this.#lines, { width, height } = context.canvas;
     const [x, y] = this.#project(lattice, context.canvas);
     const visible = (px, py) => px >= 0 && px <= width && py >= 0 && py <= height;
     context.beginPath();
-    traceContours(this.#corners, x, y, lattice.streamFunction(), STREAM_LEVELS, (x0, y0, x1, y1) => {
+    traceContours(corners, x, y, lattice.streamFunction(), STREAM_LEVELS, (x0, y0, x1, y1) => {
       if (!visible(x0, y0) && !visible(x1, y1)) return;
       context.moveTo(x0, y0);
       context.lineTo(x1, y1);
