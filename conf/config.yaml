@@ -13,7 +13,6 @@ defaults:
   - experiment: null
   - override hydra/help: runner
 
-airfoil: naca0015
 domain: paper
 parameters:
   alpha: [-35, 35]

@@ -14,7 +14,6 @@ from runner.config import schema
 from runner.config.composition import compose_keywords
 from runner.config.relevance import idle_keys
 from runner.config.settings import check
-from runner.results.exact import solve_flow
 from runner.results.flow import Flow
 from runner.results.model import Model
 from runner.studies.single import plan_solve
@@ -27,10 +26,7 @@ log = logging.getLogger(__name__)
 def solve(**keywords: Any) -> Flow:
     """One high-fidelity flow, as in solve(airfoil="naca4412", alpha=5, reynolds=60)."""
     with _settings("solve", keywords) as (config, cache):
-        case = plan_solve(config, cache, cores.share(None, config.workers))
-        return solve_flow(
-            case, case.space.low, config.viscosity, config.chord or 1.0, config.checks, config.stability
-        ).flow
+        return plan_solve(config, cache, cores.share(None, config.workers)).solve().flow
 
 
 def train(**keywords: Any) -> Model:

@@ -6,6 +6,7 @@ defaults:
   - override /supremizers: pod
 
 forces: residual
+checks: false
 pod:
   weights: quadrature
 mlflow:

@@ -22,6 +22,8 @@ from runner.runtime.arrays import Array
 from runner.splines.construction import DISCRETIZATIONS
 
 DEGREES, LOG_REYNOLDS = 40.0, 2.5  # changes that alter a flow wholly
+SWINGING_WAKE = 2.5  # a wake that swings with the angle takes so many times more samples than its change suggests
+LEAST_NEED = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,17 @@ class AirfoilCase:
         body, domain, around = self.body, DOMAINS[self.domain], self.mesh.around
         inflow = np.cos(2 * np.pi * domain.outer_rays((np.arange(around) + 0.5) / around)) < 0
         motions = partial(body_motions, piola=body.piola)
-        return Problem(self.key, body.elements, self.mapping, self.rotation, body.morph, inflow, motions, domain.sponge)
+        return Problem(
+            self.key,
+            body.elements,
+            self.mapping,
+            self.rotation,
+            body.morph,
+            inflow,
+            motions,
+            domain.sponge,
+            domain.remoteness,
+        )
 
     @cached_property
     def controls(self) -> AirfoilControls:
@@ -76,6 +88,12 @@ class AirfoilCase:
     def title(self) -> str:
         words = self.outline.name, self.discretization, self.mapping, f"{self.mesh.around}x{self.mesh.layers}"
         return f"{' '.join(words)} degree {self.degree}, domain {self.domain}, shape {self.family.name}"
+
+    @property
+    def needs(self) -> Array:
+        extents = self.positions(self.space.high) - self.positions(self.space.low)
+        extents[ALPHA_AXIS] *= SWINGING_WAKE
+        return extents + LEAST_NEED
 
     def outputs(self, points: Array, residuals: Array) -> Array:
         return coefficients_at(points, residuals)

@@ -1,5 +1,7 @@
 """The conformal map from the outside of the unit circle to the outside of a polygon."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from runner.runtime.arrays import Array
@@ -10,6 +12,12 @@ def boundary_angles(vertices: Array) -> Array:
 
     The angle grows as the charge on a conductor of that shape (Symm's equation), here constant on each edge.
     """
+    return _boundary_angles(vertices.astype(complex).tobytes()).copy()
+
+
+@lru_cache(2)  # the grid, its morph and the finer grid of a check all ask for the same
+def _boundary_angles(content: bytes) -> Array:
+    vertices = np.frombuffer(content, complex)
     edges = np.roll(vertices, -1) - vertices
     lengths = abs(edges)
     start = ((vertices + edges / 2)[:, None] - vertices) * (lengths / edges)  # in each edge's own frame

@@ -17,6 +17,7 @@ from runner.errors import InputError
 from runner.files.text import read_text
 
 PATH_KEYS = "airfoil", "model", "queries", "output_dir", "report.filter", "mlflow.experiment"
+SPEEDS = "parameters.u_inf", "parameters.reynolds"
 EXPERIMENT_BYTES = 1_000_000
 
 
@@ -39,6 +40,9 @@ def prepare(arguments: list[str], conf: Path) -> list[str]:
         elif equals and key.lstrip("+") not in PATH_KEYS and not key.lstrip("+").startswith(("hydra", "-")):
             argument = f"{key}={decimal_argument(value)}"
         prepared.append(argument)
+    if len(speeds := given & set(SPEEDS)) == 1:  # the one that is given replaces an experiment's other
+        last = max(i for i, argument in enumerate(prepared) if argument.startswith(SPEEDS))
+        prepared[last:last] = [f"{key}=null" for key in set(SPEEDS) - speeds if "experiment" in given]
     # argparse takes overrides only in one run, so the sweep flag goes first wherever it stood.
     return sorted(prepared, key=lambda argument: argument not in ("-m", "--multirun"))
 

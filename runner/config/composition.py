@@ -13,10 +13,8 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from runner.config import schema
-from runner.config.arguments import prepare
+from runner.config.arguments import SPEEDS, prepare
 from runner.errors import InputError, MalformedSetting
-
-SPEEDS = "parameters.u_inf", "parameters.reynolds"
 
 
 def config_folder() -> Path:

@@ -11,7 +11,7 @@ POINT = "alpha", "u_inf", "reynolds", *SHAPE_KEYS
 READS = {
     "study": (*PROBLEM, *METHOD, "dask", "report.after_sweep"),
     "solve": (*PROBLEM, *POINT, "stability", "parameters.thickness", "parameters.camber", "parameters.camber_position"),
-    "predict": (*POINT, "model", "queries", "viscosity", "chord", "extrapolate", "estimate"),
+    "predict": (*POINT, "airfoil", "model", "queries", "viscosity", "chord", "extrapolate", "estimate"),
     "optimize": (*POINT, "model", "queries", "viscosity", "chord", "optimize", "mlflow.experiment"),
     "explorer": ("model",),
     "report": ("report.filter",),

@@ -137,7 +137,7 @@ class Config:
     mesh: Mesh = field(default_factory=Mesh)
     shape: Shape = field(default_factory=Shape)
     operators: Operators = field(default_factory=Operators)
-    airfoil: str = MISSING
+    airfoil: str | None = None
     domain: str = MISSING
     viscosity: Any = None  # a number or a fraction such as 1/6; the tasks that solve give it a default
     chord: float | None = None

@@ -41,7 +41,7 @@ def _linearised(equations: Equations, state: Array, test: Array) -> Array:
     form = equations.discretization.formulation
     near = slice(MOVING_RINGS * form.spaces.grid.shape[1])
     jets, weights = equations.discretization.assembler.physical_jets(equations.geometry, MOVING_RINGS)
-    u, w = (np.einsum("eqrl,el->eqr", jets, field[form.table.dofs[near]]) for field in (state, test))
+    u, w = (np.einsum("eqrl,el->eqr", jets, field[form.velocity_dofs[near]]) for field in (state, test))
     by_value = np.einsum("eqij,eqi->eqj", u[..., 2:].reshape(*weights.shape, 2, 2), w[..., :2])
     by_gradient = (w[..., :2, None] * u[..., None, :2]).reshape(*weights.shape, 4)
     flux = np.concatenate([equations.reynolds * by_value, w[..., 2:] + equations.reynolds * by_gradient], axis=2)

@@ -23,7 +23,7 @@ class Assembler(Protocol):
         """What the integrals need of the map, for the reference grid or a morph of it, turned by phi."""
 
     def physical_jets(self, geometry: Array, rings: int) -> tuple[Array, Array]:
-        """On the first rings, the jets (elements, points, 6, local) of the formulation's table, and the weights."""
+        """On the first rings, the jets (elements, points, 6, local) of the formulation's functions, and the weights."""
 
     def mass(self, geometry: Array, density: Array) -> Array:
         """The data of the velocity's mass matrix on the Jacobian's pattern, for a density (elements, points)."""
@@ -90,8 +90,8 @@ class StreamAssembler:
         rows, columns = np.ogrid[: basis.shape[0], : self._around + self._n - 1]
         first = rows * self._around + columns % self._around
         self._dofs = np.stack([first, components[0].size + first % components[1].size])
-        self._lines = [in_each_element(count, spaces.local_points) for count in spaces.grid.shape]
-        reference = spaces.grid.lattice_jets(*self._lines)
+        self._lattice_jets = basis.lattice_jets(*spaces.lines)
+        reference = self._lattice_jets(spaces.grid.net)
         self._reference = self._by_ring(reference)
         self._theta = self._by_ring(theta_jets(spaces.problem.rotation, reference))
         present = np.arange(self._dofs.shape[2]) < self._around
@@ -107,7 +107,7 @@ class StreamAssembler:
         return np.pad(values.swapaxes(0, 1), [(0, 0)] * 3 + [(0, self._n - values.shape[3])]).copy()
 
     def geometry(self, phi: float, grid: Grid) -> Array:
-        jets = self._reference if grid is self._form.spaces.grid else self._by_ring(grid.lattice_jets(*self._lines))
+        jets = self._reference if grid is self._form.spaces.grid else self._by_ring(self._lattice_jets(grid.net))
         return ring_frames(jets, self._theta, phi, self._weights)
 
     def physical_jets(self, geometry: Array, rings: int) -> tuple[Array, Array]:

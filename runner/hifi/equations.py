@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from runner.hifi.assembly import Assembler, assembler_for
 from runner.hifi.formulations import formulation_for
@@ -81,8 +82,14 @@ class Discretization:
 
     @cached_property
     def lift_norm(self) -> float:
-        coefficients = self.lift_state[: self.formulation.table.size]
-        return float(np.sqrt(coefficients @ self.formulation.table_gram @ coefficients))
+        return float(np.sqrt(Equations(self, 0.0, 0.0).momentum(self.lift_state) @ self.lift))
+
+    @cached_property
+    def gram(self) -> sparse.csr_array:
+        """The Gram matrix of the H1 seminorm on the velocity unknowns, which is the Stokes matrix's block of them."""
+        velocities = self.pattern.rank[: self.formulation.velocity_size]
+        stokes = self.pattern.matrix(Equations(self, 0.0, 0.0).jacobian(self.lift_state))
+        return sparse.csr_array(stokes[:, velocities].tocsr()[velocities])
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from runner.hifi.spaces import GRADIENT, Ring, Spaces, Table
+from runner.hifi.spaces import Ring, Spaces, Table
 from runner.runtime.arrays import Array, Indices
-from runner.splines.construction import open_knots
+from runner.splines.basis import TensorBasis
+from runner.splines.construction import greville_points, open_knots
 
 
 def symmetric_solver(matrix: sparse.sparray) -> Callable[[Array], Array]:
@@ -20,23 +21,25 @@ def symmetric_solver(matrix: sparse.sparray) -> Callable[[Array], Array]:
 
 
 class Formulation(ABC):
-    """A state holds the coefficients of `table` and then of `pressures`.
+    """A state holds the coefficients of some functions, whose dofs on each element are `velocity_dofs`, and then those
+    of `pressures`.
 
     `unknown_of` gives the unknown that each coefficient equals, or -1 where the boundary fixes it.
-    `to_velocity` takes the table's coefficients to velocity dofs.
+    `to_velocity` takes the former coefficients to velocity dofs.
     """
 
     def __init__(
         self,
         spaces: Spaces,
-        table: Table,
+        velocity_dofs: Indices,
         pressures: Table,
         unknown_of: Indices,
         to_velocity: sparse.csr_array,
     ) -> None:
-        self.spaces, self.table, self.pressures = spaces, table, pressures
+        self.spaces, self.velocity_dofs, self.pressures = spaces, velocity_dofs, pressures
+        self.functions = to_velocity.shape[1]
         self.unknown_of, self.to_velocity = unknown_of, to_velocity
-        self.dofs = np.hstack([table.dofs, table.size + pressures.dofs])
+        self.dofs = np.hstack([velocity_dofs, self.functions + pressures.dofs])
         self.size = int(unknown_of.max()) + 1
         self.velocity_size = self.size - pressures.size
         free = np.flatnonzero(unknown_of >= 0)
@@ -45,25 +48,15 @@ class Formulation(ABC):
     @cached_property
     def embedding(self) -> sparse.csr_array:
         """From the velocity unknowns to velocity dofs."""
-        return self.to_velocity @ self.spread[: self.table.size, : self.velocity_size]
+        return self.to_velocity @ self.spread[: self.functions, : self.velocity_size]
 
     @cached_property
     def tests(self) -> sparse.csr_array:
         """From a residual on the velocity dofs and the state's pressures to one on the unknowns."""
         return sparse.block_diag([self.embedding.T, sparse.eye_array(self.pressures.size)], format="csr")
 
-    @cached_property
-    def table_gram(self) -> sparse.csr_array:
-        return self.table.gram(self.spaces.weights, GRADIENT)
-
-    @cached_property
-    def gram(self) -> sparse.csr_array:
-        """The Gram matrix of the H1 seminorm on the velocity unknowns."""
-        spread = self.spread[: self.table.size, : self.velocity_size]
-        return sparse.csr_array(spread.T @ self.table_gram @ spread)
-
     def velocity_of(self, state: Array) -> Array:
-        return self.to_velocity @ state[: self.table.size]
+        return self.to_velocity @ state[: self.functions]
 
     @abstractmethod
     def inflow_state(self) -> Array:
@@ -77,16 +70,24 @@ class Formulation(ABC):
     def pressure_of(self, state: Array, momentum: Array) -> Array:
         """The pressure of a converged state, given its momentum residual on all velocity functions."""
 
+    def portable(self, unknowns: Array) -> Array | None:
+        """A velocity in a form that `guess_from` takes on a finer grid, if there is one."""
+        return None
+
+    def guess_from(self, basis: TensorBasis, portable: Array) -> Array:
+        """The unknowns that are near a `portable` velocity of a grid with that basis."""
+        raise NotImplementedError
+
 
 class Mixed(Formulation):
     """The saddle-point system."""
 
     def __init__(self, spaces: Spaces) -> None:
-        velocity, pressure = spaces.velocity, spaces.pressure
-        free = np.r_[spaces.free, velocity.size + np.arange(pressure.size)]
-        unknown_of = np.full(velocity.size + pressure.size, -1)
+        velocities, pressure = spaces.elements.velocity_size, spaces.pressure
+        free = np.r_[spaces.free, velocities + np.arange(pressure.size)]
+        unknown_of = np.full(velocities + pressure.size, -1)
         unknown_of[free] = np.arange(len(free))
-        super().__init__(spaces, velocity, pressure, unknown_of, sparse.eye_array(velocity.size, format="csr"))
+        super().__init__(spaces, spaces.velocity_dofs, pressure, unknown_of, sparse.eye_array(velocities, format="csr"))
 
     def inflow_state(self) -> Array:
         ring = self.spaces.ring(outer=True)
@@ -97,17 +98,16 @@ class Mixed(Formulation):
         return np.pad(self.spaces.boundary_velocity(motion, wall), (0, self.pressures.size))
 
     def pressure_of(self, state: Array, momentum: Array) -> Array:
-        return state[self.table.size :]
+        return state[self.functions :]
 
 
 class Stream(Formulation):
     """The velocity as the curl of a spline that is 0 on the body and y plus one unknown on the inflow."""
 
     def __init__(self, spaces: Spaces) -> None:
-        basis, elements = spaces.grid.basis, spaces.elements
-        dofs, curls = elements.curls(spaces.t, spaces.s)
-        table = spaces.table(dofs, spaces.frames.reshape(-1, 6, 6) @ curls, basis.size)
-        none = Table(table.dofs[:, :0], np.empty((*spaces.weights.shape, 1, 0)), 0)
+        basis = spaces.grid.basis
+        dofs = spaces.element_dofs(basis)
+        none = Table(dofs[:, :0], np.empty((*spaces.weights.shape, 1, 0)), 0)
         inflow = np.zeros(basis.shape, bool)
         inflow[-2:, basis.angular.dofs[spaces.problem.inflow]] = True
         free = ~inflow
@@ -121,7 +121,7 @@ class Stream(Formulation):
         curl = sparse.vstack([sparse.kron(sparse.eye_array(rows), by_s), -outward], format="csr")
         divergence = sparse.hstack([outward, sparse.kron(sparse.eye_array(rows - 1), by_s)], format="csr")
         self._divergence = divergence[:, spaces.free]
-        super().__init__(spaces, table, none, unknown_of, curl)
+        super().__init__(spaces, dofs, none, unknown_of, curl)
 
     def inflow_state(self) -> Array:
         stream = self.spaces.grid.net[..., 1].copy()
@@ -135,6 +135,17 @@ class Stream(Formulation):
         stream[0] = np.cumsum(normal) - normal
         stream[1] = stream[0] - tangential / basis.radial.degree
         return stream.ravel()
+
+    def portable(self, unknowns: Array) -> Array | None:
+        return (self.spread @ unknowns).reshape(self.spaces.grid.basis.shape)
+
+    def guess_from(self, basis: TensorBasis, portable: Array) -> Array:
+        own = self.spaces.grid.basis
+        rows, columns = (
+            np.linalg.solve(ours.matrix(at), theirs.matrix(at * theirs.elements / ours.elements))
+            for ours, theirs, at in zip((own.radial, own.angular), (basis.radial, basis.angular), greville_points(own))
+        )
+        return self.spread.T @ (rows @ portable @ columns.T).ravel() / self.spread.sum(axis=0)
 
     @cached_property
     def _solvers(self) -> list[Callable[[Array], Array]]:

@@ -30,7 +30,7 @@ class Newton:
         problem = equations.discretization
         form, unknowns = problem.formulation, start
         velocity = slice(form.velocity_size)
-        scale = np.sqrt(problem.lift_norm**2 + start[velocity] @ (form.gram @ start[velocity]))
+        scale = np.sqrt(problem.lift_norm**2 + start[velocity] @ (problem.gram @ start[velocity]))
         anderson, last, last_update = Anderson(form.size), start, start
         sizes: list[float] = []
         damping, fresh = 1.0, False
@@ -46,7 +46,7 @@ class Newton:
                 sizes, damping, fresh = [], 1.0, True
             update = -self._factors.solve(equations.residual(state))
             self.steps += 1
-            product = form.gram @ update[velocity]
+            product = problem.gram @ update[velocity]
             size = np.sqrt(abs(update[velocity] @ product)) / scale
             if size <= tolerance:
                 self._account(len(sizes) + 1)

@@ -29,6 +29,7 @@ class Problem:
     `inflow` (around,) tells which elements of the outer ring have the velocity (1, 0); the rest are an outflow.
     `motions(points)` are the velocities on the body whose residuals are the forces.
     `sponge(points)` is the rate at which disturbances are damped in the search for eigenvalues.
+    `remoteness(points)` weighs the inner product that supremizers are found with.
     """
 
     key: str
@@ -39,6 +40,7 @@ class Problem:
     inflow: Array
     motions: Callable[[Array], list[Array]]
     sponge: Callable[[Array], Array]
+    remoteness: Callable[[Array], Array]
 
     @property
     def piola(self) -> bool:
@@ -60,6 +62,10 @@ class Case(Protocol):
 
     @property
     def controls(self) -> Controls: ...
+
+    @property
+    def needs(self) -> Array:
+        """How many samples each axis's range needs, in proportion to the others."""
 
     def outputs(self, points: Array, residuals: Array) -> Array:
         """The outputs (..., count) from the force residuals. The first two are the components of the force."""

@@ -35,7 +35,7 @@ class FlowSolver:
         self._loads, self._neighbours = loads, Neighbours()
         # Set-up and compilation happen here, so that they stay out of the first snapshot's time.
         self._pressure_and_forces(Equations(self.discretization, 0.0, 1.0), self.discretization.lift_state)
-        _ = self.discretization.formulation.gram, self.discretization.lift_norm
+        _ = self.discretization.gram, self.discretization.lift_norm
 
     def solve(self, point: ArrayLike, start: Array | None = None) -> Snapshot:
         """The steady flow, or a ConvergenceError. `start` is a guess of the unknowns."""

@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from runner.hifi.problem import Loads, Problem
 from runner.runtime.arrays import Array, Indices
-from runner.splines.basis import TensorBasis, gauss_rule, in_each_element
+from runner.splines.basis import JET_ORDERS, TensorBasis, gauss_rule, in_each_element
 from runner.splines.grid import Grid, determinant
-from symbolic.evaluation import PolynomialTensor
-from symbolic.pullback import jet_transfer
+
+if TYPE_CHECKING:
+    from symbolic.evaluation import PolynomialTensor
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,26 +75,39 @@ class Spaces:
         layers, around = self.grid.shape
         t, s = np.arange(layers)[:, None] + local, np.arange(around)[:, None] + local
         self.t, self.s = (p.ravel() for p in np.broadcast_arrays(t[:, None, :, None], s[:, None, :]))
-        geometry = self.grid.evaluate(self.t, self.s, 1)
-        self.points = geometry[""]
-        self.weights = determinant(geometry).reshape(layers * around, -1) * np.outer(weights, weights).ravel()
+        self.lines = t.ravel(), s.ravel()
+        geometry = self._geometry(1)
+        self.points, self._determinants = geometry[""], determinant(geometry).reshape(layers * around, -1)
+        self.weights = self._determinants * np.outer(weights, weights).ravel()
         self.symbols = problem.rotation.symbols(self.points)
-        self._transfer = PolynomialTensor(jet_transfer(problem.mapping))
 
-    def table(self, dofs: Indices, jets: Array, size: int) -> Table:
-        """Group a basis, evaluated at (self.t, self.s), by element."""
-        shape = *self.weights.shape, -1, dofs.shape[1]
-        return Table(dofs[:: shape[1]].copy(), np.ascontiguousarray(jets.reshape(shape)), size)
+    def _geometry(self, order: int) -> dict[str, Array]:
+        """`Grid.evaluate` at all the points, by products along the grid's lines."""
+        (layers, around), n = self.grid.shape, len(self.local_points)
+        lattices = {"t" * i + "s" * j: self.grid.lattice(*self.lines, i, j) for i, j in JET_ORDERS if i + j <= order}
+        return {name: v.reshape(layers, n, around, n, 2).swapaxes(1, 2).reshape(-1, 2) for name, v in lattices.items()}
+
+    def element_dofs(self, basis: TensorBasis) -> Indices:
+        """The dofs (elements, local) of a basis."""
+        dofs = basis.radial.dofs[:, None, :, None] * basis.angular.size + basis.angular.dofs[:, None, :]
+        return dofs.reshape(len(self.weights), -1)
+
+    @cached_property
+    def _transfer(self) -> "PolynomialTensor":
+        from symbolic.evaluation import PolynomialTensor  # a worker on the stream function starts sooner without sympy
+        from symbolic.pullback import jet_transfer
+
+        return PolynomialTensor(jet_transfer(self.problem.mapping))
 
     @cached_property
     def frames(self) -> Array:
         """The maps (elements, points, 6, 6) to reference jets from the components and their (t, s) derivatives."""
-        return np.concatenate(self.elements.frames(self.t, self.s), axis=2).reshape(*self.weights.shape, 6, 6)
+        return np.concatenate(self.elements.frames(self._geometry(2)), axis=2).reshape(*self.weights.shape, 6, 6)
 
     @cached_property
     def velocity_dofs(self) -> Indices:
-        points = self.weights.shape[1]
-        return self.elements.velocity_values(self.t[::points], self.s[::points])[0]
+        first, second = self.elements.first, self.elements.second
+        return np.hstack([self.element_dofs(first), first.size + self.element_dofs(second)])
 
     @cached_property
     def velocity_rings(self) -> Array:
@@ -115,7 +129,11 @@ class Spaces:
 
     @cached_property
     def pressure(self) -> Table:
-        return self.table(*self.elements.pressure_values(self.t, self.s), self.elements.pressure.size)
+        basis = self.elements.pressure
+        values = np.repeat(self._on_rings(basis)[""], self.grid.shape[1], axis=0)
+        if self.elements.contravariant:
+            values /= self._determinants[:, :, None]
+        return Table(self.element_dofs(basis), values[:, :, None], basis.size)
 
     @cached_property
     def stiffness(self) -> sparse.csr_array:

@@ -33,7 +33,7 @@ def fit_baseline(ensemble: Ensemble, test: Ensemble) -> Baseline:
     """Try Gaussian processes and many polynomials. Each field takes the one with the least mean error on the test
     points themselves, which favours the rival."""
     both = np.hstack([ensemble.unknowns, test.unknowns])
-    coordinates = orthonormalise(both, ensemble.discretization.formulation.gram)[1].T  # whose norm is the H1 seminorm
+    coordinates = orthonormalise(both, ensemble.discretization.gram)[1].T  # whose norm is the H1 seminorm
     known, true = np.split(coordinates, [len(ensemble.samples)])
 
     forces = np.hstack([fit_kernel(ensemble.sites, values[:, None])(test.sites) for values in ensemble.forces.T[:2]])

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from runner.hifi.formulations import symmetric_solver
+from runner.hifi.spaces import GRADIENT
 from runner.linalg.pod import Decomposition, decompose, orthonormalise
 from runner.offline.ensemble import WEIGHTINGS, Ensemble, norms
 from runner.offline.sizes import Sizes
@@ -92,7 +93,7 @@ class Separate:
     def spaces(self, ensemble: Ensemble, compress: Compress) -> tuple[Space, Space | None, Space]:
         setup, spaces = ensemble.discretization, ensemble.discretization.spaces
         velocity, pressure = (
-            compress(ensemble.unknowns, setup.formulation.gram),
+            compress(ensemble.unknowns, setup.gram),
             compress(ensemble.pressures, spaces.mass),
         )
         gram = spaces.stiffness[spaces.free][:, spaces.free]
@@ -100,7 +101,11 @@ class Separate:
         loads = np.empty((len(spaces.free), len(phis)))
         for phi in np.unique(phis):
             loads[:, phis == phi] = (spaces.coupling(phi).T @ ensemble.pressures[:, phis == phi])[spaces.free]
-        supremizers = symmetric_solver(gram)(loads)
+        remoteness = spaces.problem.remoteness(spaces.points).reshape(spaces.weights.shape)
+        weighted = (
+            spaces.velocity.gram(spaces.weights * remoteness, GRADIENT) if remoteness.max() > 1 else spaces.stiffness
+        )
+        supremizers = symmetric_solver(weighted[spaces.free][:, spaces.free])(loads)
         modes = orthonormalise(pressure.same_combinations(supremizers, LIMIT), gram)[0] if self.paired else None
         return _space(velocity), _space(compress(supremizers, gram), modes), _space(pressure)
 
@@ -112,7 +117,7 @@ class Shared:
     def spaces(self, ensemble: Ensemble, compress: Compress) -> tuple[Space, Space | None, Space]:
         setup = ensemble.discretization
         velocity, pressure = (
-            compress(ensemble.unknowns, setup.formulation.gram),
+            compress(ensemble.unknowns, setup.gram),
             compress(ensemble.pressures, setup.spaces.mass),
         )
         return _space(velocity), None, _space(pressure, velocity.same_combinations(ensemble.pressures, LIMIT))
@@ -125,12 +130,12 @@ class Joint:
     rho: float
 
     def spaces(self, ensemble: Ensemble, compress: Compress) -> tuple[Space, Space | None, Space]:
-        form, mass = ensemble.discretization.formulation, ensemble.discretization.spaces.mass
-        gram = sparse.block_diag([form.gram, self.rho * mass], format="csr")
+        setup, mass = ensemble.discretization, ensemble.discretization.spaces.mass
+        gram = sparse.block_diag([setup.gram, self.rho * mass], format="csr")
         both = compress(np.vstack([ensemble.unknowns, ensemble.pressures]), gram)
-        velocities, pressures = np.split(both.parts.modes[:, :LIMIT], [form.velocity_size])
+        velocities, pressures = np.split(both.parts.modes[:, :LIMIT], [setup.formulation.velocity_size])
         # The same nested spaces with orthonormal velocities, which the online solver's norm assumes.
-        velocities, factor = orthonormalise(velocities, form.gram)
+        velocities, factor = orthonormalise(velocities, setup.gram)
         return (
             _space(both, velocities),
             None,

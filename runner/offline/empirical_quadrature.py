@@ -30,7 +30,8 @@ from runner.online.parameters import AMPLITUDES
 from runner.online.quadrature import PlacedRule, QuadratureSolver, Rule
 from runner.runtime.arrays import Array, Indices
 from runner.runtime.progress import stage
-from runner.splines.grid import JET_ORDERS, Grid
+from runner.splines.basis import JET_ORDERS
+from runner.splines.grid import Grid
 
 CANDIDATES = 20_000  # of the mesh's points, from which a rule's are chosen
 POINTS_A_MODE = 10
@@ -223,8 +224,8 @@ def _rows(
 
 def _as_unknowns(ensemble: Ensemble, modes: Array) -> Array:
     """The stream functions of solenoidal modes (dofs, count)."""
-    form, stiffness = ensemble.discretization.formulation, ensemble.discretization.spaces.stiffness
-    return symmetric_solver(form.gram)(form.embedding.T @ (stiffness @ modes))
+    setup = ensemble.discretization
+    return symmetric_solver(setup.gram)(setup.formulation.embedding.T @ (setup.spaces.stiffness @ modes))
 
 
 def _matrix(jets: Array, rows: list[_Row]) -> tuple[Array, Array]:

@@ -11,6 +11,8 @@ from runner.online.estimator import Estimator
 from runner.online.model import ReducedModel
 from runner.runtime.arrays import Array
 
+FORCE_QUANTILE = 0.9  # of the ratios, which are somewhat larger between the snapshots than on them
+
 
 def build_estimator(ensemble: Ensemble, model: ReducedModel, richer: ReducedModel) -> Estimator:
     """Measure both models on the snapshots.
@@ -22,7 +24,7 @@ def build_estimator(ensemble: Ensemble, model: ReducedModel, richer: ReducedMode
     tails = np.nan_to_num(np.column_stack([theirs["velocity"], theirs["pressure"]]), nan=1.0)
     lift, modes = richer.velocity_modes[:, 0], richer.velocity_modes[:, 1:]
     lift_products = (ensemble.discretization.spaces.stiffness @ lift) @ modes
-    share = np.nanmedian(ours["force"] / ours["velocity"])
+    share = np.nanquantile(ours["force"] / ours["velocity"], FORCE_QUANTILE)
     return Estimator(richer.solver, lift_products, ensemble.sites, tails, gaps(ensemble), np.array([0.0, share]))
 
 
@@ -44,7 +46,7 @@ def gaps(ensemble: Ensemble) -> Array:
     where its row and column together nearly determine it.
     """
     sites, scaled = ensemble.sites, ensemble.unknowns / ensemble.velocity_norms
-    factor = orthonormalise(scaled, ensemble.discretization.formulation.gram)[1]
+    factor = orthonormalise(scaled, ensemble.discretization.gram)[1]
     if len(factor) < len(sites):  # the snapshots span all that the mesh can hold
         return np.zeros_like(sites)
     apart, rates = cdist(sites, sites), []

@@ -10,8 +10,8 @@ from threadpoolctl import threadpool_limits
 from runner.online.fits import KernelFit
 from runner.runtime.arrays import Array
 
-SKETCH = 12  # random mixtures of the values, which stand for all of them in the likelihood
-MOST_SITES = 400  # that the likelihood is taken on
+SKETCH = 8  # random mixtures of the values, which stand for all of them in the likelihood
+MOST_SITES = 250  # that the likelihood is taken on
 LEAST_NOISE = 1e-12  # as a share of the process's variance
 
 

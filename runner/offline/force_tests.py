@@ -57,8 +57,8 @@ def build_force_tests(ensemble: Ensemble, adjoints: list[Adjoints]) -> TestField
         on_shapes = np.tensordot(amplitude_products(amplitudes), motions, 1).reshape(-1, states.shape[1])
         rest = np.hstack([each.velocity for each in adjoints]) - extensions[: form.velocity_size] @ on_shapes.T
         whole = norms(fields @ on_shapes.T + form.embedding @ rest, setup.spaces.stiffness)
-        modes = decompose(rest / whole, form.gram).modes[:, :MOST_ADJOINT_MODES]
-        fit = fit_kernel(ensemble.sites, (rest.T @ (form.gram @ modes)).reshape(len(adjoints), -1))
+        modes = decompose(rest / whole, setup.gram).modes[:, :MOST_ADJOINT_MODES]
+        fit = fit_kernel(ensemble.sites, (rest.T @ (setup.gram @ modes)).reshape(len(adjoints), -1))
         fields = np.hstack([fields, form.embedding @ modes])
     return TestFields(fields, ForceTests(motions, fit), perf_counter() - began)
 

@@ -12,6 +12,7 @@ from runner.offline.workshop import Work, Workshop
 from runner.online.estimator import MEASURED_FORCES
 from runner.online.fits import KernelFit
 from runner.runtime.arrays import Array
+from runner.splines.basis import TensorBasis
 
 REFINEMENT = 1.5  # times the elements each way
 # The change is 1 - 1.5^-p of an error of order p: a third for p = 1, and four fifths for p = 4.
@@ -22,11 +23,18 @@ SCATTERED_POINTS = 24
 
 @dataclass(frozen=True, eq=False)
 class Outputs:
+    """The case's outputs, and the velocity as a start for a finer mesh."""
+
     values: Array
+    portable: Array | None
 
 
-def _outputs_at(solver: FlowSolver, point: Array) -> Outputs:
-    return Outputs(solver.solve(point).forces)
+def outputs_at(solver: FlowSolver, point: Array, coarser: tuple[TensorBasis, Array | None] | None = None) -> Outputs:
+    """`coarser` is the grid's basis and the portable velocity of the same flow on a coarser mesh."""
+    form = solver.discretization.formulation
+    start = None if coarser is None or coarser[1] is None else form.guess_from(coarser[0], coarser[1])
+    snapshot = solver.solve(point, start)
+    return Outputs(snapshot.forces, form.portable(snapshot.velocity))
 
 
 def mesh_errors(outputs: Array, finer: Array) -> Array:
@@ -37,12 +45,10 @@ def mesh_errors(outputs: Array, finer: Array) -> Array:
 
 def errors_at(workshop: Workshop, case: Case, finer: Case, points: Array) -> Array:
     """`mesh_errors` at points (n, axes)."""
-
-    def outputs(each: Case, title: str) -> Array:
-        work = Work(f"outputs-{each.key}", title, _outputs_at, Outputs)
-        return np.array([found.values for found in workshop.get(work, each, points)])
-
-    return mesh_errors(outputs(case, "Mesh check"), outputs(finer, "Mesh check on the finer mesh"))
+    ours = workshop.get(Work(f"outputs-{case.key}", "Mesh check", outputs_at, Outputs), case, points)
+    starts = [(case.problem.elements.grid.basis, found.portable) for found in ours]
+    better = workshop.get(Work(f"outputs-{finer.key}", "Finer mesh", outputs_at, Outputs), finer, points, starts)
+    return mesh_errors(np.array([found.values for found in ours]), np.array([found.values for found in better]))
 
 
 def fit_mesh_error(workshop: Workshop, case: Case, finer: Case) -> KernelFit:

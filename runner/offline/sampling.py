@@ -60,20 +60,16 @@ def chebyshev_samples(case: Case, budget: int) -> Samples:
     They interpolate as well as the whole board. Axes along which the flow changes more get more points.
     """
     space, axes = case.space, len(case.space.free)
-    extents = abs(case.positions(space.high) - case.positions(space.low))[space.free]
-    needs, intervals = np.maximum(extents, 0.2) ** 2, np.ones(axes, int)
+    needs, intervals = case.needs[space.free], np.ones(axes, int)
 
     def size(intervals: Array) -> int:
         return int(intervals[0] + 1 if axes == 1 else (np.prod(intervals + 1) + 1) // 2)
 
-    # Even counts put a point in every corner and in the middle.
-    for step in np.diag(np.ones(axes, int)):
-        intervals += step * (size(intervals + step) <= budget)
-    while steps := [step for step in 2 * np.eye(axes, dtype=int) if size(intervals + step) <= budget]:
+    while steps := [step for step in np.eye(axes, dtype=int) if size(intervals + step) <= budget]:
         intervals += min(steps, key=lambda step: ((intervals + step / 2) / needs) @ step)
-    places = lattice([np.arange(count + 1) for count in intervals])
+    places = lattice([np.arange(count + 1) for count in intervals])  # from the high ends, whose corner is hardest
     black = (places.sum(axis=1) % 2 == 0) | (axes == 1)
-    return Samples.equal(space.at(-np.cos(np.pi * places[black] / intervals)))
+    return Samples.equal(space.at(np.cos(np.pi * places[black] / intervals)))
 
 
 def sobol_unit(axes: int, count: int, seed: int) -> Array:

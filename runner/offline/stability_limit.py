@@ -19,6 +19,7 @@ from runner.runtime.arrays import Array
 SCALE = 0.1  # of growth rates
 TOLERANCE = 0.004  # about the change of a growth rate with 2% of the Reynolds number
 SAFELY_DAMPED = -0.1  # if the fastest flows all decay faster, so do the rest
+CALM = 0.6  # of the least Reynolds number at which a flow was unstable
 BATCH = 4
 MOST_POINTS = 40
 
@@ -53,7 +54,8 @@ def find_stability_limit(workshop: Workshop, case: Case) -> StabilityLimit:
     """Begin with the fastest flows, and then solve wherever a Gaussian process is least sure of the rate's sign."""
     unit = _candidates(case)
     points = case.space.at(unit)
-    chosen, rates = _first_choice(case, unit), np.empty(0)
+    reynolds = case.controls.at(points)[:, REYNOLDS]
+    chosen, rates = _first_choice(unit, reynolds), np.empty(0)
     while True:
         rates = np.r_[rates, [growth.rate for growth in workshop.get(GROWTH, case, points[chosen[len(rates) :]])]]
         if rates.max() < SAFELY_DAMPED:
@@ -64,7 +66,8 @@ def find_stability_limit(workshop: Workshop, case: Case) -> StabilityLimit:
             )
         # The rate has kinks where another mode takes the lead, so values far from 0 are held to loosely.
         process = regression(unit[chosen], (rates - rates.mean()) / SCALE, (0.1 * rates / SCALE) ** 2, longest=30.0)
-        picks = _doubtful(process, unit, rates.mean() / SCALE, chosen)
+        slowest_unstable = reynolds[chosen][rates > 0].min(initial=reynolds.max())
+        picks = _doubtful(process, unit, rates.mean() / SCALE, chosen, calm=reynolds < CALM * slowest_unstable)
         if not picks or len(chosen) >= MOST_POINTS:
             amplitude, gaussian = process.kernel_.k1.k1.constant_value, process.kernel_.k1.k2
             weights, lengths = SCALE * amplitude * process.alpha_.reshape(-1, 1), np.atleast_1d(gaussian.length_scale)
@@ -84,9 +87,9 @@ def _candidates(case: Case) -> Array:
     return unit[case.admissible(case.space.at(unit))]
 
 
-def _first_choice(case: Case, unit: Array) -> list[int]:
+def _first_choice(unit: Array, reynolds: Array) -> list[int]:
     """Points far apart: some at the highest Reynolds number, and some at about half of it."""
-    reynolds, chosen = case.controls.at(case.space.at(unit))[:, REYNOLDS], list[int]()
+    chosen: list[int] = []
     for share, count in ((1.0, 5), (0.5, 2)):
         misses = abs(np.log(reynolds / (share * reynolds.max())))
         allowed = np.flatnonzero(misses <= misses.min() + 0.02)
@@ -97,14 +100,18 @@ def _first_choice(case: Case, unit: Array) -> list[int]:
     return list(dict.fromkeys(chosen))
 
 
-def _doubtful(process: Any, unit: Array, offset: float, chosen: list[int]) -> list[int]:
-    """The candidates whose sign is least sure, each as if those before it had been solved."""
+def _doubtful(process: Any, unit: Array, offset: float, chosen: list[int], calm: Array) -> list[int]:
+    """The candidates whose sign is least sure, each as if those before it had been solved.
+
+    `calm` ones are taken to be stable, and are doubted only if the process says otherwise.
+    """
     mean, covariance = process.predict(unit, return_cov=True)
     covariance[np.diag_indices(len(unit))] -= process.kernel_.k2.noise_level
     picks: list[int] = []
     for _ in range(BATCH):
         spread = 2.5 * np.sqrt(np.maximum(np.diag(covariance), 0))
         doubts = spread - np.maximum(abs(mean.ravel() + offset), TOLERANCE / SCALE)
+        doubts[calm] = np.minimum(mean.ravel() + offset, spread - TOLERANCE / SCALE)[calm]
         doubts[chosen + picks] = -1
         if doubts.max() <= 0:
             break

@@ -1,6 +1,7 @@
 """One high-fidelity solve with its checks, as a flow."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -11,7 +12,7 @@ from runner.hifi.eigenvalues import Mode, leading_mode
 from runner.hifi.equations import Equations
 from runner.hifi.solver import FlowSolver, Snapshot
 from runner.offline.checks import unless_it_fails
-from runner.offline.mesh_error import REFINEMENT, mesh_errors
+from runner.offline.mesh_error import REFINEMENT, mesh_errors, outputs_at
 from runner.results.flow import Flow
 from runner.runtime.arrays import Array
 from runner.runtime.progress import step
@@ -55,22 +56,30 @@ class Solved:
     mode: Mode | None
 
 
-def solve_flow(
-    case: AirfoilCase, point: Array, viscosity: float, chord: float, checks: bool, stability: bool
-) -> Solved:
-    """`checks` estimates the mesh error, and `stability` finds the leading mode."""
+class Checks(NamedTuple):
+    """Whether the mesh error is estimated, unless it is known, and whether the leading mode is found."""
+
+    mesh: bool
+    stability: bool
+    known_mesh_error: float | None = None
+
+
+def solve_flow(case: AirfoilCase, point: Array, viscosity: float, chord: float, checks: Checks) -> Solved:
     with threadpool_limits(1):
         with step("Solve"):
             solver = FlowSolver(case)
             snapshot, setup = solver.solve(point), solver.discretization
-        state, mode, mesh_error = setup.state_of(snapshot.velocity), None, None
-        if stability:
+        state, mode, mesh_error = setup.state_of(snapshot.velocity), None, checks.known_mesh_error
+        if checks.stability:
             with step("Stability"):
                 mode = leading_mode(Equations.at(setup, case.controls.at(point)), state)
-        if checks:
+        if checks.mesh and mesh_error is None:
+            start = setup.spaces.grid.basis, setup.formulation.portable(snapshot.velocity)
             with step("Mesh check"):
-                finer = unless_it_fails("The mesh error", lambda: FlowSolver(case.refined(REFINEMENT)).solve(point))
-            mesh_error = float(np.linalg.norm(mesh_errors(snapshot.forces, finer.forces))) if finer else None
+                finer = unless_it_fails(
+                    "The mesh error", lambda: outputs_at(FlowSolver(case.refined(REFINEMENT)), point, start)
+                )
+            mesh_error = float(np.linalg.norm(mesh_errors(snapshot.forces, finer.values))) if finer else None
     velocity, growth_rate = setup.formulation.velocity_of(state), mode.growth_rate if mode else None
     exact = Exact(case.body, velocity, snapshot.pressure, mesh_error, growth_rate)
     return Solved(exact.flow(point, snapshot.forces, snapshot.iterations, viscosity, chord), snapshot, mode)

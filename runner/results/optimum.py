@@ -18,7 +18,7 @@ from runner.cases.shapes.validity import ShapeCheck
 from runner.cases.surrogate import Surrogate
 from runner.errors import ConvergenceError, InputError
 from runner.files.atomic import write_text
-from runner.results.exact import solve_flow
+from runner.results.exact import Checks, solve_flow
 from runner.results.flow import Flow
 from runner.results.query import Query, parse_query
 from runner.runtime.arrays import Array
@@ -105,7 +105,7 @@ def optimize(surrogate: Surrogate, solve: Callable[..., Flow], duty: Duty, given
     )
     case = case_round(surrogate, best.points[0, SHAPE_AXES])
     operating = zip(best.points[:, :2], query.viscosity.tolist(), query.chord.tolist())
-    verified = [solve_flow(case, *each, checks=False, stability=True).flow for each in operating]
+    verified = [solve_flow(case, *each, Checks(mesh=False, stability=True)).flow for each in operating]
     value = duty.value(np.array([[each.cd, each.cl, each.cm] for each in verified]))
     for warning in (warnings := _warnings(best, value, verified, surrogate)):
         log.warning("%s", warning)

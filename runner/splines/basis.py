@@ -3,11 +3,14 @@
 The parameters are t, outward from the body, and s, counter-clockwise round it. Each element has length 1.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from runner.runtime.arrays import Array, Indices
+
+JET_ORDERS = (0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)  # in t and s
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +76,20 @@ class TensorBasis:
             for i in range(order + 1)
             for j in range(order + 1 - i)
         }
+
+    def lattice_jets(self, t: Array, s: Array) -> Callable[[Array], Array]:
+        """The map from a net (radial, angular, 2) to x and y and then their derivatives by t, s, tt, ts and ss, at
+        every pair of t and s: (12, len(t), len(s))."""
+        from scipy.sparse import csr_array
+
+        radial = [csr_array(self.radial.matrix(t, order)) for order in range(3)]
+        angular = [csr_array(self.angular.matrix(s, order)) for order in range(3)]
+
+        def jets(net: Array) -> Array:
+            rays = [[(matrix @ net[..., axis].T).T.copy() for axis in range(2)] for matrix in angular]
+            return np.array([radial[by_t] @ values for by_t, by_s in JET_ORDERS for values in rays[by_s]])
+
+        return jets
 
 
 def gauss_rule(count: int) -> tuple[Array, Array]:

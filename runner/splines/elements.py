@@ -58,15 +58,15 @@ class Elements:
             return [geometry[name] / determinant(geometry)[:, None] for name in "ts"]
         return [np.broadcast_to(unit, geometry[""].shape) for unit in np.eye(2)]
 
-    def frames(self, t: Array, s: Array) -> list[Array]:
+    def frames(self, geometry: dict[str, Array]) -> list[Array]:
         """For each component, the map (n, 6, 3) from its value and (t, s) derivatives to a jet."""
-        geometry = self.grid.evaluate(t, s, 2)
-        inverse = np.linalg.inv(np.stack([geometry["t"], geometry["s"]], axis=2))
+        (x_t, y_t), (x_s, y_s) = geometry["t"].T, geometry["s"].T
+        inverse = np.column_stack([y_s, -x_s, -y_t, x_t]).reshape(-1, 2, 2) / determinant(geometry)[:, None, None]
         bends = [np.stack([geometry[a], geometry[b]], axis=2) for a, b in (("tt", "ts"), ("ts", "ss"))]
         swell = (inverse[:, :1] @ bends[0] + inverse[:, 1:] @ bends[1])[:, 0]  # of log det, by (t, s)
         frames = []
         for direction, bend in zip(self._directions(geometry), bends):
-            frame = np.zeros((len(t), 6, 3))
+            frame = np.zeros((len(direction), 6, 3))
             frame[:, :2, 0] = direction
             frame[:, 2:, 1:] = np.einsum("ni,npj->nijp", direction, inverse).reshape(-1, 4, 2)
             if self.contravariant:

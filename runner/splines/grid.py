@@ -8,8 +8,6 @@ from numpy.typing import ArrayLike
 from runner.runtime.arrays import Array
 from runner.splines.basis import TensorBasis
 
-JET_ORDERS = (0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)  # in t and s
-
 
 def determinant(geometry: dict[str, Array]) -> Array:
     """The Jacobian determinant, from the result of `Grid.evaluate`."""
@@ -39,12 +37,6 @@ class Grid:
         """One derivative of the position at every pair of t and s, (len(t), len(s), 2)."""
         rings = np.tensordot(self.basis.radial.matrix(t, by_t), self.net, 1)
         return self.basis.angular.matrix(s, by_s) @ rings
-
-    def lattice_jets(self, t: Array, s: Array) -> Array:
-        """x and y, then their derivatives by t, s, tt, ts and ss, at every pair of t and s: (12, len(t), len(s))."""
-        rings = [self.basis.radial.matrix(t, order) @ np.moveaxis(self.net, 2, 0) for order in range(3)]
-        rays = [self.basis.angular.matrix(s, order).T for order in range(3)]
-        return np.concatenate([rings[by_t] @ rays[by_s] for by_t, by_s in JET_ORDERS])
 
     def moved(self, morph: Array, amplitudes: ArrayLike) -> "Grid":
         """The grid whose net is moved by a combination of displacements `morph` (amplitudes, radial, angular, 2)."""

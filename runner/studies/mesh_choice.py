@@ -18,20 +18,22 @@ from runner.offline.workshop import Workshop
 from runner.studies.memory import workers_that_fit
 
 # Elements around and layers, and the degree. A rung that is 1.5 times the last has been solved in that one's check.
-LADDER = (48, 16, 3), (72, 24, 3), (108, 36, 3), (108, 36, 4), (160, 54, 4), (240, 81, 4)
+LADDER = (48, 16, 2), (48, 16, 3), (72, 24, 3), (108, 36, 3), (160, 54, 3), (240, 81, 3)
 
 log = logging.getLogger(__name__)
 
 
-def with_chosen_mesh(config: Config, case: AirfoilCase, cache: Path, cores: int) -> AirfoilCase:
-    """The case itself, unless the mesh is "auto". The choice is then written to the config too."""
+def with_chosen_mesh(config: Config, case: AirfoilCase, cache: Path, cores: int) -> tuple[AirfoilCase, float | None]:
+    """The case itself, or if the mesh is "auto" the chosen one and its error. The config then holds the choice."""
     if config.mesh.name != "auto":
-        return case
+        return case, None
     best, tolerance = (np.inf, ""), config.mesh.tolerance
     lower = case.discretization == "taylor_hood"  # whose velocity is complete to one degree more
     with Workshop(Shelf(cache, case.key, case.title), cores, config.dask.scheduler) as workshop:
         for around, layers, degree in LADDER:
-            rung = replace(case, mesh=MeshSpec("conformal", around, layers, config.mesh.grading), degree=degree - lower)
+            rung = replace(
+                case, mesh=MeshSpec("conformal", around, layers, config.mesh.grading), degree=max(degree - lower, 2)
+            )
             words = f"{around} x {layers} elements of degree {rung.degree}"
             try:
                 workers_that_fit(rung, 1, checked=True)
@@ -42,7 +44,7 @@ def with_chosen_mesh(config: Config, case: AirfoilCase, cache: Path, cores: int)
             log.info("Mesh of %s: an estimated error of %.2g%%.", words, 100 * error)
             if error <= tolerance:
                 config.mesh.around, config.mesh.layers, config.discretization.degree = around, layers, rung.degree
-                return rung
+                return rung, error
             best = min(best, (error, words))
     reached = f"The best was {best[0]:.2g}, on {best[1]}" if best[1] else "None could be solved"
     raise InputError(

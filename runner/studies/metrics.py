@@ -112,8 +112,8 @@ def _seconds_per_query(model: Model, points: Array) -> float:
     if not queries:
         return np.nan
     with threadpool_limits(1):
-        model.solve(**queries[0])
-        began = perf_counter()
-        for keywords in queries:
-            model.solve(**keywords)
+        for _ in range(2):  # the first pass compiles whatever any of them needs
+            began = perf_counter()
+            for keywords in queries:
+                model.solve(**keywords)
         return (perf_counter() - began) / len(queries)

@@ -33,7 +33,7 @@ Shapes = tuple[Outline, Family, dict[str, Range]]  # the base outline, its famil
 
 
 def _airfoil(config: Config) -> Outline:
-    outline = load_outline(config.airfoil)
+    outline = load_outline(config.airfoil or "")
     for note in outline.notes:
         log.info("%s: %s", outline.name, note)
     return outline

@@ -66,7 +66,7 @@ class Assessment:
 
 def plan_study(config: Config, cache: Path, cores: int) -> Plan:
     case = case_of(config, ends(config.parameters.alpha), reynolds_range(config))
-    case = with_chosen_mesh(config, case, cache, cores)
+    case, _ = with_chosen_mesh(config, case, cache, cores)
     method = method_of(config, case)
     workers = workers_that_fit(case, cores, reduction_bytes(config, case, method, cores), checked=config.checks)
     _ = case.body  # which refuses a grid that folds

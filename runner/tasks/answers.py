@@ -1,29 +1,87 @@
-"""What task=predict reports of a flow, be it one point or a table."""
+"""Whom task=predict asks, and what it reports of a flow, be it one point or a table."""
 
 import logging
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from runner.errors import InputError
 from runner.results.flow import ESTIMATES, Flow
+from runner.results.model import Model, load_model
+from runner.results.named_shapes import fit_airfoil
 
-FIRST = "alpha", "u_inf", "cl", "cd", "cm", "converged", "extrapolated", "viscosity", "reynolds", *ESTIMATES
+TOTALS = "total_error_estimate", "mesh_error_estimate"
+FIRST = "alpha", "u_inf", "cl", "cd", "cm", "converged", "extrapolated", "viscosity", "reynolds", *TOTALS, *ESTIMATES
 DOUBTFUL = 0.1  # an estimated error that earns a warning
 
 log = logging.getLogger(__name__)
 
 
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A model, or one airfoil of its family with the `shape` that was fitted to it."""
+
+    label: str
+    model: Model
+    shape: dict[str, float]
+    shape_error: float | None = None
+
+    def solve(self, keywords: dict[str, Any]) -> Flow:
+        if twice := sorted(self.shape.keys() & keywords.keys()):
+            raise InputError(f"airfoil and {twice[0]} both set the shape. Give one of them.")
+        estimate = keywords["estimate"] and self.model.has_estimate
+        flow = self.model.solve(**keywords | self.shape | {"estimate": estimate})
+        if self.shape_error is not None:
+            flow.shape_error = self.shape_error + np.zeros_like(flow.alpha)
+        return flow
+
+
+def subjects(models: str, airfoils: str | None, extrapolate: bool) -> list[Subject]:
+    """Each setting is one name or path, or several with commas between them."""
+    paths, found = _listed(models), []
+    loaded = [load_model(path) for path in paths]
+    for label, model in zip(_labels([model.name for model in loaded], paths), loaded):
+        if airfoils is None or not model.surrogate.body.family.parameters:
+            found.append(Subject(label, model, {}))
+            if airfoils is not None:
+                log.warning("airfoil has no effect on the model of %s, which has no shapes.", model.name)
+            continue
+        for airfoil in _listed(airfoils):
+            values, error = fit_airfoil(model.surrogate, airfoil, extrapolate)
+            shape = dict(zip(model.surrogate.body.family.parameters, values.tolist()))
+            found.append(Subject(airfoil if len(paths) == 1 else f"{airfoil} by {label}", model, shape, error))
+    return found
+
+
+def _listed(setting: str) -> list[str]:
+    if os.path.exists(Path(setting).expanduser()):  # noqa: PTH110  unlike pathlib's, it does not raise on a long name
+        return [setting]
+    return list(dict.fromkeys(part.strip(" '\"") for part in setting.removeprefix("[").removesuffix("]").split(",")))
+
+
+def _labels(names: Sequence[str], paths: Sequence[str]) -> list[str]:
+    return [name if names.count(name) == 1 else f"{name} ({path})" for name, path in zip(names, paths)]
+
+
 def ordered_answers(flow: Flow) -> dict[str, Any]:
-    """Every value of a flow, with the documented columns first."""
-    values = flow.as_dict()
+    """Every value of a flow, with the documented columns first. A total that is not known is NaN."""
+    values = dict.fromkeys(TOTALS, np.nan * flow.alpha) | flow.as_dict()
     return {name: values[name] for name in FIRST if name in values} | values
 
 
-def worst_error(answers: dict[str, Any]) -> float:
-    """The largest estimated error of the velocity, or 0 if there is none."""
-    return float(np.fmax.reduce(np.ravel(answers.get("velocity_error_estimate", 0.0)), initial=0.0))
+def worst_error(answers: dict[str, Any], name: str = "velocity_error_estimate") -> float:
+    """The largest estimate of that name, or NaN if there is none."""
+    return float(np.fmax.reduce(np.ravel(answers.get(name, np.nan))))
 
 
-def warn_of_error(worst: float) -> None:
+def warn_of_error(worst: float, off_branch: int) -> None:
     if worst > DOUBTFUL:
         log.warning("The estimated error reaches %.0f%%. Train with a larger M or on a wider range.", 100 * worst)
+    if off_branch:
+        log.warning(
+            "Do not use the %d answers marked off_branch, which are far from any snapshot. Raise M.", off_branch
+        )

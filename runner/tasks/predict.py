@@ -1,16 +1,16 @@
-"""task=predict: answers from a saved model, for one point or for a table of them."""
+"""task=predict: answers from saved models, for one point or for a table of them."""
 
 import logging
 from typing import Any
 
 from runner.config.schema import SHAPE_KEYS
 from runner.errors import ConvergenceError
-from runner.results.model import Model, load_model
-from runner.tasks.answers import ordered_answers, warn_of_error, worst_error
+from runner.studies.verdict import flow_verdict
+from runner.tasks.answers import Subject, ordered_answers, subjects, warn_of_error, worst_error
 from runner.tasks.console import print_table
-from runner.tasks.exports import export_flow
+from runner.tasks.exports import export_flow, surface_metrics
 from runner.tasks.job import Job, Metrics
-from runner.tasks.predict_table import answer_table
+from runner.tasks.predict_table import answer_file, answer_polars
 
 QUERY_KEYS = "alpha", "u_inf", "reynolds", "viscosity", "chord", *SHAPE_KEYS
 
@@ -19,24 +19,32 @@ log = logging.getLogger(__name__)
 
 def run(job: Job) -> Metrics:
     config = job.config
-    model = load_model(str(config.model))
-    log.info("%s: %s solver, M=%d.", model.name, model.info["solver"], model.info["M"])
-    if config.estimate and not model.has_estimate:
-        log.info("This model has no error estimate: only solver=block gives one.")
-    given = {key: value for key in QUERY_KEYS if (value := getattr(config, key)) is not None}
-    options = {"extrapolate": config.extrapolate, "estimate": config.estimate and model.has_estimate}
-    metrics = (answer_table if config.queries else _answer_point)(job, model, given | options)
-    print(f"Results: {job.folder}")
+    asked = subjects(str(config.model), config.airfoil, config.extrapolate)
+    for subject in asked:
+        log.info("%s: %s solver, M=%d.", subject.label, subject.model.info["solver"], subject.model.info["M"])
+        if config.estimate and not subject.model.has_estimate:
+            log.info("This model has no error estimate: only solver=block gives one.")
+    keywords = {key: value for key in QUERY_KEYS if (value := getattr(config, key)) is not None}
+    keywords |= {"extrapolate": config.extrapolate, "estimate": config.estimate}
+    if config.queries:
+        metrics, verdict = answer_file(job, asked, keywords)
+    elif len(asked) > 1:
+        metrics, verdict = answer_polars(job, asked, keywords)
+    else:
+        metrics, verdict = _answer_point(job, asked[0], keywords)
+    if job.run:
+        job.run.verdict = verdict
+    job.write_metrics(metrics)
+    print(f"{verdict}\nResults: {job.folder}")
     return metrics
 
 
-def _answer_point(job: Job, model: Model, keywords: dict[str, Any]) -> Metrics:
-    flow = model.solve(**keywords)
+def _answer_point(job: Job, subject: Subject, keywords: dict[str, Any]) -> tuple[Metrics, str]:
+    flow = subject.solve(keywords)
     if not flow.converged:
-        raise ConvergenceError(f"The reduced equations did not converge here. {model.failure_remedy}")
-    answer = ordered_answers(flow)
+        raise ConvergenceError(f"The reduced equations did not converge here. {subject.model.failure_remedy}")
+    answer = ordered_answers(flow) | surface_metrics(flow)
     print_table(["quantity", "value"], [(k, f"{v:.6g}" if k in ("cl", "cd", "cm") else v) for k, v in answer.items()])
-    job.write_metrics(metrics := {name: float(value) for name, value in answer.items()})
     export_flow(flow, job.folder)
-    warn_of_error(worst_error(answer))
-    return metrics
+    warn_of_error(worst_error(answer), flow.off_branch)
+    return {name: float(value) for name, value in answer.items()}, flow_verdict(flow)

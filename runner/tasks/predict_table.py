@@ -1,24 +1,27 @@
-"""task=predict for a queries file, which is read, answered and written a block at a time."""
+"""task=predict for a table of queries, which is read, answered and written a block at a time."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from runner.cases.domains import DOMAINS
 from runner.cases.queries.table import Queries, QueriesFile, open_queries
 from runner.errors import ConvergenceError, InputError, QueryError
 from runner.files.spreadsheet import write_csv_blocks
 from runner.results.model import Model
 from runner.runtime.arrays import Array, Indices
-from runner.tasks.answers import ordered_answers, warn_of_error, worst_error
+from runner.studies.verdict import domain_note
+from runner.tasks.answers import Subject, ordered_answers, warn_of_error, worst_error
 from runner.tasks.job import Job, Metrics
-from runner.views.figures.polars import MAX_DRAWN, polar_figure
-from runner.views.figures.style import save
+from runner.views.figures.polars import DRAWN, MAX_DRAWN, polar_figure
+from runner.views.figures.style import plain, save
+from runner.views.wording import percent
 
-DRAWN = "alpha", "reynolds", "cl", "cd", "cm", "extrapolated"
+POLAR_ANGLES = 31
 SPEEDS = {"u_inf", "reynolds"}
 
 log = logging.getLogger(__name__)
@@ -33,44 +36,97 @@ class _Tally:
     first_failed_line: int = 0
     extrapolated: int = 0
     answered_outside: int = 0
+    unstable: int = 0
+    off_branch: int = 0
+    without_total: int = 0
     worst_error: float = 0.0
-    samples: list[dict[str, Array]] = field(default_factory=list)
+    worst_total: float = 0.0
+    samples: dict[str, list[dict[str, Array]]] = field(default_factory=dict)  # by subject
 
-    def add(self, answers: dict[str, Any], lines: Indices) -> None:
+    def add(self, label: str, answers: dict[str, Any], lines: Indices) -> None:
         failed, outside = ~answers["converged"], answers["extrapolated"]
         if failed.any() and not self.failed:
             self.first_failed_line = int(lines[failed][0])
         self.failed += int(failed.sum())
         self.extrapolated += int(outside.sum())
         self.answered_outside += int((outside & ~failed).sum())
-        self.worst_error = max(self.worst_error, worst_error(answers))
+        unstable = ~answers.get("stable", np.True_) & ~outside
+        self.unstable += int(unstable.sum())
+        self.off_branch += int(answers["off_branch"].sum())
+        self.without_total += int((np.isnan(answers["total_error_estimate"]) & ~failed).sum())
+        self.worst_error = np.fmax(self.worst_error, worst_error(answers))
+        self.worst_total = np.fmax(self.worst_total, worst_error(answers, "total_error_estimate"))
         # Every nth row could fall in step with a grid of queries, so the rows are drawn by lot.
         drawn = np.random.default_rng(lines[0]).random(len(lines)) < MAX_DRAWN / self.count
-        self.samples.append({name: answers[name][drawn] for name in DRAWN})
+        columns = answers | {"unstable": unstable}
+        self.samples.setdefault(label, []).append({name: columns[name][drawn] for name in DRAWN})
 
-    def sample(self) -> dict[str, Array]:
-        return {name: np.concatenate([part[name] for part in self.samples]) for name in DRAWN}
+    def sample(self, label: str) -> dict[str, Array]:
+        return {name: np.concatenate([part[name] for part in self.samples[label]]) for name in DRAWN}
+
+    def accuracy(self) -> str:
+        if self.without_total >= self.count - self.failed:
+            return "The total error is unknown: it needs estimates, and a model that was trained with checks."
+        rest = f", and unknown for {self.without_total} answers" * bool(self.without_total)
+        return f"The force's total error is up to about {percent(self.worst_total)}{rest}."
 
 
-def answer_table(job: Job, model: Model, keywords: dict[str, Any]) -> Metrics:
-    """Write predictions.csv and polars.png. `keywords` go to `model.solve` beside the file's columns."""
+Blocks = Callable[[Subject], Iterable[tuple[Queries, dict[str, Any]]]]  # of queries, each with its answers
+
+
+def answer_file(job: Job, subjects: list[Subject], keywords: dict[str, Any]) -> tuple[Metrics, str]:
+    """Answer the queries file. `keywords` go to `model.solve` beside its columns."""
     path = Path(str(job.config.queries)).expanduser()
-    with open_queries(path, further=list(model.parameters)) as file:
+    with open_queries(
+        path, further=list({name: 0 for subject in subjects for name in subject.model.parameters})
+    ) as file:
         _check_given_once(file, keywords, path)
-        tally = _Tally(file.count)
 
-        def blocks() -> Iterator[dict[str, Any]]:
-            for queries in file.blocks():
-                answers = _answer(model, queries, keywords, path)
-                tally.add(answers, queries.lines)
-                yield _with_own_columns(answers, queries.extra)
+        def blocks(subject: Subject) -> Iterator[tuple[Queries, dict[str, Any]]]:
+            return ((queries, _answer(subject, queries, keywords, path)) for queries in file.blocks())
 
-        write_csv_blocks(job.folder / "predictions.csv", blocks())
-    save(polar_figure(model.name, tally.sample()), job.folder / "polars.png")
+        return _write(job, subjects, blocks, file.count)
+
+
+def answer_polars(job: Job, subjects: list[Subject], keywords: dict[str, Any]) -> tuple[Metrics, str]:
+    """Answer at the angle that was given, or else across each model's angles."""
+    count = 1 if "alpha" in keywords else POLAR_ANGLES
+
+    def blocks(subject: Subject) -> Iterator[tuple[Queries, dict[str, Any]]]:
+        angles = np.ravel(keywords.get("alpha", np.linspace(*subject.model.alpha_range, count)))
+        yield Queries({}, np.arange(count) + 2, {}), ordered_answers(subject.solve(keywords | {"alpha": angles}))
+
+    return _write(job, subjects, blocks, count)
+
+
+def _write(job: Job, subjects: list[Subject], blocks: Blocks, count: int) -> tuple[Metrics, str]:
+    """Write predictions.csv and polars.png, and return the metrics and the verdict."""
+    tally = _Tally(count * len(subjects))
+    # Models differ in what they know, and all rows need the same columns.
+    names = (
+        dict.fromkeys(name for subject in subjects for name in next(iter(blocks(subject)))[1]) if subjects[1:] else {}
+    )
+
+    def rows() -> Iterator[dict[str, Any]]:
+        for subject in subjects:
+            for queries, answers in blocks(subject):
+                tally.add(subject.label, answers, queries.lines)
+                size = len(queries.lines)
+                texts = {"domain": [subject.model.domain] * size} | ({"model": [subject.label] * size} if names else {})
+                yield _with_own_columns({name: [None] * size for name in names} | answers | texts, queries.extra)
+
+    write_csv_blocks(job.folder / "predictions.csv", rows())
+    domains = list(dict.fromkeys(subject.model.domain for subject in subjects))
+    title = plain(subjects[0].label) if len(subjects) == 1 else "Polars"
+    title += f", in {' and in '.join(DOMAINS[name].words for name in domains)}"
+    save(
+        polar_figure({label: tally.sample(label) for label in tally.samples}, title, tally.accuracy()),
+        job.folder / "polars.png",
+    )
+    _report(tally, subjects[0].model)
     metrics: Metrics = {"queries": tally.count, "newton_failures": tally.failed, "extrapolated": tally.extrapolated}
-    job.write_metrics(metrics)
-    _report(tally, model)
-    return metrics
+    shedding = f" At {tally.unstable} points the flow is unstable: it sheds vortices." * bool(tally.unstable)
+    return metrics, "\n".join([tally.accuracy() + shedding, *map(domain_note, domains)])
 
 
 def _check_given_once(file: QueriesFile, keywords: dict[str, Any], path: Path) -> None:
@@ -81,10 +137,9 @@ def _check_given_once(file: QueriesFile, keywords: dict[str, Any], path: Path) -
                 raise InputError(f"Both {key}= and a column of {path} give {what}. Drop {key}=, or rename the column.")
 
 
-def _answer(model: Model, queries: Queries, keywords: dict[str, Any], path: Path) -> dict[str, Any]:
-    arguments: dict[str, Any] = keywords | queries.values
+def _answer(subject: Subject, queries: Queries, keywords: dict[str, Any], path: Path) -> dict[str, Any]:
     try:
-        return ordered_answers(model.solve(**arguments))
+        return ordered_answers(subject.solve(keywords | queries.values))
     except QueryError as error:
         raise InputError(f"The queries file {path}, line {queries.lines[error.index or 0]}: {error.reason}") from None
     except InputError as error:
@@ -103,7 +158,7 @@ def _with_own_columns(answers: dict[str, Any], own: dict[str, list[str]]) -> dic
 
 
 def _report(tally: _Tally, model: Model) -> None:
-    warn_of_error(tally.worst_error)
+    warn_of_error(tally.worst_error, tally.off_branch)
     if tally.failed:
         fault = (
             f"{tally.failed} of {tally.count} queries did not converge, the first on line {tally.first_failed_line}."

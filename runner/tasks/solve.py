@@ -7,7 +7,7 @@ import numpy as np
 from runner.cases.airfoil import AirfoilCase
 from runner.hifi.equations import discretize
 from runner.offline.ensemble import norms
-from runner.results.exact import Solved, solve_flow
+from runner.results.exact import Solved
 from runner.studies.single import plan_solve
 from runner.studies.verdict import flow_verdict
 from runner.tasks.exports import export_flow, surface_metrics
@@ -20,12 +20,11 @@ from runner.views.headline import print_closing_table
 
 def run(job: Job) -> Metrics:
     config = job.config
-    case = plan_solve(config, job.cache, job.cores)
+    plan = plan_solve(config, job.cache, job.cores)
+    case = plan.case
     with job.tracked(f"{case.outline.name} solve alpha={config.alpha:g} u_inf={config.u_inf:g}") as tracked:
         save(grid_figure(case.outline, case.body.elements.grid), job.folder / "grid.png")
-        solved = solve_flow(
-            case, case.space.low, config.viscosity, config.chord or 1.0, config.checks, config.stability
-        )
+        solved = plan.solve()
         tracked.metrics = metrics = _metrics(case, solved)
         tracked.verdict = flow_verdict(solved.flow)
         job.write_metrics(metrics)

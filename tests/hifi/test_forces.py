@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import runner
 from runner.cases.meshing import MeshSpec
 from runner.cases.rotation import compact_profile
 from runner.hifi.solver import FlowSolver
@@ -15,6 +16,15 @@ REFERENCE = [  # body, alpha, Reynolds number, (cd, cl, cm)
     ("naca0015", 35, 120, (0.744060, 0.747115, -0.071421)),
     ("naca2412", 8, 72, (0.534665, 0.440598, -0.022100)),
     ("circle", 0, 20, (2.178793, 0, 0)),
+]
+STEEP = "naca0015", 5, 1000, (0.1352, 0.1746, 0.0177)
+FREE_AIR = [  # at 1,000 chords, with elements of order 3 and about 70,000 unknowns
+    ("circle", 0, 20, (1.9999, 0, 0)),
+    ("circle", 0, 40, (1.4979, 0, 0)),
+    ("naca0015", 10, 6, (2.3031, 0.4693, -0.0796)),
+    ("naca0015", 10, 120, (0.4247, 0.4475, -0.0021)),
+    ("naca0015", 35, 120, (0.7140, 0.7168, -0.0690)),
+    ("naca4412", 6, 300, (0.2462, 0.3810, -0.0306)),
 ]
 STANDARD, FINE = MeshSpec("conformal", 120, 40, 1.0), MeshSpec("conformal", 160, 64, 1.0)
 
@@ -58,3 +68,51 @@ def test_other_methods(name, mapping):
 @pytest.mark.parametrize("row", REFERENCE)
 def test_fine_mesh(row):
     assert_close(cold_forces(row, FINE, 3), row, 0.0015, 0.0005)
+
+
+def solved(row, **keywords):
+    """The flow, and the true error of its force."""
+    body, alpha, reynolds, (cd, cl, _) = row
+    flow = runner.solve(airfoil=body, alpha=alpha, reynolds=reynolds, **keywords)
+    return flow, np.hypot(flow.cd - cd, flow.cl - cl) / np.hypot(cd, cl)
+
+
+@pytest.mark.parametrize("row", [FREE_AIR[3], *(pytest.param(row, marks=pytest.mark.slow) for row in FREE_AIR)])
+def test_free_air(row):
+    flow, error = solved(row, domain="free_air", checks=False)
+    assert error < 1e-3 and abs(flow.cm - row[3][2]) < 3e-4 and flow.domain == "free_air"
+
+
+@pytest.mark.slow
+def test_degree_three_converges_properly_in_free_air():
+    meshes = ({"around": 8 * n, "layers": 3 * n} for n in (4, 8, 16))
+    coarse, middle, fine = (solved(FREE_AIR[0], domain="free_air", mesh=mesh, checks=False)[0].cd for mesh in meshes)
+    print(rate := np.log2(abs((coarse - middle) / (middle - fine))))
+    assert rate > 3
+
+
+MESHES = {
+    "coarse": {"mesh": "coarse"},
+    "coarse, degree 3": {"mesh": "coarse", "discretization": {"degree": 3}},
+    "coarse, Taylor-Hood": {"mesh": "coarse", "discretization": "taylor_hood"},
+    "standard": {},
+    "paper": {"mesh": "paper"},
+    "coarse, free air": {"mesh": "coarse", "domain": "free_air"},
+    "coarse, free air, degree 2": {"mesh": "coarse", "domain": "free_air", "discretization": {"degree": 2}},
+}
+
+
+@pytest.mark.parametrize(
+    "name", [name if name == "coarse" else pytest.param(name, marks=pytest.mark.slow) for name in MESHES]
+)
+def test_the_mesh_error_estimate_is_from_half_to_five_times_the_error(name):
+    rows = FREE_AIR if "free air" in name else [*REFERENCE, STEEP]
+    found = [solved(row, **MESHES[name]) for row in rows]
+    ratios = [flow.mesh_error_estimate / error for flow, error in found if error > 2e-3]
+    print(name, [f"{error:.2%}" for _, error in found], np.round(ratios, 2))
+    assert 0.5 <= min(ratios) <= max(ratios) <= 5
+
+
+@pytest.mark.slow
+def test_mesh_auto_resolves_the_fast_flow():
+    assert solved(STEEP, mesh="auto")[1] < 1e-3

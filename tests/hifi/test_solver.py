@@ -46,7 +46,7 @@ def test_the_path_does_not_change_a_snapshot(bench):
     warm = [solver.solve((alpha, 60.0)) for alpha in (10.0, 12.0, 14.0, 16.0)][-1]
     cold = FlowSolver(bench.case()).solve((16.0, 60.0))
     change = warm.velocity - cold.velocity
-    assert np.sqrt(change @ discretization.formulation.gram @ change) < 1e-9
+    assert np.sqrt(change @ discretization.gram @ change) < 1e-9
     assert warm.iterations < cold.iterations
 
 

@@ -17,7 +17,7 @@ def test_sum_factorisation_equals_the_plain_integrals(bench, degree, around):
     def assert_close(ours, expected):
         np.testing.assert_allclose(ours, expected, rtol=1e-9, atol=1e-12 * abs(expected).max())
 
-    state, direction = rng.normal(size=form.table.size), rng.normal(size=form.size)
+    state, direction = rng.normal(size=form.functions), rng.normal(size=form.size)
     assert_close(setup.assembler.residuals(setup.geometry(phi), state, reynolds), plain(state))
     jacobian = setup.pattern.matrix(setup.assembler.jacobian(setup.geometry(phi), state, reynolds))
     ahead, behind = (form.embedding.T @ plain(state + sign * (form.spread @ direction)) for sign in (1, -1))

@@ -1,0 +1,188 @@
+"""One small model of a family, and all that people do with it."""
+
+import csv
+import logging
+
+import numpy as np
+import pytest
+
+import runner
+from runner.cases.outlines.outline import load_outline
+from runner.cases.outlines.polygon import signed_area
+
+pytestmark = pytest.mark.xdist_group("shapes")
+
+FAMILY = {"experiment": "quick_shapes", "shape": {"weights": 2}, "checks": False}
+SHAPE = {"upper": [0.03, -0.02], "lower": [0.04, 0.01]}
+QUERY = {"alpha": 7.0, "reynolds": 60.0, **SHAPE}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("shapes")
+
+
+@pytest.fixture(scope="module")
+def model(folder):
+    runner.train(**FAMILY, M=24, train={"snapshots": 48}).save(folder / "model.npz")
+    return runner.load_model(folder / "model.npz")
+
+
+def exact(**query):
+    return runner.solve(
+        airfoil="naca2412", mesh="coarse", shape={"name": "kulfan", "weights": 2}, checks=False, **query
+    )
+
+
+def test_an_unseen_shape_has_the_high_fidelity_flow(model):
+    flow, true = model.solve(**QUERY, estimate=True), exact(**QUERY)
+    error = np.hypot(flow.cd - true.cd, flow.cl - true.cl) / np.hypot(true.cd, true.cl)
+    assert error < 1e-3 and flow.force_error_estimate < 3e-3
+    np.testing.assert_allclose(
+        flow.velocity([[0, 0.2], [1, 0]]), true.velocity([[0, 0.2], [1, 0]]), atol=0.003 * flow.u_inf
+    )
+    np.testing.assert_allclose(flow.surface().cp[3:-3], true.surface().cp[3:-3], atol=0.03)
+    np.testing.assert_array_equal(flow.outline, true.outline)
+
+
+def test_the_velocity_is_solenoidal_and_sticks_to_the_shape(model):
+    flow, points = model.solve(**QUERY), np.array([[0.1, 0.15], [0.8, -0.1], [-0.7, 0.1]])
+    slopes = [
+        (flow.velocity(points + e) - flow.velocity(points - e))[:, i] / 2e-5 for i, e in enumerate(1e-5 * np.eye(2))
+    ]
+    assert abs(sum(slopes)).max() < 1e-5 < abs(slopes[0]).min()
+    x, y, _, _ = flow.surface()
+    np.testing.assert_allclose(flow.velocity(np.c_[x, y], frame="body"), 0, atol=1e-6)
+
+
+def test_rules_have_few_points_and_positive_weights(model):
+    solver = model.surrogate.reduced.solver
+    for rule in solver.equations, solver.forces, solver.recovery:
+        assert rule.weights.min() > 0 and len(rule.weights) < 48 * 16 * 9 / 5
+
+
+def test_arrays_of_shapes_broadcast_and_the_base_is_the_default(model):
+    flows = model.solve(
+        [[3], [7]], reynolds=60, upper=[[0, 0], SHAPE["upper"]], lower=[[0, 0], SHAPE["lower"]], derivatives=True
+    )
+    assert flows.cl.shape == (2, 2) and flows.gradient["cl"]["upper"].shape == (2, 2, 2)
+    assert (flows.cl[0, 0], flows.cl[1, 1]) == pytest.approx((model.solve(3, reynolds=60).cl, model.solve(**QUERY).cl))
+    assert flows[1, 1].gradient["cd"]["lower"] == pytest.approx(
+        model.solve(**QUERY, derivatives=True).gradient["cd"]["lower"]
+    )
+
+
+def test_gradients_match_differences_of_the_model_and_of_the_solver(model):
+    gradient = model.solve(**QUERY, derivatives=True).gradient
+
+    def differences(solve, name, h):
+        pairs = [
+            [solve(**QUERY | {name: QUERY[name] + sign * step}) for sign in (1, -1)]
+            for step in h * np.eye(np.size(QUERY[name])).squeeze().reshape(-1, *np.shape(QUERY[name]))
+        ]
+        return np.array([[(getattr(a, force) - getattr(b, force)) / (2 * h) for force in gradient] for a, b in pairs])
+
+    for name, h in (("alpha", 1e-2), ("reynolds", 1e-2), ("upper", 1e-4), ("lower", 1e-4)):
+        ours = np.column_stack([np.ravel(gradient[force][name]) for force in gradient])
+        np.testing.assert_allclose(ours, differences(model.solve, name, h), rtol=1e-5, atol=1e-8)
+    ours = np.column_stack([gradient[force]["lower"] for force in gradient])
+    assert np.linalg.norm(ours - differences(exact, "lower", 1e-3)) < 0.02 * np.linalg.norm(ours)
+
+
+def test_an_airfoil_is_fitted_or_refused_with_the_reason(model, tmp_path):
+    np.savetxt(tmp_path / "own.dat", model.solve(**QUERY).outline)
+    flow = model.solve(7, reynolds=60, airfoil=tmp_path / "own.dat")
+    assert flow.shape_error < 1e-3 and flow.cl == pytest.approx(model.solve(**QUERY).cl, abs=1e-3)
+    for airfoil, reason in (("naca2419", "beyond the range of .*upper_1"), ("circle", "cannot follow it")):
+        with pytest.raises(runner.InputError, match=reason):
+            model.solve(7, reynolds=60, airfoil=airfoil)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"upper": [0.01]}, "Give 2 weights"),
+        ({"upper": [0.2, 0]}, "upper_1=0.2 is outside"),
+        ({"upper": [0, np.nan]}, "upper_2 is nan"),
+        ({"upper": [-0.2, -0.2], "lower": [0.2, 0.2], "extrapolate": True}, "surfaces cross"),
+        ({"thickness": 0.1}, "takes upper, lower"),
+        ({"airfoil": "naca2412"}, "both set the shape"),
+    ],
+)
+def test_bad_shapes(model, change, message):
+    with pytest.raises(runner.InputError, match=message):
+        model.solve(**QUERY | change)
+
+
+def test_no_random_design_beats_the_optimum(model):
+    best, rng = model.optimize(reynolds=80), np.random.default_rng(0)
+    assert best.objective_verified == pytest.approx(best.objective, rel=0.01)
+    assert (
+        best.objective
+        > best.objective_start
+        == pytest.approx(max((f := model.solve(np.linspace(0, 20, 81), reynolds=80)).cl / f.cd), rel=1e-4)
+    )
+    assert any("min_thickness" in bound for bound in best.bounds) and thickness(best.outline) > 0.1199
+    flows = model.solve(
+        rng.uniform(15, 20, 60), reynolds=80, **{side: rng.uniform(-0.06, 0.06, (60, 2)) for side in SHAPE}
+    )
+    rivals = [flow.cl / flow.cd for flow in flows if thickness(flow.outline) >= 0.12]
+    assert len(rivals) > 10 and max(rivals) < best.objective
+
+
+def thickness(outline):
+    nose, x = np.argmin(outline[:, 0]), np.linspace(0, 1, 400)
+    return (np.interp(x, *outline[nose::-1].T) - np.interp(x, *outline[nose:].T)).max()
+
+
+def test_constraints_hold_at_every_operating_point_or_are_refused(model):
+    best = model.optimize("drag", reynolds=[50, 90], min_cl=0.4, min_area=0.09, min_cm=-0.03, min_thickness=0)
+    assert best.flow.cl == pytest.approx([0.4, 0.4], abs=1e-4) and best.flow.cm.min() > -0.03 - 1e-5
+    assert signed_area(best.outline[:-1]) == pytest.approx(0.09, abs=1e-4)
+    assert best.objective == pytest.approx(best.flow.cd.mean())
+    with pytest.raises(runner.InputError, match=r"cannot be met.*min_cl=3"):
+        model.optimize(reynolds=80, min_cl=3)
+
+
+def test_the_tasks_take_a_shape_model(model, folder):
+    common = f"model={folder / 'model.npz'}", "reynolds=80", f"output_dir={folder}"
+    design = runner.run("task=optimize", "optimize.objective=endurance", *common)
+    assert design.metrics["objective"] == pytest.approx(design.metrics["cl"] ** 1.5 / design.metrics["cd"])
+    assert (design.folder / "optimum.png").exists() and "endurance" in load_outline(
+        str(design.folder / "optimum.dat")
+    ).name
+    polars = runner.run("task=predict", f"airfoil=naca2412,{design.folder / 'optimum.dat'}", *common)
+    rows = list(csv.DictReader((polars.folder / "predictions.csv").read_text().splitlines()))
+    assert len({row["model"] for row in rows}) == 2 and len(rows) == 62
+    assert float(rows[0]["cl"]) == pytest.approx(model.solve(0, reynolds=80).cl, abs=1e-6)
+    assert (rows[0]["total_error_estimate"], rows[0]["domain"]) == ("", "paper")
+
+
+def test_three_axes_through_the_command_line(tmp_path):
+    fixed = "parameters.camber=0.02", "parameters.camber_position=0.4", "mesh.around=32", "mesh.layers=12"
+    study = runner.run(
+        "experiment=quick", "shape=naca", *fixed, "train.points=[4,3,2]", "test.points=2", f"output_dir={tmp_path}"
+    )
+    assert (study.metrics["train_snapshots"], study.metrics["quadrature_points"] > 0) == (24, True)
+    rows = list(csv.DictReader((study.folder / "errors.csv").read_text().splitlines()))
+    assert sorted({float(row["thickness"]) for row in rows}) == [0.06, 0.18]
+    flow = study.model.solve(5, 4, thickness=0.1)
+    assert flow.stable and 0 < flow.mesh_error_estimate < flow.total_error_estimate
+    assert study.metrics["velocity_error_mean"] < 0.06
+
+
+def test_training_leaves_out_shapes_that_cross_and_says_how_many(caplog):
+    thin = {"airfoil": "naca0006", "mesh": {"around": 32, "layers": 12}, "M": 4, "train": {"snapshots": 16}}
+    with caplog.at_level(logging.WARNING):
+        model = runner.train(**FAMILY | thin | {"shape": {"weights": 1, "spread": 0.1}})
+    assert f"{16 - model.info['snapshots']} of 16 training shapes cross" in caplog.text
+
+
+def test_quadrature_without_shapes_agrees_with_the_affine_terms(bench):
+    from runner.offline.empirical_quadrature import EmpiricalQuadrature
+    from runner.offline.sizes import Sizing
+    from runner.offline.training import Method
+
+    model = bench.trained(bench.ensemble(), Method(Sizing(16), operators=EmpiricalQuadrature(500))).model
+    ours, affine = (each.solve([-8, 6, 19], [2, 9, 7]) for each in (model, bench.training().model))
+    np.testing.assert_allclose([ours.cd, ours.cl, ours.cm], [affine.cd, affine.cl, affine.cm], atol=5e-4)
