@@ -33,8 +33,10 @@ class Subject:
     def solve(self, keywords: dict[str, Any]) -> Flow:
         if twice := sorted(self.shape.keys() & keywords.keys()):
             raise InputError(f"airfoil and {twice[0]} both set the shape. Give one of them.")
-        estimate = keywords["estimate"] and self.model.has_estimate
-        flow = self.model.solve(**keywords | self.shape | {"estimate": estimate})
+        arguments: dict[str, Any] = (
+            keywords | self.shape | {"estimate": keywords["estimate"] and self.model.has_estimate}
+        )
+        flow = self.model.solve(**arguments)
         if self.shape_error is not None:
             flow.shape_error = self.shape_error + np.zeros_like(flow.alpha)
         return flow

@@ -13,6 +13,10 @@ SUITE = {
     "query-taylor-hood": "query:against_taylor_hood",
     "estimate": "query:with_estimate",
     "batch": "batch:run",
+    "release": "release:run",
+    "shapes": "shapes:queries",
+    "neuralfoil": "shapes:against_neuralfoil",
+    "design": "shapes:design",
     "snapshot-nutils": "nutils_snapshot:run",
     "snapshot-accurate": "ngsolve_snapshot:at_equal_accuracy",
     "snapshot-taylor-hood": "ngsolve_snapshot:at_equal_unknowns",
@@ -24,14 +28,14 @@ SUITE = {
     "ordering": "ordering:run",
 }
 BY_NAME_ONLY = {"search": "search:run"}
-PEERS = "ngsolve", "netgen", "pymor"
+PEERS = "ngsolve", "netgen", "pymor", "neuralfoil"
 
 
 def main():
     known = SUITE | BY_NAME_ONLY
     parser = argparse.ArgumentParser("python -m tests.benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"of {', '.join(known)}; by default all but search")
-    parser.add_argument("--cache", type=Path, default=Path("outputs/cache"), help="for snapshots and projections")
+    parser.add_argument("--output", type=Path, default=Path("outputs"), help="the folder whose cache is used")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.names if name not in known]:
         parser.error(f"no benchmark is named {', '.join(unknown)}. Choose from {', '.join(known)}.")
@@ -45,7 +49,7 @@ def main():
         began, (module, function) = perf_counter(), known[name].split(":")
         print(f"\n## {name}\n", flush=True)
         try:
-            print(getattr(import_module(f"tests.benchmarks.{module}"), function)(arguments.cache))
+            print(getattr(import_module(f"tests.benchmarks.{module}"), function)(arguments.output))
         except ModuleNotFoundError as error:
             if error.name not in PEERS:
                 raise

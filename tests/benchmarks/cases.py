@@ -1,64 +1,63 @@
-"""The problems, points and models that the benchmarks share."""
+"""The cases, points and models that the benchmarks share."""
 
 from functools import cache
 
 import numpy as np
-from runner.offline.snapshots import SnapshotSource
 
+import runner
+from runner.cases.airfoil import AirfoilCase
+from runner.cases.body import parameter_space
 from runner.cases.meshing import MeshSpec
 from runner.cases.outlines.outline import load_outline
+from runner.cases.rotation import PAPER_PROFILE, Rotation
+from runner.cases.shapes.family import Rigid
 from runner.files.cache import Shelf
-from runner.hifi.equations import discretize
-from runner.hifi.problem import Problem
 from runner.hifi.solver import FlowSolver
-from runner.offline.bases import BasisSpec
-from runner.offline.ensemble import Ensemble
+from runner.offline.ensemble import solve_ensembles
 from runner.offline.sampling import tensor_samples
-from runner.offline.training import Method, train
-from runner.online.parameters import Domain
+from runner.offline.workshop import Workshop
 
-DOMAIN, VISCOSITY = Domain((-35.0, 35.0), (6.0, 120.0)), 1 / 6
-TRAINING = tensor_samples(DOMAIN, "gauss", 15)
-BASIS = BasisSpec("relative", "paired")
+RADIUS = PAPER_PROFILE[1]
+SPACE = parameter_space((-35.0, 35.0), (6.0, 120.0))
+TRAINING = tensor_samples(SPACE, "gauss", 15)
 
 
 @cache
-def problem(around=120, layers=40, degree=2, grading=1.0, taylor_hood=False):
-    """NACA 0015, by default on the standard mesh."""
+def case(around=120, layers=40, degree=2, grading=1.0, taylor_hood=False):
+    """NACA 0015, by default on the standard mesh, with the paper's rotation, which the peers have too."""
     choices = ("taylor_hood", "canonical") if taylor_hood else ("conforming", "piola")
-    return Problem(load_outline("naca0015"), MeshSpec("conformal", around, layers, grading), degree, *choices)
+    outline, mesh = load_outline("naca0015"), MeshSpec("conformal", around, layers, grading)
+    return AirfoilCase(outline, Rigid.of(outline.boundary), SPACE, mesh, degree, *choices, Rotation(*PAPER_PROFILE))
 
 
 def stretch(angles=slice(None), speeds=slice(None)):
-    """Part of the training grid, angle by angle, with the Reynolds number going up and down in turn."""
-    rows = np.reshape(TRAINING.points, (15, 15, 2))[angles, speeds]
+    """Part of the paper's training grid, angle by angle, with the Reynolds number going up and down in turn."""
+    rows = TRAINING.points.reshape(15, 15, 2)[angles, speeds]
     return [tuple(point) for i, row in enumerate(rows) for point in row[:: (-1) ** i].tolist()]
 
 
 def queries(count):
     """Angles and Reynolds numbers, uniformly random over the trained range."""
     random = np.random.default_rng(0)
-    return random.uniform(*DOMAIN.alpha, count), random.uniform(*DOMAIN.reynolds, count)
+    return random.uniform(-35, 35, count), random.uniform(6, 120, count)
 
 
-def march(discretization, points):
+def march(case, points):
     """The snapshots of a solver that starts with no earlier solution."""
-    solver = FlowSolver(discretization)
-    return [solver.solve(*point) for point in points]
-
-
-def shelf(folder, case):
-    return Shelf(folder, case.key, f"benchmark: {case.discretization}, {case.mesh.around} x {case.mesh.layers}")
+    solver = FlowSolver(case)
+    return [solver.solve(point) for point in points]
 
 
 def ensemble(folder, case, samples=TRAINING, workers=1):
-    with SnapshotSource(case, shelf(folder, case), workers) as source:
-        return Ensemble(discretize(case), samples, source.get(samples.points))
+    with Workshop(Shelf(folder / "cache", case.key, case.title), workers) as workshop:
+        return solve_ensembles(workshop, case, samples)[0]
 
 
-@cache
-def model(folder, case=None, modes=50, solver="block", order=None):
-    """A model trained with the default choices, from the cache in `folder` where possible."""
-    case = case or problem()
-    method = Method(solver, BASIS, order, modes)
-    return train(ensemble(folder, case), method, DOMAIN, VISCOSITY, 1, shelf(folder, case)).model
+_models = {}
+
+
+def model(folder, **keywords):
+    """The default model with these changes, from the cache in the output folder where possible."""
+    if (key := repr(keywords)) not in _models:
+        _models[key] = runner.train(output_dir=folder, **{"checks": False, **keywords})
+    return _models[key]

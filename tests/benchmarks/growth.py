@@ -6,9 +6,10 @@ from time import perf_counter
 
 import numpy as np
 
+from runner import load_model
 from runner.offline.sampling import tensor_samples
+from runner.offline.sizes import Sizing
 from runner.offline.training import Method, train
-from runner.results.file import load_model, save_model
 from tests.benchmarks import cases
 from tests.benchmarks.fresh import in_fresh_process, peak_bytes
 from tests.benchmarks.tables import table
@@ -16,11 +17,11 @@ from tests.benchmarks.tables import table
 
 def offline(around, layers, points):
     """The seconds for the snapshots and for the model, from an empty cache, and the peak memory."""
-    case, began = cases.problem(around, layers), perf_counter()
+    case, began = cases.case(around, layers), perf_counter()
     with TemporaryDirectory() as empty:
-        ensemble = cases.ensemble(Path(empty), case, tensor_samples(cases.DOMAIN, "gauss", points))
+        ensemble = cases.ensemble(Path(empty), case, tensor_samples(cases.SPACE, "gauss", points))
     solved = perf_counter()
-    train(ensemble, Method("block", cases.BASIS, None, 50), cases.DOMAIN, cases.VISCOSITY)
+    train(ensemble, [], Method(Sizing(50)))
     return solved - began, perf_counter() - solved, peak_bytes()
 
 
@@ -47,7 +48,7 @@ def run(folder):
         for around, layers, points in ((120, 40, 15), (380, 126, 15), (120, 40, 47))
     }
     with TemporaryDirectory() as empty:
-        save_model(cases.model(folder), path := Path(empty) / "model.npz")
+        cases.model(folder).save(path := Path(empty) / "model.npz")
         calls = {f"{count:,}": in_fresh_process(online, path, count) for count in (10_000, 100_000)}
     first = table(("Training", "Snapshots", "Model, M=50", "Peak memory"), _rows(studies))
     note = "Each row is a process of its own, and its peak includes the interpreter. A training is run once."

@@ -13,18 +13,21 @@ SAMPLE = 151, 157, 163  # places in the march: a low, a middle and a high speed 
 
 
 def run(folder):
-    discretization, points = discretize(cases.problem()), cases.stretch()
-    snapshots = cases.march(discretization, points[: SAMPLE[-1] + 1])
+    case, points = cases.case(), cases.stretch()
+    discretization = discretize(case.problem)
+    snapshots = cases.march(case, points[: SAMPLE[-1] + 1])
     embedding, neighbours, starts = discretization.formulation.embedding, Neighbours(), []
     fields = [np.r_[discretization.lift + embedding @ s.velocity, s.pressure] for s in snapshots]
     for place, (point, field) in enumerate(zip(points, fields)):
         if place in SAMPLE:
-            starts.append((point[1], *np.split(neighbours.guess(*point), [embedding.shape[0]])))
-        neighbours.add(*point, field)
+            starts.append(
+                (point[1], *np.split(neighbours.guess(case.positions(np.array(point))), [embedding.shape[0]]))
+            )
+        neighbours.add(case.positions(np.array(point)), field)
     peer = NutilsFlow(discretization, points[SAMPLE[0]][0])
     peer.solve(*starts[0])  # compiles
     contenders = {
-        "ours": lambda: cases.march(discretization, points),
+        "ours": lambda: cases.march(case, points),
         "nutils": lambda: [peer.solve(*start) for start in starts],
     }
     ours, theirs = alternate(contenders, 3, {"ours": len(points), "nutils": len(SAMPLE)}).values()

@@ -14,7 +14,7 @@ from tests.benchmarks.timing import agreement, alternate
 
 
 def run(folder):
-    setup = Discretization(cases.problem(taylor_hood=True))
+    setup = Discretization(cases.case(taylor_hood=True).problem)
     form, pattern = setup.formulation, setup.pattern
     data = setup.assembler.jacobian(setup.geometry(0.3), setup.lift_state, 60.0)
     dissected = pattern.matrix(data)

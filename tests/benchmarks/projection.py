@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from runner.config.limits import projected_modes
-from runner.offline.bases import build_bases
+from runner.offline.bases import Separate, build_bases
+from runner.offline.force_tests import build_force_tests
 from runner.offline.projection import project
-from runner.online.estimator import EXTRA_MODES
+from runner.offline.sizes import extra_modes, projected_modes
 from runner.online.system import pair_count
 from symbolic.affine import affine_forms
 from tests.benchmarks import cases
@@ -15,14 +15,19 @@ from tests.benchmarks.timing import agreement, alternate
 
 
 def run(folder):
-    ensemble, modes = cases.ensemble(folder, cases.problem()), projected_modes(50) + EXTRA_MODES
-    discretization, bases = ensemble.discretization, build_bases(ensemble, cases.BASIS, modes)
+    ensemble, modes = cases.ensemble(folder, cases.case()), projected_modes(50) + extra_modes(50)
+    discretization, bases = ensemble.discretization, build_bases(ensemble, "relative", Separate())
     spaces, forms, trials = discretization.spaces, affine_forms("piola", None), 1 + modes
     functions = np.column_stack(
-        [discretization.lift, bases.velocity.modes, bases.supremizer.modes, discretization.force_tests]
+        [
+            discretization.lift,
+            bases.velocity.modes[:, :modes],
+            bases.supremizer.modes[:, :modes],
+            build_force_tests(ensemble, []).fields,
+        ]
     )
     contenders = {
-        "ours": lambda: project(spaces, forms, functions, trials, bases.pressure.modes, False, 1),
+        "ours": lambda: project(spaces, forms, functions, trials, bases.pressure.modes[:, :modes], False, 1),
         "product": square_product(),
     }
     ours, product = alternate(contenders, 5).values()

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from runner.results.model import Model
 from tests.benchmarks import cases
 from tests.benchmarks.peers.numpy_newton import NumPyNewton
 from tests.benchmarks.tables import COMPARISON, comparison, table
@@ -18,8 +19,17 @@ def one_by_one(model, points=POINTS, **options):
     return [model.solve(alpha, reynolds=reynolds, **options) for alpha, reynolds in points]
 
 
+def solver_of(model):
+    return model.surrogate.reduced.solver
+
+
+def with_guess(model, guess):
+    reduced = replace(model.surrogate.reduced, solver=replace(solver_of(model), guess=guess))
+    return Model(replace(model.surrogate, reduced=reduced))
+
+
 def answers(flows):
-    """Rows of the velocity and pressure coefficients, cd, cl and cm."""
+    """Rows of the velocity's coefficients, cd, cl and cm."""
     return np.vstack([np.c_[np.atleast_2d(f._solution)[:, :-3], f.cd, f.cl, f.cm] for f in flows])
 
 
@@ -32,12 +42,12 @@ def beside(model, name, peer, target):
 
 def against_numpy(folder):
     model = cases.model(folder)
-    peer, solver = NumPyNewton(model.solver.system), model.solver
-    fallback = replace(model, solver=replace(solver, guess=replace(solver.guess, inverses=None)))
-    rows = [beside(model, "NumPy", peer, 6)]
+    peer = NumPyNewton(solver := solver_of(model))
+    fallback = with_guess(model, replace(solver.guess, inverses=None))
+    rows = [beside(model, "NumPy", peer, 12)]
     for work, variant in (
         ("Newton fallback, from the fitted guess", fallback),
-        ("Newton fallback, from Stokes flow", replace(model, solver=replace(solver, guess=None))),
+        ("Newton fallback, from Stokes flow", with_guess(model, None)),
     ):
         steps = np.mean([flow.iterations for flow in one_by_one(variant)])
         rows.append((f"{work} ({steps:.1f} steps)", *beside(variant, "NumPy", peer, None)[1:]))
@@ -56,11 +66,11 @@ def against_pymor(folder):
     from tests.benchmarks.peers.pymor_newton import PymorNewton
 
     model = cases.model(folder)
-    return table(COMPARISON, [beside(model, "pyMOR", PymorNewton(model.solver.system), 12)])
+    return table(COMPARISON, [beside(model, "pyMOR", PymorNewton(solver_of(model)), 35)])
 
 
 def against_taylor_hood(folder):
-    model, coupled = cases.model(folder), cases.model(folder, cases.problem(taylor_hood=True), 50, "coupled", 12)
+    model, coupled = cases.model(folder), cases.model(folder, discretization="taylor_hood")
     contenders = {"block": partial(one_by_one, model), "coupled": partial(one_by_one, coupled)}
     alternate(contenders, 1)
     ours, theirs = alternate(contenders, 5, QUERIES).values()
@@ -73,8 +83,8 @@ def against_taylor_hood(folder):
 
 def _traffic(model):
     """The time of a query over that of only reading as many bytes, by the fastest of three routines."""
-    system, guess = model.solver.system, model.solver.guess
-    size = sum(form.terms.nbytes for form in system.forms) + guess.series.nbytes + guess.inverses[0, 0].nbytes
+    system, guess = solver_of(model).system.momentum, solver_of(model).guess
+    size = sum(form.terms.nbytes for form in system.forms) + guess.series.nbytes + guess.inverses[0].nbytes
     data, ones = np.ones(size // 8 // 512 * 512), np.ones(512)
     readers = {
         "dot": partial(np.dot, data, data),

@@ -3,7 +3,6 @@
 from itertools import product
 
 from runner.errors import RunnerError
-from runner.hifi.equations import Discretization
 from runner.hifi.solver import FlowSolver
 from tests.benchmarks import cases
 from tests.benchmarks.peers.ngsolve_flow import NGSolveFlow
@@ -22,19 +21,18 @@ def ours(degree):
         if not 1.5 <= around / layers <= 6:
             continue
         try:
-            discretization = Discretization(cases.problem(around, layers, degree, grading))
-            solver = FlowSolver(discretization)
-            error = force_error(lambda *point, solver=solver: solver.solve(*point).forces, ACCURACY)
+            solver = FlowSolver(case := cases.case(around, layers, degree, grading))
+            error = force_error(lambda *point, solver=solver: solver.solve(point).forces, ACCURACY)
         except RunnerError:
             continue
         if error <= ACCURACY:
             name = f"ours, degree {degree}, {around} x {layers}, grading {grading:g}"
-            yield name, discretization.formulation.size, error, lambda at, d=discretization: cases.march(d, at)
+            yield name, solver.discretization.formulation.size, error, lambda at, case=case: cases.march(case, at)
 
 
 def theirs(order):
     sizes = product((0.02, 0.01, 0.005), (0.3, 0.4, 0.5, 0.7), (3.0, 5.0, 8.0), (0.4, 0.5, 0.55, 0.6, 0.65, 0.75))
-    meshes = {size: unstructured(cases.problem().outline, order, *size) for size in sizes}
+    meshes = {size: unstructured(cases.case().outline, order, *size) for size in sizes}
     for size, mesh in sorted(meshes.items(), key=lambda item: item[1].ne):
         peer = NGSolveFlow(mesh, order)
         if peer.unknowns > MAX_UNKNOWNS:

@@ -3,17 +3,17 @@
 import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from time import perf_counter
 
 import numpy as np
-from runner.offline.snapshots import SnapshotSource
 
-from runner.offline.sampling import tensor_samples
+from runner.offline.sampling import Samples, tensor_samples
 from tests.benchmarks import cases
 from tests.benchmarks.fresh import in_fresh_process
 from tests.benchmarks.tables import COMPARISON, comparison, table
 from tests.benchmarks.timing import Timing, agreement
 
-POINTS = cases.TRAINING.points + tensor_samples(cases.DOMAIN, "uniform", 15).points
+POINTS = np.vstack([cases.TRAINING.points, tensor_samples(cases.SPACE, "uniform", 15).points])
 ROUNDS = 3
 STUDIES = {
     "default": {},
@@ -26,11 +26,11 @@ def solve_all(cores, choices):
     """The seconds for all snapshots, and their forces."""
     if hasattr(os, "sched_setaffinity"):  # else one worker has a second core for the cache's files
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
-    case = cases.problem(**choices)
-    _ = case.elements  # a study has its grid before it asks for snapshots
-    with TemporaryDirectory() as empty, SnapshotSource(case, cases.shelf(Path(empty), case), cores) as source:
-        snapshots = source.get(POINTS)
-    return source.seconds, [snapshot.forces for snapshot in snapshots]
+    case = cases.case(**choices)
+    _ = case.problem  # a study has its grid before it asks for snapshots
+    with TemporaryDirectory() as empty:
+        began, ensemble = perf_counter(), cases.ensemble(Path(empty), case, Samples.equal(POINTS), cores)
+        return perf_counter() - began, ensemble.forces
 
 
 def run(folder):

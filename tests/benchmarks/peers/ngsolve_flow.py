@@ -9,9 +9,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from runner.cases.rotation import RADIUS, phi_of
+from runner.cases.rotation import phi_of
 from runner.hifi.neighbours import Neighbours
 from runner.hifi.solver import TOLERANCE
+from tests.benchmarks.cases import RADIUS, case
 
 STAGES = 0, 6, 15, 30, 50, 80  # the Reynolds numbers of a cold start
 CONTRACTION = 0.25  # the factors are renewed after a step that shrinks the update by less
@@ -78,7 +79,8 @@ class NGSolveFlow:
         """cd and cl."""
         if alpha != self.alpha:
             self._turn(alpha)
-        values, guess = self.state.vec.FV().NumPy(), self.neighbours.guess(alpha, reynolds)
+        position = case().positions(np.array([alpha, reynolds], dtype=float))
+        values, guess = self.state.vec.FV().NumPy(), self.neighbours.guess(position)
         if guess is not None:
             values[:] = guess
         if guess is None or not self._newton(reynolds, TOLERANCE):
@@ -87,7 +89,7 @@ class NGSolveFlow:
                 self.factors = None
                 if not self._newton(number, TOLERANCE if number == reynolds else 1e-2):
                     raise ArithmeticError(f"NGSolve did not converge at alpha={alpha:g}, Re={reynolds:g}")
-        self.neighbours.add(alpha, reynolds, values.copy())
+        self.neighbours.add(position, values.copy())
         return -2 / reynolds * (self.motions @ self.residual.FV().NumPy())
 
     def _on(self, boundary, vector):

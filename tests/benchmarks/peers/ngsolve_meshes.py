@@ -4,7 +4,7 @@ import ngsolve
 import numpy as np
 from netgen import meshing, occ
 
-from runner.cases.rotation import RADIUS
+from tests.benchmarks.cases import RADIUS
 
 
 def unstructured(outline, order, tip, wake, far, grading):

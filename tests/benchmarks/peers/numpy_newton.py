@@ -9,30 +9,33 @@ from runner.online.newton import TOLERANCE
 class NumPyNewton:
     """The convection tensor is symmetrised, so that one product a step gives residual and Jacobian.
 
-    The tests for pressure and forces stay packed, and are applied once, to the converged velocity.
+    The forces' tests stay packed, and are applied once, to the converged velocity.
     """
 
-    def __init__(self, system):
-        self.system, m = system, system.modes
+    def __init__(self, solver):
+        self.solver, self.system, m = solver, solver.system, solver.modes
+        system = solver.system.momentum
         self.rows, self.columns = np.tril_indices(m + 1)
         packed = system.convection.terms.transpose(1, 2, 0)  # (terms, tests, pairs)
         full = np.zeros((len(packed), m, m + 1, m + 1))
         full[:, :, self.rows, self.columns] = packed[:, :m]
         self.convection = (full + full.mT).reshape(len(full), -1)
-        self.outputs = np.ascontiguousarray(packed[:, m:])
-        self.viscous = np.ascontiguousarray(system.viscous.terms.transpose(1, 2, 0))
+        self.outputs = np.ascontiguousarray(solver.forces.convection.terms.transpose(1, 2, 0))
+        self.viscous = (
+            np.concatenate([system.viscous.terms, solver.forces.viscous.terms], axis=2).transpose(1, 2, 0).copy()
+        )
 
     def solve(self, alpha, reynolds):
-        """The velocity and pressure coefficients and then cd, cl and cm."""
-        system, m, phi = self.system, self.system.modes, -np.radians(alpha)
+        """The velocity's coefficients and then cd, cl and cm."""
+        system, m, phi = self.system.momentum, self.system.modes, -np.radians(alpha)
         weights = reynolds * phi**system.convection.powers
         viscous = np.tensordot(phi**system.viscous.powers, self.viscous, 1)
         convection = (weights @ self.convection).reshape(-1, m + 1)
         stokes = np.linalg.solve(viscous[:m, 1:], -viscous[:m, 0])
         a = self.newton(viscous[:m], convection, stokes)
         outputs = viscous[m:] @ a + weights @ (self.outputs @ (a[self.rows] * a[self.columns]))
-        forces = force_coefficients(outputs[-system.forces :], np.cos(phi), np.sin(phi), reynolds)
-        return np.concatenate([a[1:], outputs[: -system.forces], forces])
+        tests = self.solver.force_tests.weights(self.solver.space.unit(np.array([alpha, reynolds])), np.empty(0))
+        return np.concatenate([a[1:], force_coefficients(tests @ outputs, np.cos(phi), np.sin(phi), reynolds)])
 
     def newton(self, viscous, convection, start):
         """1 followed by the coefficients."""

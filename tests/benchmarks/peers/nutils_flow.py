@@ -5,15 +5,16 @@ import treelog
 from nutils import function, mesh
 from nutils.solver import System
 
-from runner.cases.rotation import RADIUS, phi_of
+from runner.cases.rotation import phi_of
 from runner.hifi.solver import TOLERANCE
+from tests.benchmarks.cases import RADIUS
 
 
 class NutilsFlow:
     """The grid, the spaces, the quadrature and the boundary values are those of the discretization."""
 
     def __init__(self, discretization, alpha):
-        grid, k = discretization.problem.grid, discretization.problem.degree
+        grid, k = discretization.spaces.grid, discretization.spaces.grid.basis.radial.degree
         topology, parameters = mesh.rectilinear(grid.shape, periodic=[1])
         x = topology.basis("spline", degree=k) @ grid.net.reshape(-1, 2)
         z = np.maximum((np.linalg.norm(x) - 1) / (RADIUS - 1), 0)

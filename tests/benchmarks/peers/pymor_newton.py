@@ -32,13 +32,13 @@ class Quadratic(Operator):
 class PymorNewton(NumPyNewton):
     """Without line search or logging, which only cost time here."""
 
-    def __init__(self, system):
-        super().__init__(system)
+    def __init__(self, solver):
+        super().__init__(solver)
         set_log_levels({"pymor": "ERROR"})
-        self.solver = NewtonSolver(atol=TOLERANCE * system.lift_norm, rtol=TOLERANCE, relax=1.0)
+        self.iteration = NewtonSolver(atol=TOLERANCE * solver.lift_norm, rtol=TOLERANCE, relax=1.0)
 
     def newton(self, viscous, convection, start):
         operator = Quadratic(viscous, convection)
         guess = operator.source.make_array(start)
-        solution = self.solver.solve(operator, operator.range.zeros(), initial_guess=guess)
+        solution = self.iteration.solve(operator, operator.range.zeros(), initial_guess=guess)
         return np.concatenate([[1.0], solution.to_numpy().ravel()])

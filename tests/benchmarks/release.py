@@ -1,0 +1,71 @@
+"""Queries beside those of the first release, which is taken from git's history. Each side has its own default model."""
+
+import json
+import subprocess
+import sys
+import tarfile
+from io import BytesIO
+from pathlib import Path
+
+import numpy as np
+
+from tests.benchmarks import cases
+from tests.benchmarks.tables import COMPARISON, comparison, table
+from tests.benchmarks.timing import Timing, agreement
+
+COMMIT, ROOT, ROUNDS = "42eb072", Path(__file__).parents[2], 9
+SERVER = """
+import json, sys, time
+import numpy as np
+from runner import load_model
+model, points = load_model(sys.argv[1]), np.random.default_rng(0).uniform([-35, 6], [35, 120], (300, 2)).tolist()
+for line in sys.stdin:
+    options, began = json.loads(line), time.perf_counter()
+    flows = [model.solve(alpha, reynolds=reynolds, **options) for alpha, reynolds in points]
+    seconds = (time.perf_counter() - began) / len(points)
+    print(json.dumps([seconds, [[flow.cd, flow.cl] for flow in flows]]), flush=True)
+"""
+
+
+def released(folder):
+    """The release's source, and the model of its default study."""
+    source = folder.absolute() / "release"
+    if not (source / "default" / "model.npz").exists():
+        with tarfile.open(fileobj=BytesIO(subprocess.check_output(["git", "archive", COMMIT], cwd=ROOT))) as archive:
+            archive.extractall(source, filter="data")
+        subprocess.run(
+            [sys.executable, "-m", "runner", "hydra.run.dir=default"], cwd=source, check=True, capture_output=True
+        )
+    return source, source / "default" / "model.npz"
+
+
+def _beside(work, ours, theirs, target, **options):
+    """Each side is (source folder, model file), and answers in a process of its own."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    servers = [
+        subprocess.Popen([sys.executable, "-c", SERVER, model], cwd=source, **pipes) for source, model in (ours, theirs)
+    ]
+
+    def ask(server):
+        print(json.dumps(options), file=server.stdin, flush=True)
+        return json.loads(server.stdout.readline())
+
+    rounds = [[ask(server) for server in servers] for _ in range(ROUNDS + 1)][1:]
+    for server in servers:
+        server.communicate()
+    first, second = (Timing(np.array([pair[i][0] for pair in rounds]), rounds[-1][i][1]) for i in range(2))
+    return comparison(work, first, "the release", second, target, agreement(first.answer, second.answer, 0.03))
+
+
+def run(folder):
+    theirs, ours = released(folder), {}
+    for name, keywords in {"default": {}, "small": {"M": 36}}.items():
+        cases.model(folder, **keywords).save(path := folder.absolute() / f"{name}.npz")
+        ours[name] = ROOT, path
+    rows = [
+        _beside("One default query", ours["default"], theirs, 0.9),
+        _beside("One query of the release's own model", (ROOT, theirs[1]), theirs, 0.9),
+        _beside("One query at M=36", ours["small"], theirs, 2),
+        _beside("A query with its estimates", ours["default"], theirs, 1, estimate=True),
+    ]
+    return table(COMPARISON, rows)
