@@ -11,7 +11,7 @@ from runner.offline.solvers import SOLVERS
 
 DEFAULT_MODES, DEFAULT_POINTS = 50, 15
 MANY_AXES = 3
-BUDGETS = {1: 33, 2: 92}  # snapshots, by the number of free axes
+BUDGETS = {1: 33, 2: 88}  # snapshots, by the number of free axes
 BUDGET_FOR_MANY, MODES_FOR_MANY = 400, 100
 
 

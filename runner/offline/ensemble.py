@@ -34,7 +34,7 @@ class Ensemble:
     def key(self) -> str:
         """A hash of all that the snapshots and their unit coordinates depend on."""
         points = [point_key(self.case.space, point) for point in self.samples.points]
-        return content_key(self.case.key, self.case.space, points, self.samples.weights.round(12))
+        return content_key(self.case.key, self.case.space, points, self.samples.weights.round(12), np.round(self.samples.emphasis, 9))
 
     @cached_property
     def discretization(self) -> Discretization:
@@ -104,7 +104,7 @@ def solve_adjoints_of(workshop: Workshop, ensemble: Ensemble) -> list[Adjoints]:
 
 # The factor on each snapshot before the POD, given their norms. The Reynolds number restores physical units.
 WEIGHTINGS: dict[str, Callable[[Ensemble, Array], Array]] = {
-    "relative": lambda ensemble, sizes: 1 / sizes,
+    "relative": lambda ensemble, sizes: ensemble.samples.emphasis / sizes,
     "quadrature": lambda ensemble, sizes: ensemble.samples.weights * ensemble.controls[:, REYNOLDS],
     "none": lambda ensemble, sizes: ensemble.controls[:, REYNOLDS],
 }

@@ -1,7 +1,7 @@
 """Sets of points in a space of parameters."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -16,20 +16,28 @@ EDGEWARD = 1.2  # how far scattered points are pushed outward: pi / 2 would give
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Points (n, axes), and the weights (n,) of a mean over them."""
+    """Points (n, axes), and the weights (n,) of a mean over them. `emphasis` (n,) multiplies snapshots in the POD."""
 
     points: Array
     weights: Array
+    emphasis: Array | float = 1.0
 
     @classmethod
     def equal(cls, points: Array) -> "Samples":
         return cls(points, np.full(len(points), 1 / max(len(points), 1)))
 
+    @classmethod
+    def at(cls, space: ParameterSpace, unit: Array) -> "Samples":
+        """At unit coordinates. A logarithmic axis crowds its samples at the low end, where they are easy to hold, so
+        the emphasis goes halfway to that of samples that are even in the value itself."""
+        samples, logarithmic = cls.equal(space.at(unit)), [axis.scale == "log" for axis in space.axes]
+        return replace(samples, emphasis=samples.points[:, logarithmic].prod(axis=1) ** 0.25)
+
     def __len__(self) -> int:
         return len(self.points)
 
     def where(self, chosen: Array) -> "Samples":
-        return Samples(self.points[chosen], self.weights[chosen])
+        return Samples(self.points[chosen], self.weights[chosen], np.broadcast_to(self.emphasis, len(self))[chosen])
 
 
 def lattice(lines: Sequence[Array]) -> Array:
@@ -69,7 +77,7 @@ def chebyshev_samples(case: Case, budget: int) -> Samples:
         intervals += min(steps, key=lambda step: ((intervals + step / 2) / needs) @ step)
     places = lattice([np.arange(count + 1) for count in intervals])  # from the high ends, whose corner is hardest
     black = (places.sum(axis=1) % 2 == 0) | (axes == 1)
-    return Samples.equal(space.at(np.cos(np.pi * places[black] / intervals)))
+    return Samples.at(space, np.cos(np.pi * places[black] / intervals))
 
 
 def sobol_unit(axes: int, count: int, seed: int) -> Array:
@@ -82,7 +90,7 @@ def sobol_unit(axes: int, count: int, seed: int) -> Array:
 
 def sobol_samples(case: Case, budget: int) -> Samples:
     """`budget` well-spread points, for any number of axes."""
-    return Samples.equal(case.space.at(sobol_unit(len(case.space.free), budget, seed=0)))
+    return Samples.at(case.space, sobol_unit(len(case.space.free), budget, seed=0))
 
 
 def random_samples(case: Case, count: int) -> Samples:
