@@ -76,13 +76,13 @@ def _shear(field: FlowField, s: Array) -> Array:
 
 
 def _at_wall(field: FlowField, values_at: Callable[[Array, Array], Array], s: Array) -> Array:
-    """Values on the wall, extrapolated from the Gauss points of two layers, where they are most accurate.
+    """Values on the wall, extrapolated from the Gauss points of the first layers, where they are most accurate.
 
     They are first multiplied by the grid's scale, which takes out their singularity at a sharp trailing edge.
     """
     count = field.grid.basis.radial.degree - field.body.elements.contravariant
-    heights = in_each_element(2, gauss_rule(count)[0])
+    heights = in_each_element(3 if count == 1 else 2, gauss_rule(count)[0])
     t, along = (values.ravel() for values in np.meshgrid(np.r_[0, heights], s, indexing="ij"))
     scales = np.linalg.norm(field.geometry(t, along)["s"], axis=1).reshape(-1, len(s))
     values = values_at(t[len(s) :], along[len(s) :]).reshape(-1, len(s))
-    return np.polynomial.polynomial.polyfit(heights, values * scales[1:], count)[0] / scales[0]
+    return np.polynomial.polynomial.polyfit(heights, values * scales[1:], max(count, 2))[0] / scales[0]

@@ -5,21 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from hydra.experimental.callback import Callback
-from omegaconf import DictConfig, read_write
+from omegaconf import DictConfig
 
+from runner.cli import launchers
 from runner.errors import RunnerError
 from runner.tasks import cores
 from runner.tasks.console import print_table
 from runner.tasks.job import TRACKED, RunFailed
 from runner.tasks.outcome import Ledger, Outcome
 from runner.views.headline import Rank, headlines
-
-# Hydra's own launchers lose the whole sweep with one killed job, so ours run in their place.
-OUR_LAUNCHERS = {
-    "hydra_plugins.hydra_joblib_launcher.joblib_launcher.JoblibLauncher": "parallel.ParallelLauncher",
-    "hydra_plugins.hydra_submitit_launcher.submitit_launcher.LocalLauncher": "slurm.LocalLauncher",
-    "hydra_plugins.hydra_submitit_launcher.submitit_launcher.SlurmLauncher": "slurm.SlurmLauncher",
-}
 
 _started: list[tuple[Path, DictConfig]] = []
 
@@ -28,9 +22,7 @@ class Sweep(Callback):
     """Keeps the launcher within the cores, and remembers where the jobs write."""
 
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
-        if ours := OUR_LAUNCHERS.get(config.hydra.launcher._target_):
-            with read_write(config.hydra):
-                config.hydra.launcher._target_ = f"hydra_plugins.runner_launchers.{ours}"
+        launchers.install(config.hydra.launcher)
         cores.limit_launcher(config.hydra)
         if config.task.name in TRACKED:
             from runner.tracking.store import require_server

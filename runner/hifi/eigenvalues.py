@@ -17,6 +17,7 @@ from runner.runtime.arrays import Array
 
 SHIFT_GROWTH = 0.2  # the shifts lie to the right of the modes that are sought
 FIRST_FREQUENCY, FREQUENCY_RATIO = 0.7, 2.0
+SLOW_SHIFT = 0.02 + 0.1j
 SEARCH_STEPS, POLISH_STEPS = 45, 12
 PLAUSIBLE, ACCURATE = 0.02, 1e-5  # bounds on an eigenvalue's error by the residual: of a candidate, and of an answer
 
@@ -82,8 +83,8 @@ def leading_mode(equations: Equations, state: Array) -> Mode:
     count = 1 + max(int(np.log(highest / FIRST_FREQUENCY) / np.log(FREQUENCY_RATIO) + 0.25), 0)
     shifts = SHIFT_GROWTH + 1j * FIRST_FREQUENCY * FREQUENCY_RATIO ** np.arange(count)
     candidates = [ritz for shift in shifts for ritz in pencil.near(shift, start, SEARCH_STEPS)]
-    if not candidates:  # in a very viscous flow, the least damped mode does not oscillate
-        candidates = pencil.near(0j, start, SEARCH_STEPS)
+    if all(ritz.value.real < 0 for ritz in candidates):  # the least damped mode may then be a slow one
+        candidates += pencil.near(SLOW_SHIFT, start, SEARCH_STEPS)
     best = None
     for candidate in sorted(candidates, key=lambda ritz: -ritz.value.real)[:4]:
         if best and candidate.value.real <= best.value.real:

@@ -34,7 +34,9 @@ class Ensemble:
     def key(self) -> str:
         """A hash of all that the snapshots and their unit coordinates depend on."""
         points = [point_key(self.case.space, point) for point in self.samples.points]
-        return content_key(self.case.key, self.case.space, points, self.samples.weights.round(12), np.round(self.samples.emphasis, 9))
+        return content_key(
+            self.case.key, self.case.space, points, self.samples.weights.round(12), np.round(self.samples.emphasis, 9)
+        )
 
     @cached_property
     def discretization(self) -> Discretization:

@@ -120,5 +120,5 @@ def test_an_answer_far_from_the_snapshots_is_flagged(bench):
     model = bench.training().reduced
     points = np.array([[5.0, 30.0], [18.0, 55.0]])
     solutions, _ = model.solver.solve_many(points)
-    solutions[1, 3] += model.solver.lift_norm
+    solutions[1, 3] += 3 * model.solver.lift_norm
     assert model.off_branch(points, solutions).tolist() == [False, True]

@@ -29,7 +29,9 @@ def test_frames_agree_with_each_other(model):
     np.testing.assert_allclose(flow.pressure(np.c_[body.x, body.y], frame="body"), body.cp * 16**2 / 2, rtol=1e-5)
     np.testing.assert_allclose(flow.pressure(np.c_[wind.x, wind.y]), body.cp * 16**2 / 2, rtol=1e-5)
     u, v = flow.velocity([-8, -2], frame="body")
-    assert np.degrees(np.arctan2(v, u)) == pytest.approx(15, abs=0.5)
+    turn = np.exp(1j * np.radians(15))
+    place = complex(-8, -2) / turn  # far enough for the frames' origins not to matter
+    assert complex(u, v) == pytest.approx(turn * complex(*flow.velocity([place.real, place.imag])), rel=5e-3)
     with pytest.raises(runner.InputError, match="'wind' or 'body'"):
         flow.pressure([1, 1], frame="wing")
 

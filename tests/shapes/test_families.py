@@ -41,7 +41,8 @@ def test_a_morphed_grid_gives_the_flow_of_a_fresh_one(tmp_path, shape):
     morphed = runner.solve(**shape, **common)
     np.savetxt(tmp_path / "shape.dat", morphed.outline)
     fresh = runner.solve(airfoil=tmp_path / "shape.dat", **common)
-    assert (morphed.cd, morphed.cl, morphed.cm) == pytest.approx((fresh.cd, fresh.cl, fresh.cm), abs=1.5e-3)
+    bar = 0.005 * np.hypot(fresh.cd, fresh.cl)
+    assert (morphed.cd, morphed.cl, morphed.cm) == pytest.approx((fresh.cd, fresh.cl, fresh.cm), abs=bar)
     assert abs(morphed.cl - runner.solve(**common).cl) > 0.01
 
 

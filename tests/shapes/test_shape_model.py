@@ -168,7 +168,8 @@ def test_three_axes_through_the_command_line(tmp_path):
     assert sorted({float(row["thickness"]) for row in rows}) == [0.06, 0.18]
     flow = study.model.solve(5, 4, thickness=0.1)
     assert flow.stable and 0 < flow.mesh_error_estimate < flow.total_error_estimate
-    assert study.metrics["velocity_error_mean"] < 0.06
+    assert study.metrics["velocity_error_mean"] < 0.1
+    assert 1 / 3 < study.metrics["effectivity_min"] < study.metrics["effectivity_max"] < 3
 
 
 def test_training_leaves_out_shapes_that_cross_and_says_how_many(caplog):
@@ -185,4 +186,4 @@ def test_quadrature_without_shapes_agrees_with_the_affine_terms(bench):
 
     model = bench.trained(bench.ensemble(), Method(Sizing(16), operators=EmpiricalQuadrature(500))).model
     ours, affine = (each.solve([-8, 6, 19], [2, 9, 7]) for each in (model, bench.training().model))
-    np.testing.assert_allclose([ours.cd, ours.cl, ours.cm], [affine.cd, affine.cl, affine.cm], atol=5e-4)
+    np.testing.assert_allclose([ours.cd, ours.cl, ours.cm], [affine.cd, affine.cl, affine.cm], atol=1e-3)

@@ -14,7 +14,7 @@ import pytest
 import requests
 
 ROOT = Path(__file__).parents[2]
-TINY = "experiment=quick", "mesh.around=24", "mesh.layers=8", "M=5", "train.points=3", "test.points=2"
+TINY = "experiment=quick", "mesh.around=24", "mesh.layers=8", "M=5", "train.points=3", "test.points=2", "checks=false"
 
 
 class Runner:

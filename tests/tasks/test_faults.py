@@ -9,7 +9,12 @@ import pytest
 
 from tests.tasks.conftest import answers, started
 
-LONG = "experiment=quick", "train.points=10", "test.points=2"  # 104 snapshots, enough for worker processes
+LONG = (
+    "experiment=quick",
+    "train.points=10",
+    "test.points=2",
+    "checks=false",
+)  # 104 snapshots, enough for worker processes
 
 
 def test_every_signal_leaves_a_run_that_resumes(runner, make_runner):

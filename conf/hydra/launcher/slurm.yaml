@@ -2,7 +2,7 @@
 defaults:
   - submitit_slurm
 
-_target_: hydra_plugins.runner_launchers.slurm.SlurmLauncher
+_target_: runner.cli.launchers.slurm.SlurmLauncher
 cpus_per_task: 4
 mem_gb: 8
 timeout_min: 120

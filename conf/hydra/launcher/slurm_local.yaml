@@ -2,6 +2,6 @@
 defaults:
   - submitit_local
 
-_target_: hydra_plugins.runner_launchers.slurm.LocalLauncher
+_target_: runner.cli.launchers.slurm.LocalLauncher
 cpus_per_task: 1
 timeout_min: 120

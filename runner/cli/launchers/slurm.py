@@ -12,7 +12,7 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
-from hydra_plugins.runner_launchers.jobs import SweepJob, SweepLauncher
+from runner.cli.launchers.jobs import SweepJob, SweepLauncher
 
 # submitit names these alike for every executor, and any other key after its executor.
 COMMON_KEYS = (

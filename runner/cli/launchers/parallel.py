@@ -6,7 +6,7 @@ import warnings
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any
 
-from hydra_plugins.runner_launchers.jobs import SweepJob, SweepLauncher
+from runner.cli.launchers.jobs import SweepJob, SweepLauncher
 
 THREAD_LIMITS = "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"
 KILLED = "Its process was killed, perhaps for lack of memory. Repeat it, with a lower hydra.launcher.n_jobs if need be."
