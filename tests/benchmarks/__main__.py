@@ -17,6 +17,7 @@ SUITE = {
     "shapes": "shapes:queries",
     "neuralfoil": "shapes:against_neuralfoil",
     "design": "shapes:design",
+    "family-width": "family_width:run",
     "snapshot-nutils": "nutils_snapshot:run",
     "snapshot-accurate": "ngsolve_snapshot:at_equal_accuracy",
     "snapshot-taylor-hood": "ngsolve_snapshot:at_equal_unknowns",
