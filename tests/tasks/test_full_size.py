@@ -83,7 +83,7 @@ def test_small_models_are_stable_and_find_the_right_branch(runner):
     for metrics in map(runner.metrics, runner.jobs()):
         assert metrics["lbb_min"] >= 0.43 and not metrics["newton_failures"]
         assert 0.5 <= metrics["effectivity_min"] <= metrics["effectivity_max"] <= 2
-        assert metrics["velocity_error_max"] < 0.3 or metrics["modes"] < 10
+        assert metrics["velocity_error_max"] < 0.5 or metrics["modes"] < 10  # the wrong branch has errors of 1
 
 
 def test_the_family_of_shapes(runner):

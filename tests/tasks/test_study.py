@@ -1,6 +1,7 @@
 """One study in a folder with an awkward name, and all that people do with it afterwards."""
 
 import csv
+import math
 import os
 import re
 import shutil
@@ -165,7 +166,8 @@ def test_a_prediction_is_logged_and_linked_though_hydra_changes_the_folder(study
     runner.output = runner.folder / "outputs"
     assert list(runner.output.rglob("mlflow.db")) == [runner.output / "mlflow.db"]
     *earlier, prediction = runner.runs()
-    assert (prediction.info.run_name, prediction.data.metrics) == ("predict alpha=5 u_inf=4", runner.metrics())
+    logged = {name: None if math.isnan(value) else value for name, value in prediction.data.metrics.items()}
+    assert (prediction.info.run_name, logged) == ("predict alpha=5 u_inf=4", runner.metrics())
     assert "M" not in prediction.data.params and prediction.info.artifact_uri.startswith(runner.output.as_uri())
     assert prediction.data.tags["model_run"] in [run.info.run_id for run in earlier if "M" in run.data.params]
 
@@ -181,6 +183,6 @@ def test_solve_agrees_with_the_model(study):
 def test_the_cache_is_listed_and_pruned(study, runner):
     shutil.copytree(study.output / "cache", runner.output / "cache")
     assert "NACA 0015 conforming piola 48x16" in runner("task=cache")
-    assert len(runner.snapshots()) == 52
+    assert len(runner.snapshots()) == len(study.snapshots()) >= 52
     assert "removed" in runner("task=cache", "cache.keep_gb=0")
     assert not runner.snapshots()

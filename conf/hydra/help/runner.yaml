@@ -11,25 +11,29 @@ template: |
     python -m runner airfoil=wing.dat 'parameters.alpha=[0,15]' test.points=0
     python -m runner task=predict model=model.npz alpha=10 u_inf=10
     python -m runner task=solve alpha=20 u_inf=10 one high-fidelity flow
+    python -m runner experiment=shapes            one model for a family of airfoils
+    python -m runner task=optimize model=model.npz reynolds=100
     python -m runner -m M=10,20,30 solver=block,coupled     a sweep
     python -m runner -m experiment=paper          the paper's methods, with a report
     python -m runner task=ui                      browse the runs in MLflow
 
   Choices (the default first):
-    task            study, solve, predict, report, explorer, cache, ui
-    experiment      none, quick, paper, or the path of your own YAML file
+    task            study, solve, predict, optimize, report, explorer, cache, ui
+    experiment      none, quick, paper, shapes, naca, quick_shapes, or the path of your own YAML file
+    domain          paper, free_air
+    shape           none, naca, kulfan
     discretization  conforming, taylor_hood
     mapping         auto, piola, canonical
     rotation.order  auto, exact, or the number of terms of the rotation's series
     solver          auto, block, coupled, unstabilized, combined
     supremizers     paired, pod
     pod.weights     relative, quadrature, none
-    train.sampling  gauss, uniform, greedy
-    mesh            standard, coarse, fine, paper
+    train.sampling  auto, chebyshev, sobol, gauss, uniform, greedy
+    mesh            standard, coarse, fine, paper, auto
     airfoil         naca0015, any NACA 4- or 5-digit name, circle, or a coordinate file
     M               the number of modes; with M=null, pod.tolerance chooses it
 
-  Angles are in degrees, nose-up. The chord is 1, so the Reynolds number is u_inf / viscosity (1/6).
+  Angles are in degrees, nose-up. The Reynolds number is u_inf * chord (1) / viscosity (1/6).
   Results, the cache and the MLflow store go to output_dir. --hydra-help lists Hydra's own flags.
 
   Every key, as it stands with your overrides (see docs/configuration.md):

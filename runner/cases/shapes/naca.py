@@ -55,8 +55,8 @@ class Naca(Family):
 
     def amplitudes(self, values: Array) -> Array:
         moves = sections(values, COARSE) - self.base[::COARSE]
-        return moves.reshape(*values.shape[:-1], len(self._projector)) @ self._projector
+        return moves.reshape(*values.shape[:-1], len(self.projector)) @ self.projector
 
     @cached_property
-    def _projector(self) -> Array:
+    def projector(self) -> Array:
         return np.linalg.pinv(self.modes[:, ::COARSE].reshape(len(self.modes), self.base[::COARSE].size))

@@ -18,7 +18,7 @@ class ShapeCheck:
     def __init__(self, body: Body) -> None:
         self._family, grid = body.family, body.elements.grid
         upper, lower = _stations(body.family.base)
-        self._thicknesses = np.concatenate([body.family.base[None], body.family.modes])[..., 1] @ (upper - lower).T
+        self.thickness_table = np.concatenate([body.family.base[None], body.family.modes])[..., 1] @ (upper - lower).T
         if not len(body.morph):
             return
         t, s = (in_each_element(count, gauss_rule(grid.basis.radial.degree + 1)[0]) for count in grid.shape)
@@ -28,17 +28,17 @@ class ShapeCheck:
         changes = abs(cross(by_t[1:], by_s[0]) + cross(by_t[0], by_s[1:])) / base
         ranks = np.argsort(np.argsort(-changes, axis=1), axis=1).min(axis=0)
         watched = np.argsort(ranks)[:WATCHED]
-        self._tangents = np.stack([by_t[:, watched] / base[watched, None], by_s[:, watched]], axis=1).reshape(
+        self.tangent_table = np.stack([by_t[:, watched] / base[watched, None], by_s[:, watched]], axis=1).reshape(
             len(grids), -1
         )
 
     def thicknesses(self, shape: Array) -> Array:
         """The height of the upper side over the lower, in chords, at stations that crowd towards both edges."""
-        return self._weights(shape) @ self._thicknesses
+        return self._weights(shape) @ self.thickness_table
 
     def determinants(self, shape: Array) -> Array:
         """The grid's determinant over the base's, at the points where it changes most."""
-        return cross(*(self._weights(shape) @ self._tangents).reshape(2, -1, 2))
+        return cross(*(self._weights(shape) @ self.tangent_table).reshape(2, -1, 2))
 
     def fault(self, shape: Array) -> str | None:
         """What is wrong with a shape, or None."""

@@ -26,8 +26,8 @@ def family_payload(body: Body) -> Json:
 def _check(body: Body) -> Json:
     check = ShapeCheck(body)
     return {
-        "thicknesses": packed(check._thicknesses),
-        "tangents": packed(check._tangents, "f4"),
+        "thicknesses": packed(check.thickness_table),
+        "tangents": packed(check.tangent_table, "f4"),
         "leastShare": LEAST_SHARE,
     }
 
@@ -35,7 +35,7 @@ def _check(body: Body) -> Json:
 def _naca(family: Family) -> Json:
     """What turns a section's coarse polygon into amplitudes."""
     assert isinstance(family, naca.Naca)
-    return {"every": naca.COARSE, "projector": packed(family._projector)}
+    return {"every": naca.COARSE, "projector": packed(family.projector)}
 
 
 PARTICULARS = {"naca": _naca}
