@@ -12,7 +12,8 @@ def test_the_parts_of_the_drag_sum_to_it_and_the_flow_separates_when_steep():
     assert np.isnan([flat.separation_upper, flat.separation_lower, steep.separation_lower]).all()
     assert (flat.surface().cf > 0).all()
     x, y, _, cf = steep.surface()
-    assert (np.sign(cf[y > 0]) == np.sign(steep.separation_upper - x[y > 0]))[5:].all()
+    upper = (y > 0) & (x < 0.9)  # the trailing edge has an eddy of its own
+    assert (np.sign(cf[upper]) == np.sign(steep.separation_upper - x[upper])).all()
 
 
 def test_the_friction_is_the_slope_of_the_velocity_at_the_wall():
@@ -30,8 +31,8 @@ def test_frames_agree_with_each_other(model):
     np.testing.assert_allclose(flow.pressure(np.c_[wind.x, wind.y]), body.cp * 16**2 / 2, rtol=1e-5)
     u, v = flow.velocity([-8, -2], frame="body")
     turn = np.exp(1j * np.radians(15))
-    place = complex(-8, -2) / turn  # far enough for the frames' origins not to matter
-    assert complex(u, v) == pytest.approx(turn * complex(*flow.velocity([place.real, place.imag])), rel=5e-3)
+    place = 0.5 * complex(-8.5, -2) / turn
+    assert complex(u, v) == pytest.approx(turn * complex(*flow.velocity([place.real, place.imag])), rel=1e-6)
     with pytest.raises(runner.InputError, match="'wind' or 'body'"):
         flow.pressure([1, 1], frame="wing")
 
