@@ -17,6 +17,7 @@ from runner.splines.basis import TensorBasis
 REFINEMENT = 1.5  # times the elements each way
 # The change is 1 - 1.5^-p of an error of order p: a third for p = 1, and four fifths for p = 4.
 SAFETY = 2.2
+UNRESOLVED = 0.1  # a change so large shows a mesh too coarse for any order to hold, and doubles the factor
 POINTS = {1: 5, 2: 18}  # by the number of free axes
 SCATTERED_POINTS = 24
 
@@ -40,7 +41,9 @@ def outputs_at(solver: FlowSolver, point: Array, coarser: tuple[TensorBasis, Arr
 def mesh_errors(outputs: Array, finer: Array) -> Array:
     """The estimated error (..., 2) of a force, over its length, given the outputs on the finer mesh too."""
     ours, better = outputs[..., :MEASURED_FORCES], finer[..., :MEASURED_FORCES]
-    return SAFETY * (ours - better) / np.linalg.norm(better, axis=-1, keepdims=True)
+    change = (ours - better) / np.linalg.norm(better, axis=-1, keepdims=True)
+    roughness = np.minimum(np.linalg.norm(change, axis=-1, keepdims=True) / UNRESOLVED, 1)
+    return SAFETY * (1 + roughness) * change
 
 
 def errors_at(workshop: Workshop, case: Case, finer: Case, points: Array) -> Array:
