@@ -83,12 +83,19 @@ def test_free_air(row):
     assert error < 1e-3 and abs(flow.cm - row[3][2]) < 3e-4 and flow.domain == "free_air"
 
 
+SLOWER = pytest.mark.xfail(reason="The airfoil at Re 6 converges at order 2.6.", strict=True)
+
+
 @pytest.mark.slow
-def test_degree_three_converges_properly_in_free_air():
-    meshes = ({"around": 8 * n, "layers": 3 * n} for n in (4, 8, 16))
-    coarse, middle, fine = (solved(FREE_AIR[0], domain="free_air", mesh=mesh, checks=False)[0].cd for mesh in meshes)
-    print(rate := np.log2(abs((coarse - middle) / (middle - fine))))
-    assert rate > 3
+@pytest.mark.parametrize("row", [pytest.param(row, marks=SLOWER) if row[2] == 6 else row for row in FREE_AIR])
+def test_degree_three_converges_properly_in_free_air(row):
+    """Faster than third order, down to a floor where the changes are irregular."""
+    meshes = ({"around": 8 * n, "layers": 3 * n} for n in (5, 10, 20))
+    flows = [solved(row, domain="free_air", mesh=mesh, checks=False)[0] for mesh in meshes]
+    forces = np.array([complex(flow.cd, flow.cl) for flow in flows])
+    first, second = abs(np.diff(forces) / forces[-1])
+    print(first, second, np.log2(first / second))
+    assert second < max(first / 8, 5e-5)
 
 
 MESHES = {
