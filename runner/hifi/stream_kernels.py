@@ -13,14 +13,12 @@ Indices are unsigned, so that none is tested for being negative.
 import numpy as np
 from numpy import uint64
 
+from runner.online.point_rows import BLOCK, six, store, thirteen
 from runner.online.pointwise import flux_of, flux_slope, pull, push
 from runner.runtime.arrays import Array
 from runner.runtime.compilation import compiled, inlined
 
-Jet = tuple[float, float, float, float, float, float]
 Local = tuple[int, ...]
-
-BLOCK = 128  # points. Rows of a fixed length are known not to overlap, without which no pointwise loop is vectorised.
 
 # The stream function's five derivatives: their orders in t and s, and the components' jets (6, 5) that they give.
 BY_T, BY_S = np.array([0, 1, 0, 1, 2]), np.array([1, 0, 2, 1, 0])
@@ -39,10 +37,10 @@ def momentum(local: Local, radial: Array, angular: Array, geometry: Array, field
         for start in range(0, g.shape[1], BLOCK):
             first, count = uint64(start), uint64(min(BLOCK, g.shape[1] - start))
             for i in range(count):
-                frame = _frame(g, first + i)
-                flux = flux_of(push(frame, _read(jets, first + i)), reynolds)
+                frame = thirteen(g, first + i)
+                flux = flux_of(push(frame, six(jets, first + i)), reynolds)
                 work[0, i], work[1, i], work[2, i], work[3, i], work[4, i], work[5, i] = pull(frame, flux)
-            _store(work, first, count, jets)
+            store(work, first, count, jets)
         _test(local, radial[ring], angular, jets, ring, lines, out)
     return out
 
@@ -65,14 +63,14 @@ def angular_jacobian(
         g = geometry[ring]
         _evaluate(local, radial[ring], angular, field, ring, lines, jets)
         for b in range(products.shape[1]):
-            trial = _read(CURLS, b)
+            trial = six(CURLS, b)
             for start in range(0, g.shape[1], BLOCK):
                 first, count = uint64(start), uint64(min(BLOCK, g.shape[1] - start))
                 for i in range(count):
-                    frame = _frame(g, first + i)
-                    f = pull(frame, flux_slope(push(frame, _read(jets, first + i)), push(frame, trial), reynolds))
+                    frame = thirteen(g, first + i)
+                    f = pull(frame, flux_slope(push(frame, six(jets, first + i)), push(frame, trial), reynolds))
                     work[0, i], work[1, i], work[2, i], work[3, i], work[4, i] = f[0], -f[3], f[2], f[1] - f[5], -f[4]
-                _store(work, first, count, flux)
+                store(work, first, count, flux)
             for a in range(len(products)):
                 for j in range(uint64(products.shape[2])):
                     for k in range(uint64(products.shape[3])):
@@ -125,20 +123,3 @@ def _test(local: Local, radial: Array, angular: Array, flux: Array, ring: int, l
                 for point in range(n):
                     total += radial[c, by_t, point, r] * lines[0, point * width + i]
                 out[c, ring + r, i] = total
-
-
-@inlined
-def _store(work: Array, first: int, count: int, out: Array) -> None:
-    for row in range(len(out)):
-        for i in range(count):
-            out[row, first + i] = work[row, i]
-
-
-@inlined
-def _read(jets: Array, i: int) -> Jet:
-    return jets[0, i], jets[1, i], jets[2, i], jets[3, i], jets[4, i], jets[5, i]
-
-
-@inlined
-def _frame(g: Array, i: int) -> tuple[float, ...]:
-    return (*_read(g, i), g[6, i], g[7, i], g[8, i], g[9, i], g[10, i], g[11, i], g[12, i])

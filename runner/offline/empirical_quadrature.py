@@ -21,13 +21,16 @@ from runner.linalg.sparse_weights import ROUNDS, sparse_weights
 from runner.offline.bases import Bases
 from runner.offline.ensemble import Ensemble
 from runner.offline.force_tests import TestFields
+from runner.offline.inverse_fit import fit_inverse
 from runner.offline.operators import Ingredients, Solvers
 from runner.offline.reduction import Layout, Reduction, reduce
 from runner.offline.sizes import Sizes, extra_modes
 from runner.online import rule_kernels
 from runner.online.estimator import MEASURED_FORCES
 from runner.online.parameters import AMPLITUDES
-from runner.online.quadrature import PlacedRule, QuadratureSolver, Rule
+from runner.online.quadrature import QuadratureSolver
+from runner.online.rule_kernels import SOLENOIDAL
+from runner.online.rules import PlacedRule, Rule
 from runner.runtime.arrays import Array, Indices
 from runner.runtime.progress import stage
 from runner.splines.basis import JET_ORDERS
@@ -92,36 +95,43 @@ def _recovery_fields(bases: Bases, reduction: Reduction, sizes: Sizes) -> Array:
 def _solver(parts: Ingredients, reduction: Reduction, choices: Choices, sizes: Sizes) -> QuadratureSolver:
     setup, case, tests = parts.ensemble.discretization, parts.ensemble.case, parts.tests.for_size(sizes.velocity)
     modes = parts.bases.velocity.modes[:, : sizes.velocity]
+    equations, recovery = tabulate(setup, choices.equations, modes), _recovery_fields(parts.bases, reduction, sizes)
     return QuadratureSolver(
         space=case.space,
         controls=case.controls,
         lift_norm=setup.lift_norm,
-        equations=tabulate(setup, choices.equations, modes, None),
-        forces=tabulate(setup, choices.forces, modes, tests.fields),
+        equations=equations,
+        forces=tabulate(setup, choices.forces, modes, _table(setup, choices.forces, tests.fields)),
         force_tests=tests.weights,
-        recovery=tabulate(setup, choices.recovery, modes, _recovery_fields(parts.bases, reduction, sizes)),
+        recovery=tabulate(setup, choices.recovery, modes, _table(setup, choices.recovery, recovery, rows=6)),
         guess=parts.snapshot_fit.first(sizes.velocity),
+        inverse=fit_inverse(parts.ensemble, equations, parts.ensemble.coefficients(modes)),
     )
 
 
-def tabulate(setup: Discretization, choice: Choice, modes: Array, tests: Array | None) -> Rule:
-    """The rule on the chosen points, for modes and tests (dofs, count)."""
+def tabulate(setup: Discretization, choice: Choice, modes: Array, tests: Array | None = None) -> Rule:
+    """The rule on the chosen points, for modes (dofs, count) and a table of tests."""
     spaces, problem = setup.spaces, setup.problem
     t, s = spaces.t[choice.points], spaces.s[choice.points]
 
     def grid_jets(net: Array) -> Array:
         values = Grid(spaces.grid.basis, net).evaluate(t, s, 2)
-        return np.hstack([values["t" * by_t + "s" * by_s] for by_t, by_s in JET_ORDERS])
+        return np.hstack([values["t" * by_t + "s" * by_s] for by_t, by_s in JET_ORDERS]).T.copy()
 
     grid = grid_jets(spaces.grid.net)
     return Rule(
         weights=choice.weights,
         grid=grid,
         morph=np.reshape([grid_jets(net) for net in problem.morph], (-1, *grid.shape)).astype(np.float32),
-        theta=np.ascontiguousarray(theta_jets(problem.rotation, grid.T).T),
-        trials=_jets(setup, choice.points, np.column_stack([setup.lift, modes])),
-        tests=None if tests is None else _jets(setup, choice.points, tests),
+        theta=theta_jets(problem.rotation, grid),
+        trials=_table(setup, choice, np.column_stack([setup.lift, modes])),
+        tests=tests,
     )
+
+
+def _table(setup: Discretization, choice: Choice, fields: Array, rows: int = SOLENOIDAL) -> Array:
+    """The first rows of the jets (fields, rows, points)."""
+    return _jets(setup, choice.points, fields)[:, :rows].T.copy()
 
 
 def _jets(setup: Discretization, points: Indices, fields: Array) -> Array:
@@ -132,6 +142,7 @@ def _jets(setup: Discretization, points: Indices, fields: Array) -> Array:
         jets[part] = (
             spaces.velocity_rings[element // spaces.grid.shape[1], local] @ fields[spaces.velocity_dofs[element]]
         )
+    jets[:, 5] += jets[:, 1]  # the divergence in place of b_s
     return jets
 
 
@@ -178,7 +189,7 @@ def _rows(
 ) -> list[list[_Row]]:
     """For each of the three rules, about the `wanted` number of rows."""
     setup, random, snapshots = ensemble.discretization, np.random.default_rng(0), len(ensemble.samples)
-    pattern, rule = setup.pattern, tabulate(setup, candidates, modes, None)
+    pattern, rule = setup.pattern, tabulate(setup, candidates, modes)
     coefficients, stream_modes = ensemble.coefficients(modes), _as_unknowns(ensemble, modes)
     ordered_modes = np.ascontiguousarray(stream_modes[pattern.order])
     test_weights = tests.weights.weights(ensemble.sites, ensemble.controls[:, AMPLITUDES])
@@ -199,7 +210,7 @@ def _rows(
 
             def at(x: Array, equations: Equations = equations, placed: PlacedRule = placed) -> tuple[Array, Array]:
                 fluxes = rule_kernels.fluxes(placed.frames, placed.jets(x), placed.reynolds)
-                return fluxes.astype(np.float32), equations.momentum(setup.state_of(stream_modes @ x))
+                return fluxes.T.astype(np.float32, "C"), equations.momentum(setup.state_of(stream_modes @ x))
 
             jacobian = ordered_modes.T @ (
                 pattern.matrix(equations.jacobian(setup.state_of(stream_modes @ x))) @ ordered_modes

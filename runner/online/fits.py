@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from runner.runtime.arrays import Array
+from runner.runtime.compilation import compiled
 
 REACH = 1.25  # beyond this a fit is held constant, since it would grow wildly
 BLOCK = 2048  # points whose kernel values are held at once
@@ -23,17 +24,24 @@ class KernelFit:
     weights: Array
     mean: Array
 
+    def __post_init__(self) -> None:
+        if self.sites.shape != (len(self.weights), len(self.lengths)):  # the compiled kernel checks no bounds
+            raise ValueError("the parts of a fit do not fit together")
+
     def __call__(self, unit: Array) -> Array:
         """The values (..., values) at unit coordinates (..., free axes)."""
+        if unit.ndim == 1:
+            return self.mean + _kernel_row(unit, self.lengths, self._scaled_sites).dot(self.weights)
         if unit.ndim == 2 and len(unit) > BLOCK:
             return np.vstack([self(unit[start : start + BLOCK]) for start in range(0, len(unit), BLOCK)])
         return self.mean + self._kernel(self._offsets(unit)) @ self.weights
 
-    def slopes(self, unit: Array) -> Array:
-        """The derivatives (free axes, values) at one point."""
+    def slopes(self, unit: Array, vector: Array) -> Array:
+        """At one point, the derivatives (free axes, rows) of matrix @ vector, where the values are that matrix."""
+        weights = self.weights.reshape(-1, len(vector)).dot(vector).reshape(len(self.sites), -1)
         offsets = self._offsets(unit)
         within = abs(unit) < REACH
-        return -(offsets.T * self._kernel(offsets)) @ self.weights * (within / self.lengths)[:, None]
+        return -(offsets.T * self._kernel(offsets)) @ weights * (within / self.lengths)[:, None]
 
     def first(self, count: int) -> "KernelFit":
         """The fit of the first values alone."""
@@ -49,3 +57,17 @@ class KernelFit:
     @staticmethod
     def _kernel(offsets: Array) -> Array:
         return np.exp(-0.5 * np.einsum("...d,...d->...", offsets, offsets))
+
+
+@compiled
+def _kernel_row(unit: Array, lengths: Array, scaled_sites: Array) -> Array:
+    """The kernel's values between one point and all sites."""
+    scaled, out = np.empty(len(lengths)), np.empty(len(scaled_sites))
+    for axis in range(min(len(unit), len(lengths))):
+        scaled[axis] = min(max(unit[axis], -REACH), REACH) / lengths[axis]
+    for i in range(len(out)):
+        squared = 0.0
+        for axis in range(len(scaled)):
+            squared += (scaled[axis] - scaled_sites[i, axis]) ** 2
+        out[i] = np.exp(-0.5 * squared)
+    return out

@@ -5,7 +5,7 @@ adjoint equations, the force's error is the product of the velocity's error and 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -16,7 +16,11 @@ from runner.runtime.arrays import Array
 def amplitude_products(amplitudes: Array) -> Array:
     """The products a[i] a[j], i >= j, of a = (1, amplitudes), along the last axis."""
     a = np.concatenate([np.ones((*amplitudes.shape[:-1], 1)), amplitudes], axis=-1)
-    return (a[..., :, None] * a[..., None, :])[..., np.tri(a.shape[-1], dtype=bool)]
+    i, j = _pairs(a.shape[-1])
+    return a.take(i, axis=-1) * a.take(j, axis=-1)
+
+
+_pairs = cache(np.tril_indices)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +52,11 @@ class ForceTests:
 
     def slopes(self, unit: Array, amplitudes: Array, residuals: Array) -> tuple[Array, Array]:
         """The derivatives of weights @ residuals by the unit coordinates and the amplitudes, each (count, forces)."""
-        rigid, homogeneous = np.split(residuals, [self.motions.shape[2]])
-        steps = np.eye(len(amplitudes))  # central differences of a quadratic are exact
-        by_amplitude = (amplitude_products(amplitudes + steps) - amplitude_products(amplitudes - steps)) / 2
+        rigid, homogeneous = residuals[: self.motions.shape[2]], residuals[self.motions.shape[2] :]
+        quadratic = np.zeros((1 + len(amplitudes), 1 + len(amplitudes), self.forces))
+        quadratic[_pairs(len(quadratic))] = self.motions.dot(rigid)
+        by_amplitude = np.concatenate([[1.0], amplitudes]) @ (quadratic + quadratic.swapaxes(0, 1))[1:]
         by_unit = np.zeros((len(unit), self.forces))
         if self.adjoints:
-            by_unit = self.adjoints.slopes(unit).reshape(len(unit), self.forces, -1) @ homogeneous
-        return by_unit, by_amplitude @ (self.motions @ rigid)
+            by_unit = self.adjoints.slopes(unit, homogeneous)
+        return by_unit, by_amplitude

@@ -2,25 +2,13 @@
 
 import numpy as np
 
+from runner.linalg.products import accumulate
 from runner.runtime.arrays import Array
 from runner.runtime.compilation import compiled
 
 MAX_STEPS = 12
 MAX_DEGREE = 96  # of a Chebyshev series
 MARGIN = 0.25  # the stored inverse belongs to a nearby point, so its update must be this much smaller
-
-
-@compiled
-def accumulate(vector: Array, matrix: Array, out: Array) -> None:
-    """out += vector @ matrix, four rows at a time so that reading the matrix is the only cost."""
-    whole = len(vector) // 4 * 4
-    for i in range(0, whole, 4):
-        a, b, c, d = vector[i], vector[i + 1], vector[i + 2], vector[i + 3]
-        for j in range(len(out)):
-            out[j] += a * matrix[i, j] + b * matrix[i + 1, j] + c * matrix[i + 2, j] + d * matrix[i + 3, j]
-    for i in range(whole, len(vector)):
-        for j in range(len(out)):
-            out[j] += vector[i] * matrix[i, j]
 
 
 @compiled

@@ -50,7 +50,14 @@ class ReducedModel:
         """Which solutions (n,) are far from the snapshots round them, as past a fold of the reduced equations."""
         if self.snapshot_fit is None:
             return np.zeros(len(points), bool)
-        expected = self.snapshot_fit(self.space.unit(points))
-        distances = np.linalg.norm(solutions[:, : expected.shape[1]] - expected, axis=1)
-        sizes = np.hypot(self.solver.lift_norm, np.linalg.norm(expected, axis=1))
-        return (distances > STRAY * sizes) & ~self.space.outside(points).any(axis=1)
+        return self._far(self.snapshot_fit(self.space.unit(points)), solutions) & ~self.space.outside(points).any(
+            axis=1
+        )
+
+    def strays(self, point: Array, solution: Array) -> bool:
+        """`off_branch` for one point within the range."""
+        return self.snapshot_fit is not None and bool(self._far(self.snapshot_fit(self.space.unit(point)), solution))
+
+    def _far(self, expected: Array, solutions: Array) -> Array:
+        miss = solutions[..., : expected.shape[-1]] - expected
+        return np.vecdot(miss, miss) > STRAY**2 * (self.solver.lift_norm**2 + np.vecdot(expected, expected))

@@ -1,120 +1,94 @@
-"""The compiled steps of a quadrature rule. Tables are in single precision, which halves what a query reads.
+"""The compiled steps of a quadrature rule. The points lie along the last axis.
 
-`jets` (points, 6) are contravariant, and `frames` (points, 13) have the rule's weight in their determinant.
+A jet holds the contravariant components (a, a_t, a_s, b, b_t) of a solenoidal field, for which b_s = -a_t. Any other
+field has a sixth row, its divergence a_t + b_s. `frames` (13, points) have the rule's weight in their determinant.
 """
 
 import numpy as np
+from numpy import uint64
 
-from runner.online.pointwise import flux_of, flux_slope, frame_at, pull, push, sensitivity
+from runner.online.point_rows import BLOCK, five, store, thirteen, twelve
+from runner.online.pointwise import Values, flux_of, flux_slope, pull, push, sensitivity
 from runner.runtime.arrays import Array
 from runner.runtime.compilation import compiled, inlined
 
-
-@inlined
-def _six(row: Array, start: int = 0) -> tuple[float, ...]:
-    return row[start], row[start + 1], row[start + 2], row[start + 3], row[start + 4], row[start + 5]
+SOLENOIDAL = 5  # rows of a jet
 
 
 @inlined
-def _twelve(row: Array) -> tuple[float, ...]:
-    return _six(row) + _six(row, 6)
+def _whole_jet(jets: Array, i: int) -> Values:
+    return (*five(jets, i), -jets[1, i])
 
 
 @inlined
-def _frame(row: Array) -> tuple[float, ...]:
-    return (*_twelve(row), row[12])
-
-
-@inlined
-def _five(row: Array) -> tuple[float, ...]:
-    return row[0], row[1], row[2], row[3], row[4]
-
-
-@compiled
-def frames_of(grid: Array, theta: Array, phi: float, weights: Array) -> Array:
-    """From the grid's jets (points, 12) and theta's (points, 5)."""
-    frames = np.empty((len(weights), 13))
-    for q in range(len(weights)):
-        frame = frame_at(_twelve(grid[q]), _five(theta[q]), phi)
-        for k in range(12):
-            frames[q, k] = frame[k]
-        frames[q, 12] = frame[12] * weights[q]
-    return frames
-
-
-@compiled
-def evaluate(table: Array, coefficients: Array) -> Array:
-    """The jets of the combination of the first fields of a table (points, 6, fields)."""
-    jets = np.empty((len(table), 6))
-    for q in range(len(table)):
-        a = b = c = d = e = f = 0.0
-        for j in range(len(coefficients)):
-            weight = coefficients[j]
-            a, b, c = a + table[q, 0, j] * weight, b + table[q, 1, j] * weight, c + table[q, 2, j] * weight
-            d, e, f = d + table[q, 3, j] * weight, e + table[q, 4, j] * weight, f + table[q, 5, j] * weight
-        jets[q, 0], jets[q, 1], jets[q, 2], jets[q, 3], jets[q, 4], jets[q, 5] = a, b, c, d, e, f
-    return jets
-
-
-@compiled
-def tested(table: Array, flux: Array) -> Array:
-    """The transpose of `evaluate`, for all fields."""
-    out = np.zeros(table.shape[2])
-    for q in range(len(table)):
-        a, b, c, d, e, f = _six(flux[q])
-        for j in range(len(out)):
-            first = a * table[q, 0, j] + b * table[q, 1, j] + c * table[q, 2, j]
-            out[j] += first + d * table[q, 3, j] + e * table[q, 4, j] + f * table[q, 5, j]
-    return out
+def _put_flux(flux: Values, i: int, work: Array) -> None:
+    """From what multiplies a test's (a, a_t, a_s, b, b_t, b_s) to what multiplies the rows of its jet."""
+    work[0, i], work[1, i], work[2, i] = flux[0], flux[1] - flux[5], flux[2]
+    work[3, i], work[4, i], work[5, i] = flux[3:]
 
 
 @compiled
 def fluxes(frames: Array, jets: Array, reynolds: float) -> Array:
-    """What a test's jets are multiplied by in the residual."""
-    out = np.empty_like(jets)
-    for q in range(len(jets)):
-        frame = _frame(frames[q])
-        flux = pull(frame, flux_of(push(frame, _six(jets[q])), reynolds))
-        for k in range(6):
-            out[q, k] = flux[k]
+    """What a test's jets (6, points) are multiplied by in the residual."""
+    out, work = np.empty((6, jets.shape[1])), np.empty((6, BLOCK))
+    for start in range(0, jets.shape[1], BLOCK):
+        first, count = uint64(start), uint64(min(BLOCK, jets.shape[1] - start))
+        for i in range(count):
+            frame = thirteen(frames, first + i)
+            _put_flux(pull(frame, flux_of(push(frame, _whole_jet(jets, first + i)), reynolds)), i, work)
+        store(work, first, count, out)
     return out
 
 
 @compiled
 def tangents(frames: Array, jets: Array, reynolds: float) -> Array:
-    """The derivatives (points, 6, 6) of the fluxes, with a row for each component of the jet."""
-    out, units = np.empty((len(jets), 6, 6)), np.eye(6)
-    for q in range(len(jets)):
-        frame = _frame(frames[q])
-        velocity = push(frame, _six(jets[q]))
-        for row in range(6):
-            slope = pull(frame, flux_slope(velocity, push(frame, _six(units[row])), reynolds))
-            for k in range(6):
-                out[q, row, k] = slope[k]
+    """The derivatives (5, 6, points) of the fluxes by each row of the jets."""
+    out, work, units = np.empty((SOLENOIDAL, 6, jets.shape[1])), np.empty((6, BLOCK)), np.eye(SOLENOIDAL)
+    for start in range(0, jets.shape[1], BLOCK):
+        first, count = uint64(start), uint64(min(BLOCK, jets.shape[1] - start))
+        for row in range(SOLENOIDAL):
+            unit = _whole_jet(units, row)
+            for i in range(count):
+                frame = thirteen(frames, first + i)
+                slope = flux_slope(push(frame, _whole_jet(jets, first + i)), push(frame, unit), reynolds)
+                _put_flux(pull(frame, slope), i, work)
+            store(work, first, count, out[row])
     return out
 
 
 @compiled
-def carried(slopes: Array, table: Array) -> Array:
-    """The change of the fluxes with each field of a table, in its shape and precision."""
-    out = np.empty_like(table)
-    for q in range(len(table)):
-        for k in range(6):
-            a, b, c, d, e, f = _six(slopes[q, :, k])
-            for j in range(table.shape[2]):
-                first = a * table[q, 0, j] + b * table[q, 1, j] + c * table[q, 2, j]
-                out[q, k, j] = first + d * table[q, 3, j] + e * table[q, 4, j] + f * table[q, 5, j]
+def mapped(matrices: Array, jets: Array) -> Array:
+    """At each point, the jets (fields, 5, points) times a matrix (5, 5, points)."""
+    out = np.empty_like(jets)
+    for field in range(len(jets)):
+        for column in range(SOLENOIDAL):
+            target = out[field, column]
+            for i in range(len(target)):
+                total = jets[field, 0, i] * matrices[0, column, i]
+                for row in range(1, SOLENOIDAL):
+                    total += jets[field, row, i] * matrices[row, column, i]
+                target[i] = total
     return out
 
 
 @compiled
 def sensitivities(
-    grid: Array, theta: Array, phi: float, reynolds: float, weights: Array, jets: Array, test: Array
+    grid: Array, theta: Array, phi: float, reynolds: float, weights: Array, jets: Array, tests: Array
 ) -> Array:
-    """Each point's part (points, 14) of the derivatives of a tested residual by the grid's jets, phi and Re."""
-    out = np.empty((len(jets), 14))
-    for q in range(len(jets)):
-        slopes = sensitivity(_twelve(grid[q]), _five(theta[q]), phi, reynolds, _six(jets[q]), _six(test[q]))
-        for k in range(14):
-            out[q, k] = weights[q] * slopes[k]
+    """Each point's part (tests, 14, points) of the derivatives of the residuals by the grid's jets, phi and Re."""
+    out, work = np.empty((len(tests), 14, len(weights))), np.empty((14, BLOCK))
+    for k in range(len(tests)):
+        test = tests[k]
+        for start in range(0, len(weights), BLOCK):
+            first, count = uint64(start), uint64(min(BLOCK, len(weights) - start))
+            for i in range(count):
+                q = first + i
+                s = sensitivity(
+                    twelve(grid, q), five(theta, q), phi, reynolds, _whole_jet(jets, q), _whole_jet(test, q)
+                )
+                work[0, i], work[1, i], work[2, i], work[3, i], work[4, i], work[5, i], work[6, i] = s[:7]
+                work[7, i], work[8, i], work[9, i], work[10, i], work[11, i], work[12, i], work[13, i] = s[7:]
+            for row in range(14):
+                for i in range(count):
+                    out[k, row, first + i] = weights[first + i] * work[row, i]
     return out

@@ -18,7 +18,8 @@ from runner.online.fits import KernelFit
 from runner.online.force_tests import ForceTests
 from runner.online.model import ReducedModel
 from runner.online.parameters import Axis, ParameterSpace
-from runner.online.quadrature import QuadratureSolver, Rule
+from runner.online.quadrature import InverseFit, QuadratureSolver
+from runner.online.rules import Rule
 from runner.online.system import Form, Momentum, ReducedSystem
 from runner.results.version_1 import from_version_1
 from runner.splines.basis import LineBasis, TensorBasis
@@ -70,6 +71,7 @@ SOLVER = OneOf(
         force_tests=FORCE_TESTS,
         recovery=RULE,
         guess=FIT,
+        inverse=Record(InverseFit, weights=FIT, matrices=ARRAY),
     ),
     affine=Record(
         AffineSolver,

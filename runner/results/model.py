@@ -17,7 +17,7 @@ from runner.errors import InputError
 from runner.offline.solvers import SOLVERS
 from runner.results.file import read_surrogate, write_surrogate
 from runner.results.flow import ESTIMATES, Flow
-from runner.results.query import Query, parse_query
+from runner.results.query import Query, parse_query, shape_values
 from runner.runtime.arrays import Array
 
 if TYPE_CHECKING:
@@ -32,8 +32,7 @@ class Model:
     def __init__(self, surrogate: Surrogate) -> None:
         self.surrogate, self._source = surrogate, _Reduced(surrogate)
         self._solver, axes = surrogate.reduced.solver, surrogate.reduced.space.axes
-        # The short way is for models without shapes. Others get limits that nothing meets.
-        self._limits = (*axes[0].limits, *axes[1].limits) if len(axes) == 2 else (inf,) * 4
+        self._limits = [axis.limits for axis in axes]
 
     def __repr__(self) -> str:
         shape = f", shape={self.surrogate.body.family.name!r}" * bool(self.surrogate.body.family.parameters)
@@ -114,8 +113,9 @@ class Model:
         flow, shape_error = None, None
         if airfoil is not None:
             shape, shape_error = self._fitted(airfoil, shape, extrapolate)
-        if not shape and chord is None and (u_inf is None) != (reynolds is None):
-            flow = self._solve_one(alpha, u_inf, reynolds, self.surrogate.viscosity if viscosity is None else viscosity)
+        if chord is None and (u_inf is None) != (reynolds is None):
+            nu = self.surrogate.viscosity if viscosity is None else viscosity
+            flow = self._solve_one(alpha, u_inf, reynolds, nu, shape)
         if flow is None:
             given = {"alpha": alpha, "u_inf": u_inf, "reynolds": reynolds, "viscosity": viscosity, "chord": chord}
             flow = self._solve_many(parse_query(self.surrogate, given, shape), extrapolate)
@@ -161,20 +161,25 @@ class Model:
         values, error = fit_airfoil(self.surrogate, airfoil, extrapolate)
         return dict(zip(self.surrogate.body.family.parameters, values)), error
 
-    def _solve_one(self, alpha: Any, u_inf: Any, reynolds: Any, nu: Any) -> Flow | None:
+    def _solve_one(self, alpha: Any, u_inf: Any, reynolds: Any, nu: Any, shape: dict[str, Any]) -> Flow | None:
         """The short way for a plain query. Any other gives None."""
         speed, chord = u_inf if reynolds is None else reynolds, self.surrogate.chord
         if not (isinstance(alpha, SCALARS) and isinstance(speed, SCALARS) and isinstance(nu, SCALARS) and 0 < nu < inf):
             return None
         alpha, speed, to_speed = float(alpha), float(speed), nu / chord
         u_inf, reynolds = (speed, speed / to_speed) if reynolds is None else (speed * to_speed, speed)
-        least_angle, greatest_angle, slowest, fastest = self._limits
-        if not (least_angle <= alpha <= greatest_angle and slowest <= reynolds <= fastest):
+        values = [alpha, reynolds]
+        if shape or len(self._limits) > 2:
+            values += shape_values(self.surrogate.body.family, shape).values()
+        for value, (low, high) in zip(values, self._limits):
+            if not (isinstance(value, SCALARS) and low <= value <= high):
+                return None
+        point, phi = np.array(values), -radians(alpha)
+        if len(values) > 2 and self._shape_check.fault(point[SHAPE_AXES]):
             return None
-        point, phi = np.array((alpha, reynolds)), -radians(alpha)
         solution, steps = self._solver.solve(point)
         cd, cl, cm = force_coefficients(solution[self._solver.size :].tolist(), cos(phi), sin(phi), reynolds)
-        strayed = steps > 1 and bool(self.surrogate.reduced.off_branch(point[None], solution[None])[0])
+        strayed = steps > 1 and self.surrogate.reduced.strays(point, solution)
         status = not isnan(cd), False, steps, strayed
         return Flow(self._source, point, solution, alpha, u_inf, float(nu), reynolds, chord, cd, cl, cm, *status)
 

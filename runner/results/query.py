@@ -94,7 +94,8 @@ def _fixed_value(space: ParameterSpace, axis: int, remedy: str) -> float:
 
 def shape_values(family: Family, given: dict[str, Any]) -> dict[str, Any]:
     """A value for each of a family's parameters, from single ones and whole lists. The rest are the base shape's."""
-    values = dict(zip(family.parameters, family.base_values))
+    parameters = family.parameters
+    values = dict(zip(parameters, family.base_values.tolist()))
     for name, value in given.items():
         if name not in values and name not in family.groups:
             takes = ", ".join(family.groups or family.parameters) or "no shape parameters"
@@ -102,18 +103,18 @@ def shape_values(family: Family, given: dict[str, Any]) -> dict[str, Any]:
         if value is not None and name in values:
             values[name] = value
         elif value is not None:
-            members = [family.parameters[i] for i in family.groups[name]]
+            members = [parameters[i] for i in family.groups[name]]
             if twice := [member for member in members if given.get(member) is not None]:
                 raise InputError(f"{name} and {twice[0]} both set that weight. Give one of them.")
             values |= zip(members, _columns(name, value, len(members)))
     return values
 
 
-def _columns(name: str, value: Any, count: int) -> Array:
+def _columns(name: str, value: Any, count: int) -> Any:
     try:
         array = np.asarray(value, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} takes numbers: {error}") from None
     if array.shape[-1:] != (count,):
         raise InputError(f"{name} has the shape {array.shape}. Give {count} weights along its last axis.")
-    return np.moveaxis(array, -1, 0)
+    return array.tolist() if array.ndim == 1 else np.moveaxis(array, -1, 0)

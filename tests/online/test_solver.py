@@ -70,8 +70,6 @@ def test_kernels_match_their_formulas():
         np.testing.assert_allclose(kernels.pair_matrix(a, packed, sign), expected, atol=1e-13)
     kernels.pair_products(a[None], products := np.empty((1, 28)))
     np.testing.assert_array_equal(products[0], a[i] * a[j])
-    kernels.accumulate(a, packed[:7], total := np.ones(5))
-    np.testing.assert_allclose(total, 1 + a @ packed[:7])
     degrees = np.array([[0, 0, 0, 1, 1, 2], [0, 1, 2, 0, 1, 0]], np.uint8)
     kernels.chebyshev_products(np.cos([0.3, 1.1]), degrees, basis := np.empty(6))
     np.testing.assert_allclose(

@@ -1,5 +1,6 @@
 """Kulfan's modes, added to each side of any outline."""
 
+from functools import cached_property
 from math import comb
 
 import numpy as np
@@ -23,7 +24,7 @@ class Kulfan(Family):
         heights = np.vstack([bumps * on_upper, bumps * ~on_upper])
         return cls(base, np.stack([np.zeros_like(heights), heights], axis=-1))
 
-    @property
+    @cached_property
     def parameters(self) -> list[str]:
         return [f"{side}_{i + 1}" for side in SIDES for i in range(len(self.modes) // 2)]
 

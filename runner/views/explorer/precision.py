@@ -10,7 +10,9 @@ import numpy as np
 
 from runner.online import rule_kernels
 from runner.online.parameters import AMPLITUDES, REYNOLDS
-from runner.online.quadrature import PlacedRule, QuadratureSolver, Rule
+from runner.online.quadrature import QuadratureSolver
+from runner.online.rule_kernels import SOLENOIDAL
+from runner.online.rules import PlacedRule, Rule, combine
 from runner.runtime.arrays import Array
 from runner.views.explorer.magnitudes import Magnitudes, typical
 from runner.views.explorer.packing import Json, quantised
@@ -21,7 +23,7 @@ A_T, B_S = 1, 5  # the places in a jet
 
 
 class Sensitivities(NamedTuple):
-    """Of a rule's outputs to the jets (points, 6) of the `velocity`, and to those of a `test`."""
+    """Of a rule's outputs to the jets (rows, points) of the `velocity`, and to those of a `test`."""
 
     velocity: Array
     test: Array
@@ -33,7 +35,7 @@ def equation_tables(solver: QuadratureSolver, magnitudes: Magnitudes) -> Json:
     found = []
     for point, x in magnitudes.samples:
         norm = np.hypot(solver.lift_norm, np.linalg.norm(x[: solver.modes]))
-        each = _sensitivities(solver, rule, point, x, rule.trials[..., 1:])
+        each = _sensitivities(solver, rule, point, x, rule.tested)
         found.append(np.hypot(each.test, each.velocity * np.sqrt(np.mean(sizes**2))) / norm)
     return {"trials": _table(rule.trials, found, np.ones(len(sizes)), VELOCITY_ERROR)}
 
@@ -44,7 +46,7 @@ def force_tables(solver: QuadratureSolver, magnitudes: Magnitudes) -> Json:
     for point, x in magnitudes.samples:
         weights = solver.force_tests.weights(solver.space.unit(point), solver.controls.at(point)[AMPLITUDES])
         each, scale = (
-            _sensitivities(solver, rule, point, x, rule.tests @ weights.T),
+            _sensitivities(solver, rule, point, x, combine(weights, rule.tests)),
             2 / solver.controls.at(point)[REYNOLDS],
         )
         found.append(Sensitivities(scale * each.velocity, scale * each.test))
@@ -63,22 +65,24 @@ def recovery_tables(solver: QuadratureSolver, magnitudes: Magnitudes) -> Json:
         found.append(Sensitivities(each.velocity / norm, each.test / norm))
     return {
         "trials": _table(rule.trials, [each.velocity for each in found], magnitudes.velocity, PRESSURE_ERROR),
-        "tests": _table(rule.tests, [each.test for each in found], np.ones(rule.tests.shape[2]), PRESSURE_ERROR),
+        "tests": _table(rule.tests, [each.test for each in found], np.ones(len(rule.tests)), PRESSURE_ERROR),
     }
 
 
 def _sensitivities(solver: QuadratureSolver, rule: Rule, point: Array, x: Array, tests: Array) -> Sensitivities:
-    """For the residuals on tests (points, 6, outputs), at one solution."""
+    """For the residuals on tests (outputs, rows, points), at one solution."""
     placed = PlacedRule(rule, solver.controls.at(point), solver.lift_norm)
     state = placed.frames, placed.jets(x), placed.reynolds
-    return Sensitivities(np.linalg.norm(rule_kernels.tangents(*state) @ tests, axis=2), rule_kernels.fluxes(*state))
+    rows = tests.shape[1]
+    slopes = rule_kernels.tangents(*state)[:, :rows].transpose(2, 0, 1) @ tests.T
+    return Sensitivities(np.linalg.norm(slopes, axis=2).T, rule_kernels.fluxes(*state)[:rows])
 
 
 def _table(values: Array, sensitivities: list[Array], weights: Array, error: float) -> Json:
-    """The last of a jet's six rows is left out if it follows from a_t + b_s = 0."""
-    rows = typical(sensitivities)
-    if abs(values[:, A_T] + values[:, B_S]).max() <= 1e-6 * abs(values[:, A_T]).max():
+    """The page has the points first. Where it has a sixth row, that is b_s and not the divergence."""
+    values, rows = values.T.copy(), typical(sensitivities).T.copy()
+    if values.shape[1] > SOLENOIDAL:
+        values[:, B_S] -= values[:, A_T]
         rows[:, A_T] += rows[:, B_S]
-        values, rows = values[:, :B_S], rows[:, :B_S]
     share = error * np.sqrt(12 / values.size)  # rounding errs by a step over root 12, and errors add in squares
     return quantised(values, share / rows.ravel(), 1 / weights)

@@ -7,9 +7,9 @@ from functools import cache
 
 import numpy as np
 
-from runner.online.quadrature import QuadratureSolver, Rule
+from runner.online.quadrature import QuadratureSolver
+from runner.online.rules import Rule
 from runner.online.solver import Solver
-from runner.runtime.arrays import Array
 from runner.views.explorer.magnitudes import Magnitudes
 from runner.views.explorer.packing import Json, fit, force_tests, packed, quantised
 from runner.views.explorer.precision import equation_tables, force_tables, recovery_tables
@@ -43,7 +43,7 @@ def pointwise_script() -> str:
 
 def _sizes(solver: QuadratureSolver, richer: QuadratureSolver) -> Json:
     """A solver's part of the tables. Its recovery's tests are combinations of the richer one's."""
-    ours, theirs = (_tests(each.recovery).reshape(len(each.recovery.weights) * 6, -1) for each in (solver, richer))
+    ours, theirs = (each.recovery.tested.reshape(len(each.recovery.tested), -1).T for each in (solver, richer))
     scales = np.maximum(abs(theirs).max(axis=1, keepdims=True), 1e-30).astype(float)
     return {
         "modes": solver.modes,
@@ -54,16 +54,11 @@ def _sizes(solver: QuadratureSolver, richer: QuadratureSolver) -> Json:
 
 
 def _geometry(rule: Rule, magnitudes: Magnitudes) -> Json:
-    morph, sizes = np.moveaxis(rule.morph, 0, -1), magnitudes.amplitudes
+    morph, sizes = rule.morph.T, magnitudes.amplitudes
     largest = (abs(morph) * sizes).max(axis=-1, initial=0).ravel()
     return {
         "weights": packed(rule.weights),
-        "grid": packed(rule.grid),
-        "theta": packed(rule.theta),
+        "grid": packed(rule.grid.T),
+        "theta": packed(rule.theta.T),
         "morph": quantised(morph, largest / 2**MORPH_BITS, 1 / sizes) if len(sizes) else None,
     }
-
-
-def _tests(rule: Rule) -> Array:
-    assert rule.tests is not None
-    return rule.tests

@@ -1,0 +1,48 @@
+"""Products of a few vectors with a matrix that is read once, four rows at a time, on one thread.
+
+Unlike the BLAS, they take a matrix in single precision and vectors in double. Sums have the vectors' precision.
+"""
+
+import numpy as np
+
+from runner.runtime.arrays import Array
+from runner.runtime.compilation import compiled
+
+
+@compiled
+def accumulate(vector: Array, matrix: Array, out: Array) -> None:
+    """out += vector @ matrix"""
+    whole = len(vector) // 4 * 4
+    for i in range(0, whole, 4):
+        a, b, c, d = vector[i], vector[i + 1], vector[i + 2], vector[i + 3]
+        for j in range(len(out)):
+            out[j] += a * matrix[i, j] + b * matrix[i + 1, j] + c * matrix[i + 2, j] + d * matrix[i + 3, j]
+    for i in range(whole, len(vector)):
+        for j in range(len(out)):
+            out[j] += vector[i] * matrix[i, j]
+
+
+@compiled
+def combinations(vectors: Array, matrix: Array) -> Array:
+    """vectors @ matrix"""
+    out = np.zeros((len(vectors), matrix.shape[1]), vectors.dtype)
+    for i in range(0, len(matrix), 4):
+        for k in range(len(vectors)):
+            accumulate(vectors[k, i : i + 4], matrix[i : i + 4], out[k])
+    return out
+
+
+@compiled
+def inner_products(vectors: Array, matrix: Array) -> Array:
+    """vectors @ matrix.T, without the vectors' entries beyond the matrix's columns."""
+    out, last = np.empty((len(vectors), len(matrix)), vectors.dtype), len(matrix) - 1
+    for i0 in range(0, len(matrix), 4):
+        i1, i2, i3 = min(i0 + 1, last), min(i0 + 2, last), min(i0 + 3, last)
+        for k in range(len(vectors)):
+            a = b = c = d = vectors.dtype.type(0)
+            for j in range(matrix.shape[1]):
+                entry = vectors[k, j]
+                a, b = a + entry * matrix[i0, j], b + entry * matrix[i1, j]
+                c, d = c + entry * matrix[i2, j], d + entry * matrix[i3, j]
+            out[k, i0], out[k, i1], out[k, i2], out[k, i3] = a, b, c, d
+    return out
