@@ -9,6 +9,7 @@ from typing import Any
 from runner import errors
 from runner.cli.main import execute
 from runner.runtime.interruption import terminate_with
+from runner.runtime.processes import collect_garbage_rarely
 
 
 def _reply(arguments: list[str]) -> dict[str, Any] | None:
@@ -23,6 +24,7 @@ def _reply(arguments: list[str]) -> dict[str, Any] | None:
 if __name__ == "__main__":
     reply_file, caller, *given = sys.argv[1:]
     terminate_with(int(caller))
+    collect_garbage_rarely()
     try:
         if reply := _reply(given):
             Path(reply_file).write_text(json.dumps(reply, default=float))

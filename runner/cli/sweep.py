@@ -60,7 +60,7 @@ def finish(interrupted: bool) -> tuple[Outcome | None, list[Outcome]]:
 
 def _finish_in_mlflow(config: DictConfig, sweep: str, experiments: set[str | None]) -> None:
     """Close the runs of jobs that were killed, and print the link to the sweep's runs."""
-    from runner.tracking.run import close_abandoned
+    from runner.tracking.entries import close_abandoned
     from runner.tracking.store import connect, explained
     from runner.tracking.view import advice, runs_page
 

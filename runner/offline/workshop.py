@@ -1,5 +1,6 @@
 """High-fidelity work at many points, from the cache or from lanes. Processes that want the same share the work."""
 
+import logging
 from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
@@ -71,6 +72,19 @@ class Workshop:
         self._stack.close()
         self._lanes = []
 
+    def hand_over(self, errand: Callable[..., object], *arguments: Any) -> None:
+        """Let the helper processes that are running start on errand(workshop, *arguments), and keep only our own lane.
+
+        What they finish is on the shelf when the errand is run here, and what they do not is then done here.
+        """
+        if self.scheduler or len(self._lanes) < 2:
+            self.rest()
+            return
+        *helpers, ours = self._lanes
+        for lane in helpers:
+            lane(_run_alone, self.shelf, errand, *arguments)
+        self._lanes = [ours]
+
     def get(self, work: Work[T], case: Case, points: Array, *inputs: Sequence[Any]) -> list[T]:
         """The results at the points (n, axes), each with its entry of the inputs. Each is stored once it is made."""
         names = [f"{work.name}-{point_key(case.space, point)}" for point in points]
@@ -138,6 +152,12 @@ class Workshop:
         finally:
             for claim in claims.values():
                 claim.release()
+
+
+def _run_alone(shelf: Shelf, errand: Callable[..., object], *arguments: Any) -> None:
+    logging.disable()  # what there is to say is said when the errand is repeated
+    with Workshop(shelf) as workshop:
+        errand(workshop, *arguments)
 
 
 def _nearest_first(tasks: dict[str, _Task], last: Array) -> list[str]:

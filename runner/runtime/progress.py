@@ -11,21 +11,13 @@ LINE_SECONDS = 5
 NOTICED_SECONDS = 1
 
 log = logging.getLogger(__name__)
+_open: list[Event] = []  # of the blocks that are announced, the innermost last
 
 
 @contextmanager
 def stage(title: str, total: int) -> Iterator[Callable[[], None]]:
     """Yield a function to call after each of `total` steps. Silent unless INFO messages are logged."""
-    began = last = monotonic()
-    done = 0
-
-    def line() -> None:
-        nonlocal done, last
-        done += 1
-        if monotonic() - last > LINE_SECONDS:
-            last = monotonic()
-            log.info("%s: %d of %d", title, done, total)
-
+    began, done = monotonic(), list[None]()
     if sys.stderr.isatty() and log.isEnabledFor(logging.INFO):
         from rich.console import Console
         from rich.progress import MofNCompleteColumn, Progress
@@ -35,26 +27,41 @@ def stage(title: str, total: int) -> Iterator[Callable[[], None]]:
             task = bar.add_task(title, total=total)
             yield lambda: bar.advance(task)
     else:
-        log.info("%s: 0 of %d", title, total)
-        yield line
-    log.info("%s: done in %.1f s", title, monotonic() - began)
+        with _announced(title, lambda: f"{len(done)} of {total}"):
+            yield lambda: done.append(None)
+    _close(title, began)
 
 
 @contextmanager
 def step(title: str) -> Iterator[None]:
-    """A stage without parts. It is named once it has taken a second, and then again at even intervals."""
-    began, done = monotonic(), Event()
+    """A stage without parts."""
+    began = monotonic()
+    with _announced(title, lambda: f"{monotonic() - began:.0f} s so far"):
+        yield
+    _close(title, began)
+
+
+@contextmanager
+def _announced(title: str, state: Callable[[], str]) -> Iterator[None]:
+    """Log a line once the block has taken a second, and then at even intervals, unless an inner block does."""
+    ended = Event()
 
     def announce() -> None:
         wait = NOTICED_SECONDS
-        while not done.wait(wait):
-            log.info("%s: %.0f s so far", title, monotonic() - began)
-            wait = 2 * LINE_SECONDS
+        while not ended.wait(wait):
+            if _open[-1:] == [ended]:
+                log.info("%s: %s", title, state())
+            wait = LINE_SECONDS
 
+    _open.append(ended)
     Thread(target=announce, daemon=True).start()
     try:
         yield
     finally:
-        done.set()
-    if monotonic() - began > NOTICED_SECONDS:
-        log.info("%s: done in %.1f s", title, monotonic() - began)
+        ended.set()
+        _open.remove(ended)
+
+
+def _close(title: str, began: float) -> None:
+    if (seconds := monotonic() - began) > NOTICED_SECONDS:
+        log.info("%s: done in %.1f s", title, seconds)

@@ -84,10 +84,16 @@ def conduct(plan: Plan, tested: bool = True) -> Study:
         tests = testing_samples(config, case) if tested else Samples.equal(samples.points[:0])
         ensemble, test = solve_ensembles(workshop, case, samples, tests)
         adjoints = solve_adjoints_of(workshop, ensemble) if config.forces == "adjoint" else []
-        stability, mesh_error = run_checks(workshop, case, case.refined(REFINEMENT)) if config.checks else (None, None)
+        finer = case.refined(REFINEMENT)
+        if config.checks:
+            workshop.hand_over(run_checks, case, finer)
+        else:
+            workshop.rest()
+        with step("Reduction"):
+            training = train(ensemble, adjoints, method, workshop.shelf, plan.threads)
+        with step("Checks"):
+            stability, mesh_error = run_checks(workshop, case, finer) if config.checks else (None, None)
 
-    with step("Reduction"):
-        training = train(ensemble, adjoints, method, workshop.shelf, plan.threads)
     growth, info = stability.fit if stability else None, _info(plan, training, len(samples))
     model = Model(Surrogate(case.body, training.model, config.viscosity, config.chord or 1.0, info, mesh_error, growth))
     solving = sum(snapshot.seconds for snapshot in ensemble.snapshots) + sum(adjoint.seconds for adjoint in adjoints)

@@ -6,11 +6,11 @@ import importlib
 import json
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import chdir, contextmanager, suppress
+from contextlib import chdir, contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass
 from math import isfinite
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
@@ -21,17 +21,19 @@ from runner.config.relevance import idle_keys
 from runner.config.settings import Unworkable, check
 from runner.errors import InputError, RunnerError
 from runner.files.atomic import write_text
+from runner.runtime.progress import step
 from runner.tasks import cores
 from runner.tasks.outcome import Ledger, Outcome
 from runner.tasks.run_names import name_in_sweep
+from runner.tracking.entries import Run
+from runner.tracking.run import Clerk, clerk_process, in_this_process, tracked_run
+from runner.tracking.view import advice, run_page
 from runner.views.headline import without_round_off
 from runner.views.labels import short_settings
 
-if TYPE_CHECKING:
-    from runner.tracking.run import Run
-
 REPEATABLE = "study", "solve", "optimize"  # the tasks that write their settings as an experiment file
-TRACKED = *REPEATABLE, "predict", "report"
+COMPUTING = *REPEATABLE, "predict"  # the tasks that only write to MLflow
+TRACKED = *COMPUTING, "report"
 LOCAL_KEYS = "output_dir", "workers", "dask"  # they say where a run computes, not what
 
 Metrics = dict[str, float]
@@ -58,7 +60,8 @@ class Job:
     cores: int
     sweep: Path | None
     overrides: Sequence[str] = ()
-    run: "Run | None" = None
+    run: Run | None = None
+    clerk: Clerk = in_this_process
 
     @property
     def output(self) -> Path:
@@ -74,14 +77,12 @@ class Job:
         return {override.partition("=")[0] for override in self.overrides}
 
     @contextmanager
-    def tracked(self, name: str) -> Iterator["Run"]:
+    def tracked(self, name: str) -> Iterator[Run]:
         """An MLflow run with the settings that the task reads. In a sweep it is named for what the sweep varies."""
-        from runner.tracking.run import Run, tracked_run
-
         run = Run(name, self._parameters())
         if self.sweep:
             run.name, run.tags = name_in_sweep(self.sweep, self.overrides) or name, {"sweep": self.sweep.name}
-        with tracked_run(run, self.config.mlflow.experiment, self.output, self.folder, explain):
+        with tracked_run(run, self.config.mlflow.experiment, self.output, self.folder, explain, self.clerk):
             self.run = run
             if self.config.task.name in REPEATABLE:
                 settings = {key: value for key, value in asdict(self.config).items() if key not in LOCAL_KEYS}
@@ -155,13 +156,13 @@ def _run_alone(composed: DictConfig, outcome: Outcome) -> None:
             idle -= {"mlflow.experiment", "mlflow.port"}  # they are in the link
         if idle:
             log.warning("No effect on this run: %s.", ", ".join(sorted(idle)))
-        _run_task(job, outcome)
+        overlap = job.cores > 1 and job.config.task.name in COMPUTING
+        with clerk_process() if overlap else nullcontext(in_this_process) as job.clerk:
+            _run_task(job, outcome)
     except Exception as error:
         log.exception("The run failed.")
         raise RunFailed(error) from error
     if job.run:
-        from runner.tracking.view import advice, run_page
-
         print(advice(run_page(job.run.experiment_id, job.run.id), job.config.mlflow.port, job.config.output_dir))
 
 
@@ -197,7 +198,8 @@ def _run_task(job: Job, outcome: Outcome) -> None:
     name = job.config.task.name
     if name in ("solve", "predict", "optimize") and (job.folder / "model.npz").exists():
         raise InputError(f"{job.folder} holds a study, whose files would be overwritten. Use another hydra.run.dir.")
-    task = importlib.import_module(f"runner.tasks.{name}")
+    with step("Loading"):
+        task = importlib.import_module(f"runner.tasks.{name}")
     if name == "predict":
         with job.tracked(_prediction_name(job.config)) as run:
             metrics = run.metrics = task.run(job)
@@ -220,8 +222,6 @@ def _prediction_name(config: schema.Config) -> str:
 
 def _record_refusal(composed: DictConfig, outcome: Outcome, sweep: Path, error: InputError) -> None:
     """A failed run for a job of a sweep that was refused before it had one. It has the settings that were typed."""
-    from runner.tracking.run import Run, tracked_run
-
     settings = _of_the_method(_as_logged(cast(dict[str, Any], OmegaConf.to_container(composed))))
     typed = {"task", *(override.partition("=")[0].lstrip("+") for override in outcome.overrides)}
     name = name_in_sweep(sweep, outcome.overrides) or "refused"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from runner.errors import InputError, TrackingError
 from runner.results.model import load_model
 from runner.tasks.job import Job, Metrics
-from runner.tracking.run import FORMAT_VERSION
+from runner.tracking.entries import FORMAT_VERSION
 from runner.tracking.store import all_runs, connect, explained
 from runner.views.headline import without_round_off
 from runner.views.report.page import write_report

@@ -8,6 +8,7 @@ from runner.cases.airfoil import AirfoilCase
 from runner.hifi.equations import discretize
 from runner.offline.ensemble import norms
 from runner.results.exact import Solved
+from runner.runtime.progress import step
 from runner.studies.single import plan_solve
 from runner.studies.verdict import flow_verdict
 from runner.tasks.exports import export_flow, surface_metrics
@@ -20,7 +21,8 @@ from runner.views.headline import print_closing_table
 
 def run(job: Job) -> Metrics:
     config = job.config
-    plan = plan_solve(config, job.cache, job.cores)
+    with step("Preparation"):
+        plan = plan_solve(config, job.cache, job.cores)
     case = plan.case
     with job.tracked(f"{case.outline.name} solve alpha={config.alpha:g} u_inf={config.u_inf:g}") as tracked:
         save(grid_figure(case.outline, case.body.elements.grid), job.folder / "grid.png")

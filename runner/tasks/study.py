@@ -14,7 +14,7 @@ from runner.views.headline import print_closing_table
 
 
 def run(job: Job) -> Metrics:
-    with threadpool_limits(job.cores):
+    with step("Preparation"), threadpool_limits(job.cores):
         plan = plan_study(job.config, job.cache, job.cores)
     case = plan.case
     with job.tracked(_name(plan)) as tracked, threadpool_limits(job.cores):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from runner.errors import InputError
 from runner.tasks.job import Job
 from runner.tracking import ui_app
-from runner.tracking.run import close_abandoned
+from runner.tracking.entries import close_abandoned
 from runner.tracking.store import all_experiments, all_runs, artifact_root, connect, explained, named_server
 from runner.tracking.view import HOST, MODE, runs_page, ui_address
 

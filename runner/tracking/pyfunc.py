@@ -1,21 +1,17 @@
 """A model as an MLflow pyfunc. Logged models name this module as their loader, so it keeps its name."""
 
 import sys
-import warnings
 from collections.abc import Mapping
-from importlib import metadata
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
 from runner.errors import InputError
 from runner.results.model import load_model
-from runner.tracking.provenance import OWN_PACKAGES, ROOT
+from runner.tracking.provenance import ROOT
 
 INPUTS = "alpha", "u_inf", "viscosity", "reynolds", "chord"
-REQUIREMENTS = "mlflow", "numba", "numpy", "pandas", "scipy", "threadpoolctl"
 
 
 class TableModel:
@@ -56,30 +52,3 @@ def _load_pyfunc(path: str) -> TableModel:
     if shipped != ROOT:
         sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != shipped]
     return TableModel(path)
-
-
-def _code() -> list[Path]:
-    """The whole package, as it may be the one that `import runner` gives once the model is loaded."""
-    installed = (ROOT / "runner" / "conf").is_dir()
-    return [ROOT / name for name in (OWN_PACKAGES if installed else (*OWN_PACKAGES, "conf"))]
-
-
-def log_model(client: Any, run_id: str, path: Path) -> None:
-    """Log the model file as the run's MLflow model "model", with the code that reads it. Nothing is pickled."""
-    import mlflow.pyfunc
-    from mlflow.models import ModelSignature
-    from mlflow.types import ParamSchema, ParamSpec
-
-    # With no input schema, whole numbers pass for angles, which MLflow would refuse to convert.
-    options = ParamSchema([ParamSpec(name, "boolean", False) for name in ("extrapolate", "derivatives")])
-    with TemporaryDirectory() as scratch, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*input example")  # with one, MLflow would load the model again
-        mlflow.pyfunc.save_model(
-            f"{scratch}/model",
-            loader_module=__name__,
-            data_path=str(path),
-            code_paths=[str(folder) for folder in _code()],
-            signature=ModelSignature(params=options),
-            pip_requirements=[f"{name}=={metadata.version(name)}" for name in REQUIREMENTS],
-        )
-        client.log_artifacts(run_id, f"{scratch}/model", "model")

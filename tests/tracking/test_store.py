@@ -12,7 +12,8 @@ from runner.errors import InputError, TrackingError
 from runner.tasks.report import report_on
 from runner.tracking import store
 from runner.tracking.description import as_text
-from runner.tracking.run import DESCRIPTION, Run, tracked_run
+from runner.tracking.entries import DESCRIPTION, Run
+from runner.tracking.run import tracked_run
 
 pytestmark = pytest.mark.xdist_group("store")
 
