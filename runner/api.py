@@ -31,8 +31,8 @@ def solve(**keywords: Any) -> Flow:
 
 def train(**keywords: Any) -> Model:
     """A reduced model, as in train(airfoil="naca4412", M=30, parameters={"alpha": [0, 15]}). It is not tested."""
-    with _settings("study", keywords) as (config, cache), threadpool_limits(share := cores.share(None, config.workers)):
-        return conduct(plan_study(config, cache, share), tested=False).model
+    with _settings("study", keywords) as (config, cache), threadpool_limits(1):
+        return conduct(plan_study(config, cache, cores.share(None, config.workers)), tested=False).model
 
 
 @contextmanager

@@ -147,14 +147,20 @@ class Spaces:
 
     def transfer(self, phi: float) -> Array:
         """The maps (elements, points, 6, 6) from reference jets to physical jets."""
-        angle = phi * self.symbols["theta"]
-        values = self._transfer({**self.symbols, "phi": phi, "c": np.cos(angle), "s": np.sin(angle)})
-        return values.reshape(*self.weights.shape, 6, 6)
+        return self._at_angle(self._transfer, phi)
 
     def _divergence(self, phi: float) -> Array:
         """The map (elements, points, 1, 6) from a reference jet to the physical divergence."""
-        transfer = self.transfer(phi)
-        return transfer[:, :, 2:3] + transfer[:, :, 5:]
+        return self._at_angle(self._trace, phi)
+
+    @cached_property
+    def _trace(self) -> "PolynomialTensor":
+        return type(self._transfer)(self._transfer.entries[2:3] + self._transfer.entries[5:])
+
+    def _at_angle(self, tensor: "PolynomialTensor", phi: float) -> Array:
+        angle = phi * self.symbols["theta"]
+        values = tensor({**self.symbols, "phi": phi, "c": np.cos(angle), "s": np.sin(angle)})
+        return values.reshape(*self.weights.shape, -1, 6)
 
     def coupling(self, phi: float) -> sparse.csr_array:
         """The matrix (pressures, velocities) of b at the exact geometry."""
@@ -163,9 +169,12 @@ class Spaces:
 
     def divergences(self, velocities: Array, phis: Array) -> Array:
         """The L2 norm (angles, fields) of the physical divergence of velocities (dofs, fields)."""
-        jets = self.velocity.at_points(velocities)
-        values = ((self._divergence(phi).reshape(-1, 1, 6) @ jets)[:, 0] for phi in phis)
-        return np.sqrt([self.weights.ravel() @ divergence**2 for divergence in values])
+        maps, squares = np.concatenate([self._divergence(phi) for phi in phis], axis=2), 0.0
+        for start in range(0, len(maps), self.grid.shape[1]):
+            ring = slice(start, start + self.grid.shape[1])
+            values = maps[ring].reshape(-1, len(phis), 6) @ self.velocity.at_points(velocities, ring)
+            squares += np.tensordot(self.weights[ring].ravel(), values**2, 1)
+        return np.sqrt(squares)
 
     @cached_property
     def free(self) -> Indices:

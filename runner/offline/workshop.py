@@ -53,11 +53,14 @@ def point_key(space: ParameterSpace, point: Array) -> str:
 class Workshop:
     """Use it in a `with` block: lanes start when first needed and stop at its end.
 
-    `computed` counts by name the results that were made here and not found.
+    `computed` counts by name the results that were made here and not found. A helper process, if one starts, first
+    calls `prelude`.
     """
 
-    def __init__(self, shelf: Shelf, workers: int = 1, scheduler: str | None = None) -> None:
-        self.shelf, self.workers, self.scheduler = shelf, workers, scheduler
+    def __init__(
+        self, shelf: Shelf, workers: int = 1, scheduler: str | None = None, prelude: Callable[[], None] | None = None
+    ) -> None:
+        self.shelf, self.workers, self.scheduler, self._prelude = shelf, workers, scheduler, prelude
         self.computed = Counter[str]()
         self._stack, self._lanes = ExitStack(), list[Lane]()
 
@@ -107,6 +110,8 @@ class Workshop:
             worthwhile = count * int(np.prod(grid.shape)) // WORK_FOR_A_PROCESS + 1
             lanes = dask_lanes(self.scheduler) if self.scheduler else local_lanes(min(self.workers, count, worthwhile))
             self._lanes = self._stack.enter_context(lanes)
+            if self._prelude and not self.scheduler and len(self._lanes) > 1:
+                self._lanes[0](self._prelude)
         return self._lanes
 
     def _compute(self, work: Work[T], case: Case, missing: dict[str, _Task], found: dict[str, T]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from runner.online import kernels
 from runner.online.force_tests import ForceTests
 from runner.online.newton import TOLERANCE, Iteration
-from runner.online.parameters import AMPLITUDES, PHI, REYNOLDS, Controls, ParameterSpace
+from runner.online.parameters import AMPLITUDES, PHI, REYNOLDS, ROUND_OFF, Controls, ParameterSpace
 from runner.online.system import AtPoint, Momentum, ReducedSystem
 from runner.runtime.arrays import Array
 from runner.runtime.threads import for_each
@@ -93,9 +93,17 @@ class AffineSolver:
             solution[: self.size], steps = self._safeguarded(point, controls)
         residuals = self.forces.residual(controls[PHI], controls[REYNOLDS], solution)
         if self.force_tests.adjoints:
-            residuals = self.force_tests.weights(self.space.unit(point), controls[AMPLITUDES]) @ residuals
+            unit = kernels.unit_coordinates(point, self.space.scaling)
+            residuals = self.force_tests.weights(unit, controls[AMPLITUDES]) @ residuals
         solution[self.size :] = residuals
         return solution, steps
+
+    def consult(self, point: Array) -> Array:
+        """A series with forces has converged throughout the range, so there its value is taken as it is."""
+        unit = kernels.unit_coordinates(point, self.space.scaling)
+        if self.guess and self._series_has_forces and all(abs(z) <= 1 + ROUND_OFF for z in unit.tolist()):
+            return self.guess.at(unit[None])[0]
+        return self.solve(point)[0]
 
     def solve_many(self, points: Array) -> tuple[Array, Array]:
         solutions, steps = np.empty((len(points), self.width)), np.ones(len(points), int)

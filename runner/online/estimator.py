@@ -41,7 +41,7 @@ class Estimator:
 
     def errors(self, space: ParameterSpace, solver: Solver, point: Array, solution: Array) -> tuple[float, ...]:
         """The relative errors of the velocity, the pressure and the force of the solver's solution."""
-        richer, (rich, _) = self.richer, self.richer.solve(point)
+        richer, rich = self.richer, self.richer.consult(point)
         return _errors(
             (solution[: solver.modes], solver.pressure(point, solution), solution[solver.size :]),
             (rich[: richer.modes], richer.pressure(point, rich), rich[richer.size :]),

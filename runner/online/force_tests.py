@@ -44,8 +44,11 @@ class ForceTests:
 
     def weights(self, unit: Array, amplitudes: Array) -> Array:
         """The weights (..., forces, fields) at points with these unit coordinates and amplitudes."""
-        products = amplitude_products(amplitudes)
-        rigid = (products @ self.motions.reshape(len(self.motions), -1)).reshape(*products.shape[:-1], self.forces, -1)
+        if amplitudes.shape == (0,):  # one point, without shapes
+            rigid = self.motions[0]
+        else:
+            rigid = amplitude_products(amplitudes) @ self.motions.reshape(len(self.motions), -1)
+            rigid = rigid.reshape(*amplitudes.shape[:-1], self.forces, -1)
         if self.adjoints is None:
             return rigid
         return np.concatenate([rigid, self.adjoints(unit).reshape(*rigid.shape[:-1], -1)], axis=-1)

@@ -24,18 +24,15 @@ def pair_products(a: Array, out: Array) -> None:
 @compiled
 def pair_matrix(a: Array, packed: Array, sign: float) -> Array:
     """The matrix whose row j is the sum over i of a[i] T[i, j], for packed T with T[j, i] = sign T[i, j]."""
-    out = np.zeros((len(a), packed.shape[1]))
-    mirrored, pair = np.empty(packed.shape[1]), 0
+    width, signed = packed.shape[1], np.empty(len(a))
+    out = np.zeros((len(a), width))
+    flat, entries = out.reshape(-1), packed.reshape(-1)
     for i in range(len(a)):
-        mirrored[:] = 0.0
-        for j in range(i + 1):
-            first, second = a[i], sign * a[j]
-            for k in range(packed.shape[1]):
-                out[j, k] += first * packed[pair, k]
-                mirrored[k] += second * packed[pair, k]
-            pair += 1
-        for k in range(packed.shape[1]):
-            out[i, k] += mirrored[k]
+        start, factor, signed[i] = i * (i + 1) // 2, a[i], sign * a[i]
+        block = entries[start * width : (start + i + 1) * width]
+        for k in range(len(block)):
+            flat[k] += factor * block[k]
+        accumulate(signed[: i + 1], packed[start : start + i + 1], out[i])
     return out
 
 

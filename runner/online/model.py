@@ -6,6 +6,7 @@ import numpy as np
 
 from runner.online.estimator import Estimator
 from runner.online.fits import KernelFit
+from runner.online.kernels import unit_coordinates
 from runner.online.parameters import ParameterSpace
 from runner.online.solver import Solver
 from runner.runtime.arrays import Array
@@ -36,8 +37,10 @@ class ReducedModel:
     def estimates(self, points: Array, solutions: Array) -> Array:
         """The estimated relative errors (n, 3) of the velocity, the pressure and the force."""
         assert self.estimator is not None
-        errors = [self.estimator.errors(self.space, self.solver, *pair) for pair in zip(points, solutions)]
-        return np.reshape(errors, (-1, 3))
+        errors = np.empty((len(points), 3))
+        for i in range(len(points)):
+            errors[i] = self.estimator.errors(self.space, self.solver, points[i], solutions[i])
+        return errors
 
     def force_slopes(self, points: Array, solutions: Array) -> Array:
         """The derivatives (n, axes, forces) of the force residuals. They are NaN where there is no solution."""
@@ -56,7 +59,9 @@ class ReducedModel:
 
     def strays(self, point: Array, solution: Array) -> bool:
         """`off_branch` for one point within the range."""
-        return self.snapshot_fit is not None and bool(self._far(self.snapshot_fit(self.space.unit(point)), solution))
+        if self.snapshot_fit is None:
+            return False
+        return bool(self._far(self.snapshot_fit(unit_coordinates(point, self.space.scaling)), solution))
 
     def _far(self, expected: Array, solutions: Array) -> Array:
         miss = solutions[..., : expected.shape[-1]] - expected

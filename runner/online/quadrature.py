@@ -10,6 +10,7 @@ from runner.linalg.dense import SmallFactors
 from runner.online import rule_kernels
 from runner.online.fits import KernelFit
 from runner.online.force_tests import ForceTests
+from runner.online.kernels import unit_coordinates
 from runner.online.newton import Iteration
 from runner.online.parameters import AMPLITUDES, Controls, ParameterSpace
 from runner.online.rules import PlacedRule, Rule, combine, integrate
@@ -74,7 +75,7 @@ class QuadratureSolver:
         return len(self.equations.weights)
 
     def solve(self, point: Array) -> tuple[Array, int]:
-        controls, unit = self.controls.at(point), self.space.unit(point)
+        controls, unit = self.controls.at(point), unit_coordinates(point, self.space.scaling)
         equations, start = PlacedRule(self.equations, controls, self.lift_norm), self.guess(unit)
         iteration = Iteration(equations)
         with np.errstate(all="ignore"):  # a diverging iteration overflows, and is then given up
@@ -84,6 +85,9 @@ class QuadratureSolver:
         forces = PlacedRule(self.forces, controls, self.lift_norm)
         residuals = self.force_tests.weights(unit, controls[AMPLITUDES]) @ forces.residual(forces.jets(x))
         return np.concatenate([x, residuals]), iteration.steps
+
+    def consult(self, point: Array) -> Array:
+        return self.solve(point)[0]
 
     def solve_many(self, points: Array) -> tuple[Array, Array]:
         solutions, steps = np.empty((len(points), self.size + self.force_tests.forces)), np.empty(len(points), int)

@@ -24,6 +24,9 @@ class Solver(Protocol):
     def solve(self, point: Array) -> tuple[Array, int]:
         """The solution, and the number of steps that it took."""
 
+    def consult(self, point: Array) -> Array:
+        """The solution for an error estimate, which may go without the checks that an answer gets."""
+
     def solve_many(self, points: Array) -> tuple[Array, Array]:
         """The same for points (n, axes)."""
 

@@ -205,9 +205,10 @@ class Model:
         return ShapeCheck(self.surrogate.body)
 
     def _add_estimates(self, flow: Flow) -> None:
-        shape = flow._points.shape[:-1]
-        for name, values in zip(ESTIMATES, self.surrogate.reduced.estimates(*_rows(flow._points, flow._solution)).T):
-            setattr(flow, name, _shaped(values, shape))
+        errors = self.surrogate.reduced.estimates(*_rows(flow._points, flow._solution)).T
+        errors = errors.reshape(len(ESTIMATES), *flow._points.shape[:-1])
+        for name, values in zip(ESTIMATES, errors.tolist() if errors.ndim == 1 else errors):
+            setattr(flow, name, values)
 
     def _add_derivatives(self, flow: Flow) -> None:
         slopes, shape = self.surrogate.coefficient_slopes(*_rows(flow._points, flow._solution)), flow._points.shape[:-1]

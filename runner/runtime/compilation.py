@@ -9,7 +9,12 @@ import numba
 from numba.core.caching import FunctionCache
 
 # Sums may be reordered, which vectorises them. NaN and infinity keep their meaning.
-OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "fastmath": {"reassoc", "contract"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 
 
 class _OptionalCache(FunctionCache):
@@ -39,6 +44,13 @@ def compiled(function: Callable[..., Any]) -> Any:
     with suppress(RuntimeError):  # no folder can be written
         kernel._cache = _OptionalCache(function)  # what cache=True does with numba's own class
     return kernel
+
+
+def was_compiled(kernel: Any) -> bool:
+    """Whether the cache holds code for the kernel's present source."""
+    with suppress(Exception):  # no cache, or a damaged one
+        return bool(kernel._cache._cache_file._load_index())
+    return False
 
 
 def inlined(function: Callable[..., Any]) -> Any:

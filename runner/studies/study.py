@@ -18,6 +18,7 @@ from runner.offline.sampling import Samples
 from runner.offline.stability_limit import StabilityLimit
 from runner.offline.training import Method, Training, train
 from runner.offline.workshop import Workshop
+from runner.online.rehearsal import is_rehearsed, rehearse
 from runner.results.model import Model
 from runner.runtime.progress import step
 from runner.studies.memory import reduction_bytes, workers_that_fit
@@ -37,7 +38,7 @@ class Plan:
     threads: int
 
     def workshop(self) -> Workshop:
-        return Workshop(self.shelf(), self.workers, self.config.dask.scheduler)
+        return Workshop(self.shelf(), self.workers, self.config.dask.scheduler, None if is_rehearsed() else rehearse)
 
     def shelf(self) -> Shelf:
         return Shelf(self.cache, self.case.key, self.case.title)

@@ -14,10 +14,11 @@ from runner.views.headline import print_closing_table
 
 
 def run(job: Job) -> Metrics:
-    with step("Preparation"), threadpool_limits(job.cores):
+    """The costly stages share out their own work. The BLAS's threads would only wait for those that they keep busy."""
+    with step("Preparation"), threadpool_limits(1):
         plan = plan_study(job.config, job.cache, job.cores)
     case = plan.case
-    with job.tracked(_name(plan)) as tracked, threadpool_limits(job.cores):
+    with job.tracked(_name(plan)) as tracked, threadpool_limits(1):
         save(grid_figure(case.outline, case.body.elements.grid), job.folder / "grid.png")
         study = conduct(plan)
         tracked.model = job.folder / "model.npz"
