@@ -8,6 +8,7 @@ from runner.views.wording import accuracy_words, percent
 
 GRADES = (1e-3, "very good"), (1e-2, "good"), (5e-2, "rough"), (0.2, "poor")
 FINE = 2e-3  # a force error that is worth no advice
+FINE_FIELD = 1e-2  # the same for the velocity
 
 
 def verdict(metrics: Mapping[str, float], domain: str, failure_remedy: str) -> str:
@@ -59,13 +60,14 @@ def _grade(reduction: float, mesh: float | None, failures: int) -> str:
 
 def _dominant(reduction: float, mesh: float | None, velocity: float, failure_remedy: str) -> str:
     ours = f"the reduction's is {percent(reduction)} in force and {percent(velocity)} in velocity"
+    content = "Nothing needs to change." if velocity <= FINE_FIELD else f"For better fields: {failure_remedy}"
     if mesh is None:
         advice = f" {failure_remedy}" * (reduction > FINE)
         return f"The mesh error is not known, and may be far larger: {ours}. checks=true estimates it.{advice}"
     if mesh >= reduction:
-        advice = "To lower it, use mesh=auto. More modes would not help." if mesh > FINE else "Nothing needs to change."
+        advice = "To lower it, use mesh=auto. More modes would not help the forces." if mesh > FINE else content
         return f"The mesh error dominates, at up to {percent(mesh)}; {ours}. {advice}"
-    advice = failure_remedy if reduction > FINE else "Nothing needs to change."
+    advice = failure_remedy if reduction > FINE else content
     return f"The reduction's error dominates: {ours}, and the mesh's is {percent(mesh)}. {advice}"
 
 

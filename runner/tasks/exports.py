@@ -1,5 +1,6 @@
 """The files and metrics that describe one flow."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from runner.files.spreadsheet import write_csv
@@ -9,11 +10,13 @@ from runner.views.figures.surface import surface_figure
 
 
 def export_flow(flow: Flow, folder: Path) -> None:
-    save(flow.plot(), folder / "flow.png")
-    flow.save_vtk(folder / "flow.vtu")
-    write_csv(folder / "surface_pressure.csv", flow.surface_pressure()._asdict())
-    write_csv(folder / "surface.csv", flow.surface()._asdict())
-    save(surface_figure(flow.field()), folder / "surface.png")
+    with ThreadPoolExecutor(1) as thread:
+        written = thread.submit(flow.save_vtk, folder / "flow.vtu")
+        save(flow.plot(), folder / "flow.png")
+        write_csv(folder / "surface_pressure.csv", flow.surface_pressure()._asdict())
+        write_csv(folder / "surface.csv", flow.surface()._asdict())
+        save(surface_figure(flow.field()), folder / "surface.png")
+    written.result()
 
 
 def surface_metrics(flow: Flow) -> dict[str, float]:

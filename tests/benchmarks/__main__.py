@@ -14,6 +14,7 @@ SUITE = {
     "estimate": "query:with_estimate",
     "batch": "batch:run",
     "release": "release:run",
+    "commands": "commands:run",
     "shapes": "shapes:queries",
     "neuralfoil": "shapes:against_neuralfoil",
     "design": "shapes:design",
@@ -28,14 +29,14 @@ SUITE = {
     "growth": "growth:run",
     "ordering": "ordering:run",
 }
-BY_NAME_ONLY = {"search": "search:run"}
+BY_NAME_ONLY = {"search": "search:run", "reference-forces": "reference_forces:run", "conventions": "conventions:run"}
 PEERS = "ngsolve", "netgen", "pymor", "neuralfoil"
 
 
 def main():
     known = SUITE | BY_NAME_ONLY
     parser = argparse.ArgumentParser("python -m tests.benchmarks", description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"of {', '.join(known)}; by default all but search")
+    parser.add_argument("names", nargs="*", help=f"of {', '.join(known)}; by default all but the last three")
     parser.add_argument("--output", type=Path, default=Path("outputs"), help="the folder whose cache is used")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.names if name not in known]:

@@ -48,8 +48,12 @@ def march(case, points):
     return [solver.solve(point) for point in points]
 
 
+def shelf(folder, case):
+    return Shelf(folder / "cache", case.key, case.title)
+
+
 def ensemble(folder, case, samples=TRAINING, workers=1):
-    with Workshop(Shelf(folder / "cache", case.key, case.title), workers) as workshop:
+    with Workshop(shelf(folder, case), workers) as workshop:
         return solve_ensembles(workshop, case, samples)[0]
 
 

@@ -45,12 +45,12 @@ def against_numpy(folder):
     peer = NumPyNewton(solver := solver_of(model))
     fallback = with_guess(model, replace(solver.guess, inverses=None))
     rows = [beside(model, "NumPy", peer, 12)]
-    for work, variant in (
-        ("Newton fallback, from the fitted guess", fallback),
-        ("Newton fallback, from Stokes flow", with_guess(model, None)),
+    for work, variant, target in (
+        ("Newton fallback, from the fitted guess", fallback, None),
+        ("Newton fallback, from Stokes flow", with_guess(model, None), 1.5),
     ):
         steps = np.mean([flow.iterations for flow in one_by_one(variant)])
-        rows.append((f"{work} ({steps:.1f} steps)", *beside(variant, "NumPy", peer, None)[1:]))
+        rows.append((f"{work} ({steps:.1f} steps)", *beside(variant, "NumPy", peer, target)[1:]))
     return table(COMPARISON, rows, f"M=50, at {QUERIES} random points of the trained range.", _traffic(model))
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+import runner
 from tests.benchmarks import cases
 from tests.benchmarks.tables import COMPARISON, comparison, table
 from tests.benchmarks.timing import Timing, agreement
@@ -27,12 +28,16 @@ for line in sys.stdin:
 """
 
 
+def extract(commit, folder):
+    with tarfile.open(fileobj=BytesIO(subprocess.check_output(["git", "archive", commit], cwd=ROOT))) as archive:
+        archive.extractall(folder, filter="data")
+
+
 def released(folder):
     """The release's source, and the model of its default study."""
     source = folder.absolute() / "release"
     if not (source / "default" / "model.npz").exists():
-        with tarfile.open(fileobj=BytesIO(subprocess.check_output(["git", "archive", COMMIT], cwd=ROOT))) as archive:
-            archive.extractall(source, filter="data")
+        extract(COMMIT, source)
         subprocess.run(
             [sys.executable, "-m", "runner", "hydra.run.dir=default"], cwd=source, check=True, capture_output=True
         )
@@ -68,4 +73,7 @@ def run(folder):
         _beside("One query at M=36", ours["small"], theirs, 2),
         _beside("A query with its estimates", ours["default"], theirs, 1, estimate=True),
     ]
-    return table(COMPARISON, rows)
+    worst = runner.run("M=36", "checks=false", f"output_dir={folder}").metrics["force_error_max"]
+    if worst > 1e-4:
+        raise AssertionError(f"The forces at M=36 are off by up to {worst:.1e}, and 1e-4 is allowed.")
+    return table(COMPARISON, rows, f"The forces at M=36 are good to {worst:.1e} at worst.")

@@ -52,7 +52,7 @@ def queries(folder):
     extras = [f"{timing.median / query.median:.1f}" for timing in (gradient, estimate)]
     note = "A query with all 54 derivatives costs {} plain ones, and one with its estimates {}.".format(*extras)
     return table(
-        COMPARISON, [comparison("A new shape", query, "our high-fidelity solver", solved, 50, difference)], note
+        COMPARISON, [comparison("A new shape", query, "our high-fidelity solver", solved, 100, difference)], note
     )
 
 

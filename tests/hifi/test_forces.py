@@ -1,4 +1,4 @@
-"""Forces against an independent solver: NGSolve 6.2.2608, Taylor-Hood of order 4, about 100,000 unknowns."""
+"""Forces against an independent solver."""
 
 import numpy as np
 import pytest
@@ -7,25 +7,9 @@ import runner
 from runner.cases.meshing import MeshSpec
 from runner.cases.rotation import compact_profile
 from runner.hifi.solver import FlowSolver
+from tests.benchmarks.reference import FREE_AIR, REFERENCE, STEEP
 from tests.conftest import PAPER, Bench
 
-REFERENCE = [  # body, alpha, Reynolds number, (cd, cl, cm)
-    ("naca0015", 0, 6, (2.391874, 0, 0)),
-    ("naca0015", 10, 60, (0.620512, 0.460901, -0.011471)),
-    ("naca0015", 20, 60, (0.727600, 0.761857, -0.030679)),
-    ("naca0015", 35, 120, (0.744060, 0.747115, -0.071421)),
-    ("naca2412", 8, 72, (0.534665, 0.440598, -0.022100)),
-    ("circle", 0, 20, (2.178793, 0, 0)),
-]
-STEEP = "naca0015", 5, 1000, (0.1352, 0.1746, 0.0177)
-FREE_AIR = [  # at 1,000 chords, with elements of order 3 and about 70,000 unknowns
-    ("circle", 0, 20, (1.9999, 0, 0)),
-    ("circle", 0, 40, (1.4979, 0, 0)),
-    ("naca0015", 10, 6, (2.3031, 0.4693, -0.0796)),
-    ("naca0015", 10, 120, (0.4247, 0.4475, -0.0021)),
-    ("naca0015", 35, 120, (0.7140, 0.7168, -0.0690)),
-    ("naca4412", 6, 300, (0.2462, 0.3810, -0.0306)),
-]
 STANDARD, FINE = MeshSpec("conformal", 120, 40, 1.0), MeshSpec("conformal", 160, 64, 1.0)
 
 

@@ -14,7 +14,7 @@ from runner.hifi.neighbours import Neighbours
 from runner.hifi.solver import TOLERANCE
 from tests.benchmarks.cases import RADIUS, case
 
-STAGES = 0, 6, 15, 30, 50, 80  # the Reynolds numbers of a cold start
+STAGES = 0, 6, 15, 30, 50, 80, 130, 200, 300, 450, 700  # the Reynolds numbers of a cold start
 CONTRACTION = 0.25  # the factors are renewed after a step that shrinks the update by less
 
 
@@ -91,6 +91,11 @@ class NGSolveFlow:
                     raise ArithmeticError(f"NGSolve did not converge at alpha={alpha:g}, Re={reynolds:g}")
         self.neighbours.add(position, values.copy())
         return -2 / reynolds * (self.motions @ self.residual.FV().NumPy())
+
+    def moment(self, centre):
+        """cm of the latest solve, nose-up about a point."""
+        turning = self._on("body", (ng.y - centre[1], centre[0] - ng.x))
+        return -2 / self.reynolds.Get() * (turning @ self.residual.FV().NumPy())
 
     def _on(self, boundary, vector):
         field = ng.GridFunction(self.space)
