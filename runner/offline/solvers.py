@@ -20,7 +20,7 @@ class SolverKind(ABC):
     """Which unknowns a solver has, and how it finds the pressure."""
 
     name: ClassVar[str]
-    failure_remedy: ClassVar[str] = "Train with a larger M or on a wider range."
+    failure_remedy: ClassVar[str] = "Train with a larger M or more snapshots, on a range that just holds your queries."
 
     @abstractmethod
     def check(self, piola: bool, sizing: Sizing) -> None:

@@ -15,6 +15,7 @@ from runner.runtime.arrays import Array
 from runner.runtime.threads import for_each
 
 BLOCK = 256  # points that share the matrix products of a batch
+SMALL = 1e-5  # coefficients below this share of their column's greatest lose under 1e-12 in single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,12 @@ class FirstGuess:
         basis = np.empty((len(unit), len(self.series)))
         kernels.chebyshev_rows(np.ascontiguousarray(unit), self.degrees, basis)
         return basis @ self.series
+
+    def by_precision(self) -> tuple[Array, Array, Array]:
+        """The degrees, reordered, of the rows that need double precision and then of those that do in single."""
+        small = (abs(self.series) < SMALL * abs(self.series).max(axis=0)).all(axis=1)
+        degrees = np.hstack([self.degrees[:, ~small], self.degrees[:, small]])
+        return degrees, self.series[~small], self.series[small].astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +163,7 @@ class AffineSolver:
         system, guess = self.system, self.guess
         if guess is None or guess.inverses is None or guess.centres is None:
             return ()
-        fitted = map(np.ascontiguousarray, (guess.degrees, guess.series, guess.centres, guess.inverses))
+        fitted = map(np.ascontiguousarray, (*guess.by_precision(), guess.centres, guess.inverses))
         return TOLERANCE, self.lift_norm, self.space.scaling, *fitted, system.continuity.flat, *system.momentum.tables
 
     def _try_guesses(self, points: Array) -> tuple[Array, Array]:

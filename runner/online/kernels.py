@@ -166,7 +166,8 @@ def solve_point(
     lift_norm: float,
     scaling: Array,
     degrees: Array,
-    series: Array,
+    head: Array,
+    tail: Array,
     centres: Array,
     inverses: Array,
     continuity: Array,
@@ -177,15 +178,17 @@ def solve_point(
     b_powers: Array,
     gradient: Array,
 ) -> int:
-    """Evaluate the series into `solution`, and correct its unknowns with the nearest stored inverse Jacobian.
+    """Evaluate the series, whose rows are `head` and then `tail`, into `solution`, and correct its unknowns with the
+    nearest stored inverse Jacobian.
 
     Returns the number of residuals that it took, or 0 if the corrections do not converge fast.
     """
     modes, size, phi, reynolds = len(viscous) - 1, inverses.shape[1], controls[0], controls[1]
-    unit, basis = unit_coordinates(point, scaling), np.empty(len(series))
+    unit, basis = unit_coordinates(point, scaling), np.empty(degrees.shape[1])
     chebyshev_products(unit, degrees, basis)
     solution[:] = 0.0
-    accumulate(basis, series, solution[: series.shape[1]])
+    accumulate(basis[: len(head)], head, solution[: head.shape[1]])
+    accumulate(basis[len(head) :], tail, solution[: head.shape[1]])
     inverse, step, a, previous = inverses[nearest(unit, centres)], np.empty(size), np.ones(modes + 1), np.inf
     for steps in range(1, MAX_STEPS + 1):
         residual = np.zeros(size)

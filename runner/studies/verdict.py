@@ -60,7 +60,7 @@ def _grade(reduction: float, mesh: float | None, failures: int) -> str:
 
 def _dominant(reduction: float, mesh: float | None, velocity: float, failure_remedy: str) -> str:
     ours = f"the reduction's is {percent(reduction)} in force and {percent(velocity)} in velocity"
-    content = "Nothing needs to change." if velocity <= FINE_FIELD else f"For better fields: {failure_remedy}"
+    content = "Nothing needs to change." if velocity <= FINE_FIELD else f"The fields are rough. {failure_remedy}"
     if mesh is None:
         advice = f" {failure_remedy}" * (reduction > FINE)
         return f"The mesh error is not known, and may be far larger: {ours}. checks=true estimates it.{advice}"

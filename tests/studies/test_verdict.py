@@ -21,6 +21,7 @@ GOOD = {
         ({"force_error_max": 2.4}, ["do not use", "240%", "reduction's error dominates", "Raise M."]),
         ({"mesh_error_estimate_max": 0.3}, ["do not use", "mesh error dominates", "mesh=auto"]),
         ({"mesh_error_estimate_max": None, "unstable_share": None}, ["of its snapshots", "checks=true", "not known"]),
+        ({"velocity_error_max": 0.05}, ["is very good", "The fields are rough. Raise M."]),
         ({"unstable_share": 0.04}, ["On 4% of the range"]),
         ({"off_branch_points": 2}, ["unreliable in places", "At 2 points"]),
         ({"force_error_max": float("nan")}, ["no solution at any point"]),

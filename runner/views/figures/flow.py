@@ -19,7 +19,7 @@ def title_of(field: FlowField) -> str:
 @styled
 def flow_figure(field: FlowField, caption: str) -> Figure:
     """The speed with streamlines, beside the pressure coefficient."""
-    points, velocity, cp = field.lattice(reach=3.2)
+    points, velocity, cp = field.lattice(3, reach=3.2)
     (x, y), (u, v) = np.moveaxis(points, -1, 0), np.moveaxis(velocity, -1, 0)
     stream = cumulative_trapezoid(u, y, axis=0, initial=0) - cumulative_trapezoid(v, x, axis=0, initial=0)
     figure, (left, right) = panels(1, 2, 10, 3.7)
@@ -45,7 +45,7 @@ def flow_figure(field: FlowField, caption: str) -> Figure:
 @styled
 def mode_figure(field: FlowField, growth_rate: float, frequency: float) -> Figure:
     """The crosswise velocity of a disturbance, whose dofs the field holds."""
-    points, velocity, _ = field.lattice(reach=14)
+    points, velocity, _ = field.lattice(4, reach=14)
     (x, y), across = np.moveaxis(points, -1, 0), velocity[..., 1] / abs(velocity[..., 1]).max()
     figure, axes = panels(1, 1, 9, 4.2)
     colours = axes.contourf(x, y, across, np.linspace(-1, 1, 42), cmap="PuOr_r")
