@@ -27,6 +27,7 @@ SUITE = {
     "mesh": "online_scaling:against_mesh",
     "workers": "workers:run",
     "growth": "growth:run",
+    "growth-shapes": "growth:with_shapes",
     "ordering": "ordering:run",
 }
 BY_NAME_ONLY = {"search": "search:run", "reference-forces": "reference_forces:run", "conventions": "conventions:run"}

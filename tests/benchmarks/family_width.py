@@ -1,4 +1,4 @@
-"""The share of real airfoils that a Kulfan family holds, on the UIUC database that AeroSandbox ships."""
+"""How many real airfoils a Kulfan family answers for, and how well, on the UIUC database that AeroSandbox ships."""
 
 from contextlib import suppress
 from importlib.util import find_spec
@@ -6,25 +6,32 @@ from pathlib import Path
 
 import numpy as np
 
-from runner.cases.outlines.outline import load_outline
-from runner.cases.shapes.fitting import fit_shape
-from runner.cases.shapes.kulfan import Kulfan
-from runner.errors import InputError
-from runner.results.named_shapes import GREATEST_ERROR
+import runner
+from tests.benchmarks import cases
 from tests.benchmarks.tables import table
 
-SAMPLE, SPREADS = 150, (0.08, 0.16, 0.24, 0.32)
+SAMPLE, SPREADS, POINT = 150, (0.08, 0.16, 0.24), {"alpha": 5, "reynolds": 100}
+HEADINGS = "shape.spread", "Answered", "Median difference in force", "Nine in ten within", "Worst"
+
+
+def _forces(solve, files, **settings):
+    """cd + i cl by file, without those that are refused."""
+    found = {}
+    for file in files:
+        with suppress(runner.InputError):
+            flow = solve(airfoil=str(file), **POINT, **settings)
+            found[file] = complex(flow.cd, flow.cl)
+    return found
 
 
 def run(folder):
     if not (package := find_spec("aerosandbox")):
         raise ModuleNotFoundError(name="neuralfoil")
-    files, boundaries = sorted(Path(package.origin).parent.glob("geometry/airfoil/airfoil_database/*.dat")), []
-    for file in np.random.default_rng(0).choice(files, SAMPLE, replace=False):
-        with suppress(InputError):
-            boundaries.append(load_outline(str(file)).boundary)
-    family, shares = Kulfan.of(load_outline("naca2412").boundary, 8), []
+    files = sorted(Path(package.origin).parent.glob("geometry/airfoil/airfoil_database/*.dat"))
+    sample, rows = np.random.default_rng(0).choice(files, SAMPLE, replace=False), []
+    true = _forces(runner.solve, sample, domain="free_air", mesh={"around": 96, "layers": 30}, checks=False)
     for spread in SPREADS:
-        errors = [fit_shape(family, each, *np.outer([-spread, spread], np.ones(16))).error for each in boundaries]
-        shares.append(f"{np.mean(np.array(errors) <= GREATEST_ERROR):.0%}")
-    return table(["shape.spread", *map(str, SPREADS)], [[f"Held, of {len(boundaries)}", *shares]])
+        answers = _forces(cases.model(folder, experiment="shapes", shape={"spread": spread}).solve, true)
+        misses = np.percentile([abs(answers[file] / true[file] - 1) for file in answers], [50, 90, 100])
+        rows.append([spread, f"{len(answers) / SAMPLE:.0%}", *(f"{miss:.2%}" for miss in misses)])
+    return table(HEADINGS, rows, f"Beside our solver on each file's own outline, at {POINT}. It solves {len(true)}.")

@@ -6,7 +6,7 @@ from time import perf_counter
 
 import numpy as np
 
-from runner import load_model
+import runner
 from runner.offline.sampling import tensor_samples
 from runner.offline.sizes import Sizing
 from runner.offline.training import Method, train
@@ -25,12 +25,28 @@ def offline(around, layers, points):
     return solved - began, perf_counter() - solved, peak_bytes()
 
 
+def offline_with_shapes(around, layers, snapshots):
+    """The seconds for a training from an empty cache and for one query, and the peak memory."""
+    sizes = {"mesh": {"around": around, "layers": layers}, "train": {"snapshots": snapshots}, "M": 40}
+    began, model = perf_counter(), runner.train(experiment="shapes", checks=False, workers=1, **sizes)
+    training, peak = perf_counter() - began, peak_bytes()
+    with TemporaryDirectory() as empty:
+        model.save(path := Path(empty) / "model.npz")
+        return training, online(path, 200)[0] / 200, peak
+
+
 def online(path, count):
     """The median seconds of one call, and the peak memory."""
-    model, (alpha, reynolds), seconds = load_model(path), cases.queries(count), []
+    model, random, seconds = runner.load_model(path), np.random.default_rng(0), []
+    shares = {"alpha": 1, "reynolds": 1}  # of each range. Shapes keep to half, where none crosses itself.
+    queries = {
+        name: (low + high) / 2 + shares.get(name, 0.5) * (high - low) * random.uniform(-0.5, 0.5, count)
+        for name, (low, high) in model.parameters.items()
+        if name != "u_inf"
+    }
     for _ in range(5):
         began = perf_counter()
-        assert model.solve(alpha, reynolds=reynolds).converged.all()
+        assert model.solve(**queries).converged.all()
         seconds.append(perf_counter() - began)
     return np.median(seconds), peak_bytes()
 
@@ -53,3 +69,17 @@ def run(folder):
     first = table(("Training", "Snapshots", "Model, M=50", "Peak memory"), _rows(studies))
     note = "Each row is a process of its own, and its peak includes the interpreter. A training is run once."
     return table(("Queries", "One call", "Peak memory"), _rows(calls), first, note)
+
+
+def with_shapes(folder):
+    studies = {
+        f"{around} x {layers} elements, {count:,} snapshots": in_fresh_process(
+            offline_with_shapes, around, layers, count
+        )
+        for around, layers, count in ((48, 15, 100), (152, 47, 100), (48, 15, 1000))
+    }
+    with TemporaryDirectory() as empty:
+        cases.model(folder, experiment="shapes", checks=True).save(path := Path(empty) / "model.npz")
+        calls = {f"{count:,}": in_fresh_process(online, path, count) for count in (1000, 10_000)}
+    first = table(("experiment=shapes, M=40", "Training", "One query", "Peak memory"), _rows(studies))
+    return table(("Queries, M=100", "One call", "Peak memory"), _rows(calls), first)

@@ -10,6 +10,7 @@ from runner.hifi.solver import FlowSolver
 from tests.benchmarks.reference import FREE_AIR, REFERENCE, STEEP
 from tests.conftest import PAPER, Bench
 
+COMPACT = compact_profile(0.5, 35)
 STANDARD, FINE = MeshSpec("conformal", 120, 40, 1.0), MeshSpec("conformal", 160, 64, 1.0)
 
 
@@ -29,9 +30,9 @@ def assert_close(forces, row, relative, moment):
 
 
 @pytest.mark.parametrize("row", REFERENCE)
-@pytest.mark.parametrize("rotation", [PAPER, compact_profile(0.5, 35)], ids=["paper", "compact"])
-def test_standard_mesh(row, rotation):
-    assert_close(cold_forces(row, STANDARD, rotation=rotation), row, 0.0036, 0.0015)
+@pytest.mark.parametrize(("rotation", "error"), [(PAPER, 0.0036), (COMPACT, 0.0022)], ids=["paper", "compact"])
+def test_standard_mesh(row, rotation, error):
+    assert_close(cold_forces(row, STANDARD, rotation=rotation), row, error, 0.0015)
 
 
 @pytest.mark.parametrize("row", REFERENCE[:4])

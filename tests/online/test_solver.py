@@ -53,6 +53,11 @@ def test_a_wrong_first_guess_is_never_believed(solver):
         assert steps.min() > 1
 
 
+def test_an_estimate_consults_the_series_only_within_the_range(solver):
+    for point in [*random_points(20), np.array([23.0, 66.0])]:
+        np.testing.assert_allclose(solver.consult(point), solver.solve(point)[0], atol=1e-9)
+
+
 def test_small_factors_equal_lapack():
     rng = np.random.default_rng(0)
     matrix, right = rng.normal(size=(23, 23)) * (1 - np.eye(23)), rng.normal(size=23)

@@ -19,34 +19,42 @@ def runner(make_runner):
     return make_runner(os.environ.get("RUNNER_TEST_OUTPUT", "outputs"))
 
 
-RELEASED = [
-    0.0017767,
-    0.0046657,
-    0.001327,
-    0.0046905,
-    0.0012429,
-    0.0064385,
-]  # the default study's errors at format version 1
+ERRORS = [f"{field}_error_{kind}" for field in ("velocity", "pressure", "force") for kind in ("mean", "max")]
+RELEASED = 0.0017767, 0.0046657, 0.001327, 0.0046905, 0.0012429, 0.0064385  # by the first release's default study
 LOPSIDED = "airfoil=naca4412", "parameters.alpha=[-10,25]", "parameters.u_inf=[2,30]"
+STUDIES = {  # docs/accuracy.md: the overrides, the ERRORS, and the baseline's mean over ours in velocity and force
+    "default": ((), (5.6e-4, 1.9e-3, 3.6e-4, 1.4e-3, 2.1e-6, 9.2e-6), (3.8, 26)),
+    "greedy": (("train.sampling=greedy",), (5.2e-4, 1.9e-3, 3.1e-4, 1.5e-3, 2.2e-6, 1.4e-5), (7.6, 44)),
+    "free air": (("domain=free_air",), (6.3e-4, 1.8e-3, 3.1e-4, 1.3e-3, 2.8e-6, 2.4e-5), (3.9, 22)),
+    "lopsided": (LOPSIDED, (7.4e-5, 2.3e-4, 5.8e-5, 2.0e-4, 9.4e-8, 5.9e-7), (3.2, 50)),
+}
+ESTIMATES = {  # the least and greatest estimate over error in velocity, and the least and median in force
+    "default": (0.98, 6.0, 0.98, 2.6),
+    "lopsided": (0.96, 3.6, 1.0, 3.8),
+}
 
 
-def assert_the_default_bars(metrics, slack=1):
-    for field in ("velocity", "pressure"):
-        assert metrics[f"{field}_error_mean"] <= slack * 7e-4
-        assert metrics[f"{field}_error_max"] <= slack * 2e-3
-    assert metrics["force_error_mean"] <= slack * 1e-5 and metrics["force_error_max"] <= slack * 5e-5
+def gains(metrics):
+    return [metrics[f"baseline_{name}_error_mean"] / metrics[f"{name}_error_mean"] for name in ("velocity", "force")]
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_study_has_its_documented_errors(runner, name):
+    overrides, errors, over_baseline = STUDIES[name]
+    print(text := runner(*overrides, f"checks={name == 'default'}"))
+    metrics = runner.metrics()
+    assert [metrics[error] for error in ERRORS] == pytest.approx(errors, rel=0.1)
+    assert gains(metrics) == pytest.approx(over_baseline, rel=0.1)
     assert (metrics["newton_failures"], metrics["affine_terms"]) == (0, 9)
-    assert metrics["divergence_max"] <= 1e-10
+    assert metrics["divergence_max"] <= 1e-14 and metrics["train_snapshots"] <= 88
     assert metrics["force_effectivity_min"] >= 1 / 3 and metrics["force_effectivity_median"] <= 5
-
-
-@pytest.mark.parametrize("case", [(), (*LOPSIDED, "checks=false")], ids=["default", "lopsided"])
-def test_a_study_beats_the_best_fit_of_its_snapshots(runner, case):
-    print(runner(*case))
-    assert_the_default_bars(metrics := runner.metrics())
-    assert metrics["lbb_min"] >= 0.43 and metrics["train_snapshots"] <= 100
-    for field in ("velocity", "force"):
-        assert metrics[f"{field}_error_mean"] <= metrics[f"baseline_{field}_error_mean"] / 3
+    if name in ESTIMATES:
+        names = "effectivity_min", "effectivity_max", "force_effectivity_min", "force_effectivity_median"
+        assert [metrics[each] for each in names] == pytest.approx(ESTIMATES[name], rel=0.1)
+        assert metrics["lbb_min"] >= 0.43
+    if name == "greedy":
+        assert "above train.tolerance" not in text
+        assert metrics["velocity_error_max"] <= metrics["greedy_estimate_max"] <= 2.5e-3
 
 
 def test_the_stability_limit_is_right_to_three_per_cent(runner):
@@ -61,21 +69,9 @@ def test_the_stability_limit_is_right_to_three_per_cent(runner):
     assert model.solve(np.linspace(-26, 26, 27)[:, None], reynolds=reynolds[::20]).stable.all()
 
 
-def test_free_air_is_reduced_as_well(runner):
-    print(runner("domain=free_air", "checks=false"))
-    assert_the_default_bars(runner.metrics(), slack=2)
-
-
 def test_the_settings_of_the_first_release_give_its_errors(runner):
     print(runner("train.points=15", "rotation.profile=paper", "forces=residual", "checks=false"))
-    names = [f"{field}_error_{kind}" for field in ("velocity", "pressure", "force") for kind in ("mean", "max")]
-    assert [runner.metrics()[name] for name in names] == pytest.approx(RELEASED, rel=5e-4)
-
-
-def test_greedy_sampling_meets_its_tolerance(runner):
-    print(text := runner("train.sampling=greedy", "checks=false"))
-    assert "above train.tolerance" not in text
-    assert runner.metrics()["velocity_error_max"] <= runner.metrics()["greedy_estimate_max"] <= 2.5e-3
+    assert [runner.metrics()[name] for name in ERRORS] == pytest.approx(RELEASED, rel=5e-4)
 
 
 def test_small_models_are_stable_and_find_the_right_branch(runner):
@@ -86,14 +82,84 @@ def test_small_models_are_stable_and_find_the_right_branch(runner):
         assert metrics["velocity_error_max"] < 0.5 or metrics["modes"] < 10  # the wrong branch has errors of 1
 
 
-def test_the_family_of_shapes(runner):
+@pytest.fixture(scope="module")
+def shapes(runner):
+    """The folder of experiment=shapes, and its MLflow run."""
     print(runner("experiment=shapes"))
-    metrics = runner.metrics()
-    for field, mean, worst in (("velocity", 5e-3, 2e-2), ("pressure", 5e-3, 2e-2), ("force", 2e-4, 1e-3)):
-        assert metrics[f"{field}_error_mean"] <= mean and metrics[f"{field}_error_max"] <= worst
-    assert metrics["force_error_mean"] <= metrics["baseline_force_error_mean"] / 10
-    assert 1 / 3 <= metrics["effectivity_min"] <= metrics["effectivity_max"] <= 3
-    assert metrics["train_snapshots"] <= 400 and (runner.latest / "model.npz").stat().st_size < 100e6
+    return runner.latest, runner.runs()[-1]
+
+
+def test_the_family_of_shapes(runner, shapes):
+    """Round-off changes the points that a rule chooses, so the bounds are the ends of the documented ranges."""
+    metrics = runner.metrics(shapes[0])
+    np.testing.assert_array_less([metrics[name] for name in ERRORS], [2.3e-3, 7e-3, 2.4e-3, 2e-2, 1.1e-4, 5e-4])
+    assert gains(metrics)[1] >= 16
+    assert 2 / 3 <= metrics["effectivity_min"] <= metrics["effectivity_max"] <= 2
+    assert metrics["train_snapshots"] <= 400 and (shapes[0] / "model.npz").stat().st_size < 100e6
+
+
+def shape_queries(count):
+    points = np.random.default_rng(1).uniform([-4, 25, *[-0.07] * 16], [14, 290, *[0.07] * 16], (count, 18))
+    return [{"alpha": p[0], "reynolds": p[1], "upper": p[2:10], "lower": p[10:]} for p in points]
+
+
+def test_a_shape_that_is_meshed_afresh_has_the_models_forces(shapes, tmp_path):
+    model, misses = load_model(shapes[0] / "model.npz"), []
+    for query in shape_queries(8):
+        np.savetxt(file := tmp_path / "shape.dat", (flow := model.solve(**query)).outline)
+        true = solve(airfoil=file, domain="free_air", alpha=flow.alpha, reynolds=flow.reynolds, checks=False)
+        misses.append(abs(complex(flow.cd, flow.cl) / complex(true.cd, true.cl) - 1))
+    print(misses)
+    assert max(misses) < 1e-3
+
+
+def test_the_shape_models_gradient_is_that_of_its_answers(shapes):
+    model, misses = load_model(shapes[0] / "model.npz"), []
+    for query in shape_queries(4):
+        ours, steps = model.solve(**query, derivatives=True).gradient["cl"]["upper"], 1e-4 * np.eye(8)
+        above, below = (model.solve(**query | {"upper": query["upper"] + sign * steps}).cl for sign in (1, -1))
+        misses.append(np.linalg.norm((above - below) / 2e-4 - ours) / np.linalg.norm(ours))
+    print(misses)
+    assert max(misses) < 1e-5
+
+
+def test_the_mlflow_model_takes_shapes(shapes):
+    import mlflow.pyfunc
+    import pandas
+
+    logged, queries = mlflow.pyfunc.load_model(f"{shapes[1].info.artifact_uri}/model"), shape_queries(2)
+    flows = [load_model(shapes[0] / "model.npz").solve(**query) for query in queries]
+    answers = logged.predict(pandas.DataFrame(queries))
+    for name in "cl", "total_error_estimate", "stable":
+        assert list(answers[name]) == pytest.approx([getattr(flow, name) for flow in flows])
+
+
+def test_quadrature_beside_the_affine_terms(runner):
+    print(runner("-m", "operators=affine,quadrature", "checks=false"))
+    affine, quadrature = map(runner.metrics, runner.jobs())
+    print(affine, quadrature)
+    assert quadrature["velocity_error_mean"] <= 1.1 * affine["velocity_error_mean"]
+    assert quadrature["force_error_mean"] <= 1e-4 and "quadrature_points" not in affine
+
+
+PAPER = {  # docs/reproduction.md, at M=10 to 50
+    ("conforming", "block"): {
+        "train_velocity_error_mean": (0.109, 0.0318, 0.0113, 0.00428, 0.00159),
+        "velocity_error_mean": (0.130, 0.0460, 0.0198, 0.00927, 0.00443),
+        "train_pressure_error_mean": (0.124, 0.0373, 0.0125, 0.00395, 0.00151),
+        "lbb_min": (0.479, 0.465, 0.450, 0.442, 0.436),
+        "principal_angle_min_deg": (90, 90, 90, 90, 90),
+    },
+    ("conforming", "combined"): {"train_pressure_error_mean": (0.177, 0.0570, 0.0250, 0.0101, 0.00354)},
+    ("taylor_hood", "coupled"): {
+        "train_velocity_error_mean": (0.113, 0.0324, 0.0116, 0.00434, 0.00178),
+        "velocity_error_mean": (0.135, 0.0467, 0.0205, 0.00952, 0.00493),
+        "train_pressure_error_mean": (0.139, 0.0400, 0.0164, 0.00528, 0.00207),
+        "lbb_min": (0.398, 0.254, 0.335, 0.283, 0.292),
+        "principal_angle_min_deg": (67.7, 52.9, 40.4, 34.7, 27.5),
+    },
+}
+PAPER["conforming", "coupled"] = PAPER["conforming", "block"]
 
 
 def test_the_paper(runner):
@@ -101,18 +167,15 @@ def test_the_paper(runner):
     runs = [run.data for run in runner.runs() if run.data.tags.get("sweep") == runner.jobs()[0].parent.name]
     assert len(runs) == 30
     for run in runs:
-        metrics, conforming = run.metrics, run.params["discretization"] == "conforming"
-        assert metrics["divergence_max"] <= 1e-10 if conforming else metrics["divergence_max"] > 0.5
-        if run.params["solver"] == "unstabilized":
-            assert metrics["lbb_min"] < (1e-12 if conforming else 1e-3)
+        metrics, method = run.metrics, (run.params["discretization"], run.params["solver"])
+        assert metrics["divergence_max"] <= 1e-14 if "conforming" in method else metrics["divergence_max"] > 0.5
+        if "unstabilized" in method:
+            assert metrics["lbb_min"] < (1e-12 if "conforming" in method else 1e-5)
             continue
-        velocity, pressure = (
-            metrics[name] / published.value(run.params, name)
-            for name in ("train_velocity_error_mean", "train_pressure_error_mean")
-        )
-        assert velocity == pytest.approx(1, abs=0.065)
-        assert pressure <= 1.11
-        assert run.params["solver"] == "combined" or metrics["lbb_min"] >= 0.25
+        for name, values in PAPER[method].items():
+            assert metrics[name] == pytest.approx(values[published.SIZES.index(int(run.params["M"]))], rel=0.01)
+        name = "train_velocity_error_mean"
+        assert metrics[name] == pytest.approx(published.value(run.params, name), rel=0.06)
 
 
 def gap(first, second):
@@ -132,6 +195,7 @@ def test_the_series_tends_to_the_exact_expansion(runner):
     gaps = [gap(exact, job) for job in truncated]
     print(gaps)
     assert gaps[-1] < 1e-8
+    print([runner.metrics(job)["truncation_error"] for job in truncated])
     for job, difference in zip(truncated, gaps):
         assert 0.01 < difference / runner.metrics(job)["truncation_error"] < 30
 
@@ -141,6 +205,7 @@ def test_all_pairs_are_stable_and_block_equals_coupled(runner):
     print(runner("-m", "mesh=coarse", "checks=false", *pairs))
     jobs = [job for job in runner.jobs() if (job / "model.npz").exists()]
     assert len(jobs) == 6
+    print([runner.metrics(job)["lbb_min"] for job in jobs])
     assert min(runner.metrics(job)["lbb_min"] for job in jobs) > 0.2
     print(gaps := [gap(*jobs[:2]), gap(*jobs[3:5])])
     assert max(gaps) < 1e-8
