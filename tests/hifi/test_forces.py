@@ -30,14 +30,19 @@ def assert_close(forces, row, relative, moment):
 
 
 @pytest.mark.parametrize("row", REFERENCE)
-@pytest.mark.parametrize(("rotation", "error"), [(PAPER, 0.0036), (COMPACT, 0.0022)], ids=["paper", "compact"])
+@pytest.mark.parametrize(("rotation", "error"), [(PAPER, 0.0036), (COMPACT, 0.002)], ids=["paper", "compact"])
 def test_standard_mesh(row, rotation, error):
     assert_close(cold_forces(row, STANDARD, rotation=rotation), row, error, 0.0015)
 
 
+@pytest.mark.parametrize("row", REFERENCE)
+def test_coarse_mesh(row):
+    assert_close(cold_forces(row, MeshSpec("conformal", 48, 16, 1.0), rotation=COMPACT), row, 0.0115, 0.01)
+
+
 @pytest.mark.parametrize("row", REFERENCE[:4])
 def test_paper_mesh(row):
-    forces = cold_forces(row, MeshSpec("blend", 120, 40, 1224.81))
+    assert_close(forces := cold_forces(row, MeshSpec("blend", 120, 40, 1224.81)), row, 0.0175, 0.01)
     np.testing.assert_allclose(forces[:2], row[3][:2], rtol=0.025, atol=1e-9)
 
 
@@ -65,7 +70,7 @@ def solved(row, **keywords):
 @pytest.mark.parametrize("row", [FREE_AIR[3], *(pytest.param(row, marks=pytest.mark.slow) for row in FREE_AIR)])
 def test_free_air(row):
     flow, error = solved(row, domain="free_air", checks=False)
-    assert error < 1e-3 and abs(flow.cm - row[3][2]) < 3e-4 and flow.domain == "free_air"
+    assert error < 5e-4 and abs(flow.cm - row[3][2]) < 3e-4 and flow.domain == "free_air"
 
 
 SLOWER = pytest.mark.xfail(reason="The airfoil at Re 6 converges at order 2.6.", strict=True)
@@ -97,14 +102,14 @@ MESHES = {
 @pytest.mark.parametrize(
     "name", [name if name == "coarse" else pytest.param(name, marks=pytest.mark.slow) for name in MESHES]
 )
-def test_the_mesh_error_estimate_is_from_half_to_five_times_the_error(name):
+def test_the_mesh_error_estimate_is_near_the_error(name):
     rows = FREE_AIR if "free air" in name else [*REFERENCE, STEEP]
     found = [solved(row, **MESHES[name]) for row in rows]
     ratios = [flow.mesh_error_estimate / error for flow, error in found if error > 2e-3]
     print(name, [f"{error:.2%}" for _, error in found], np.round(ratios, 2))
-    assert 0.5 <= min(ratios) <= max(ratios) <= 5
+    assert 0.7 <= min(ratios) <= max(ratios) <= 3.7
 
 
 @pytest.mark.slow
 def test_mesh_auto_resolves_the_fast_flow():
-    assert solved(STEEP, mesh="auto")[1] < 1e-3
+    assert solved(STEEP, mesh="auto")[1] < 3e-4
