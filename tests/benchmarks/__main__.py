@@ -28,7 +28,6 @@ SUITE = {
     "workers": "workers:run",
     "growth": "growth:run",
     "growth-shapes": "growth:with_shapes",
-    "ordering": "ordering:run",
 }
 BY_NAME_ONLY = {"search": "search:run", "reference-forces": "reference_forces:run", "conventions": "conventions:run"}
 PEERS = "ngsolve", "netgen", "pymor", "neuralfoil"

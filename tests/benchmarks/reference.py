@@ -14,6 +14,7 @@ REFERENCE = [  # in the paper's domain
     ("circle", 0, 20, (2.17879, 0, 0)),
 ]
 STEEP = "naca0015", 5, 1000, (0.13523, 0.17465, 0.01770)
+CORNER = "naca0015", 35, 6, (2.93329, 1.25387, -0.30434)  # where the default study's mesh error is greatest
 FREE_AIR = [
     ("circle", 0, 20, (1.99984, 0, 0)),
     ("circle", 0, 40, (1.49780, 0, 0)),

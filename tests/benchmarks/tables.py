@@ -9,10 +9,10 @@ def table(headings, rows, *notes):
 
 
 def verdict(ratio, target):
-    return "" if target is None else f"{target:g}, {'met' if ratio >= target else 'MISSED'}"
+    return "" if target is None else f"{target:.3g}, {'met' if ratio >= target else 'MISSED'}"
 
 
 def comparison(work, ours, beside, theirs, target, difference):
     """A row under COMPARISON. The ratio is that of the medians."""
     ratio = theirs.median / ours.median
-    return work, ours, beside, theirs, f"{ratio:.1f}", verdict(ratio, target), difference
+    return work, ours, beside, theirs, f"{ratio:.3g}", verdict(ratio, target), difference

@@ -7,7 +7,7 @@ import runner
 from runner.cases.meshing import MeshSpec
 from runner.cases.rotation import compact_profile
 from runner.hifi.solver import FlowSolver
-from tests.benchmarks.reference import FREE_AIR, REFERENCE, STEEP
+from tests.benchmarks.reference import CORNER, FREE_AIR, REFERENCE, STEEP
 from tests.conftest import PAPER, Bench
 
 COMPACT = compact_profile(0.5, 35)
@@ -33,6 +33,10 @@ def assert_close(forces, row, relative, moment):
 @pytest.mark.parametrize(("rotation", "error"), [(PAPER, 0.0036), (COMPACT, 0.002)], ids=["paper", "compact"])
 def test_standard_mesh(row, rotation, error):
     assert_close(cold_forces(row, STANDARD, rotation=rotation), row, error, 0.0015)
+
+
+def test_standard_mesh_where_it_is_worst():
+    assert_close(cold_forces(CORNER, STANDARD, rotation=COMPACT), CORNER, 0.01, 0.02)
 
 
 @pytest.mark.parametrize("row", REFERENCE)
