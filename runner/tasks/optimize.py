@@ -54,4 +54,5 @@ def _section(model: Model, flows: Flow) -> Section:
         if name in model.parameters and name not in ("alpha", "u_inf")
     }
     polar = model.solve(np.linspace(*model.alpha_range, POLAR_ANGLES), **held)
-    return Section(flow.outline, flow.field(), (flow.cd, flow.cl), np.array([polar.alpha, polar.cd, polar.cl]))
+    curves = np.array([polar.alpha, polar.cd, polar.cl])
+    return Section(flow.outline, flow.field(), (flow.cd, flow.cl), curves, polar.stable)

@@ -84,7 +84,7 @@ def against_taylor_hood(folder):
 def _traffic(model):
     """The time of a query over that of only reading as many bytes, by the fastest of three routines."""
     system, guess = solver_of(model).system.momentum, solver_of(model).guess
-    size = sum(form.terms.nbytes for form in system.forms) + guess.series.nbytes + guess.inverses[0].nbytes
+    size = sum(array.nbytes for array in (*system.tables, *guess.by_precision(), guess.inverses[0]))
     data, ones = np.ones(size // 8 // 512 * 512), np.ones(512)
     readers = {
         "dot": partial(np.dot, data, data),

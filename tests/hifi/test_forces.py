@@ -30,7 +30,7 @@ def assert_close(forces, row, relative, moment):
 
 
 @pytest.mark.parametrize("row", REFERENCE)
-@pytest.mark.parametrize(("rotation", "error"), [(PAPER, 0.0036), (COMPACT, 0.002)], ids=["paper", "compact"])
+@pytest.mark.parametrize(("rotation", "error"), [(PAPER, 0.0035), (COMPACT, 0.002)], ids=["paper", "compact"])
 def test_standard_mesh(row, rotation, error):
     assert_close(cold_forces(row, STANDARD, rotation=rotation), row, error, 0.0015)
 

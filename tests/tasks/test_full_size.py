@@ -52,6 +52,8 @@ def test_a_study_has_its_documented_errors(runner, name):
         names = "effectivity_min", "effectivity_max", "force_effectivity_min", "force_effectivity_median"
         assert [metrics[each] for each in names] == pytest.approx(ESTIMATES[name], rel=0.1)
         assert metrics["lbb_min"] >= 0.43
+    if name == "default":
+        assert [metrics["mesh_error_estimate_max"], metrics["unstable_share"]] == pytest.approx([0.011, 0.08], rel=0.1)
     if name == "greedy":
         assert "above train.tolerance" not in text
         assert metrics["velocity_error_max"] <= metrics["greedy_estimate_max"] <= 2.5e-3
@@ -109,6 +111,13 @@ def test_the_family_of_shapes(runner, shapes):
     assert gains(metrics)[1] >= 16
     assert 0.7 <= metrics["effectivity_min"] <= metrics["effectivity_max"] <= 1.6
     assert metrics["train_snapshots"] <= 400 and (shapes[0] / "model.npz").stat().st_size < 100e6
+
+
+@pytest.mark.parametrize(("spread", "velocity", "force"), [(0.16, 5.3e-3, 1.4e-4), (0.24, 1.1e-2, 4.0e-4)])
+def test_wider_families(runner, spread, velocity, force):
+    print(runner("experiment=shapes", f"shape.spread={spread}", "checks=false"))
+    assert runner.metrics()["velocity_error_mean"] == pytest.approx(velocity, rel=0.1)
+    assert runner.metrics()["force_error_mean"] == pytest.approx(force, rel=0.3)
 
 
 def shape_queries(count):

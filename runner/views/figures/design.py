@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from runner.cases.fields import FlowField
@@ -12,12 +14,24 @@ from runner.views.figures.surface import draw_sides
 
 
 class Section(NamedTuple):
-    """An outline, its flow with its (cd, cl), and its polar at that speed: alpha, cd and cl (3, n)."""
+    """An outline, its flow with its (cd, cl), and its polar at that speed: alpha, cd and cl (3, n).
+
+    `stable` (n,) is None if it is not known.
+    """
 
     outline: Array
     field: FlowField
     forces: tuple[float, float]
     polar: Array
+    stable: Array | None
+
+
+def _draw_polar(axes: Axes, x: Array, y: Array, stable: Array | None, colour: str) -> None:
+    if stable is not None and not stable.all():
+        axes.plot(x, y, ":", color=colour, label="unstable")
+        axes.legend(handles=axes.lines[-1:], loc="lower right")
+        y = np.where(stable, y, np.nan)
+    axes.plot(x, y, color=colour)
 
 
 @styled
@@ -29,9 +43,9 @@ def design_figure(title: str, before: Section, after: Section) -> Figure:
         axes["shape"].plot(*section.outline.T, color=colour, label=rf"{name}, at $\alpha$ = {field.alpha:.3g}°")
         x, _, cp = surface_pressure(field)
         draw_sides(axes["cp"], x, cp, colour, "_" if section is before else "")
-        axes["polar"].plot(cd, cl, color=colour)
+        _draw_polar(axes["polar"], cd, cl, section.stable, colour)
         axes["polar"].plot(*section.forces, "o", color=colour)
-        axes["ratio"].plot(alpha, cl / cd, color=colour)
+        _draw_polar(axes["ratio"], alpha, cl / cd, section.stable, colour)
         axes["ratio"].plot(field.alpha, section.forces[1] / section.forces[0], "o", color=colour)
     axes["shape"].set(aspect="equal", xlabel="$x / c$", ylabel="$y / c$")
     axes["shape"].legend(loc="center left", bbox_to_anchor=(1, 0.5))
