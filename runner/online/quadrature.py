@@ -144,7 +144,7 @@ def _adjoint_jets(equations: PlacedRule, jets: Array, loads: Array, inverse: Arr
     """The jets of the z (n, modes) with jacobian @ z = load, refined in single precision with an `inverse` near its."""
     modes, transposed = equations.rule.trials[1:], equations.tangents(jets).swapaxes(0, 1).astype(np.float32, "C")
     update, total, previous = loads @ inverse.T, np.zeros((len(loads), *jets.shape)), np.inf
-    while (size := np.linalg.norm(update)) < CONTRACTION * previous:
+    while (size := float(np.linalg.norm(update))) < CONTRACTION * previous:
         total += (change := combine(update.astype(np.float32), modes))
         if previous < np.inf and size * size / previous <= tolerance:
             return total
