@@ -7,7 +7,7 @@ from runner.config import limits
 from runner.config.schema import Config
 from runner.errors import InputError, MalformedSetting, Unworkable
 from runner.offline.sizes import MAX_MODES, Sizing, extra_modes
-from runner.offline.solvers import SOLVERS
+from runner.offline.solvers import SOLVERS, Block
 
 DEFAULT_MODES, DEFAULT_POINTS = 50, 15
 MANY_AXES = 3
@@ -114,7 +114,8 @@ def _check_combination(config: Config, sizing: Sizing) -> None:
             "rotation.order=exact does not exist for the canonical map, from whose forms the rotation does not "
             "cancel. Use mapping=piola, or rotation.order=auto."
         )
-    if config.train.sampling == "greedy" and solver != "block":
+    block = isinstance(SOLVERS[solver], Block)
+    if config.train.sampling == "greedy" and not block:
         raise Unworkable(
             f"train.sampling=greedy needs an error estimate, and solver={solver} has none. Use solver=block."
         )
@@ -124,8 +125,8 @@ def _check_combination(config: Config, sizing: Sizing) -> None:
         raise Unworkable("forces=adjoint needs tests that see no pressure. Use mapping=piola, or forces=residual.")
     if config.operators.name == "affine" and config.shape.name != "none":
         raise Unworkable("The forms of a family of shapes have no affine expansion. Use operators=quadrature.")
-    plain = "conforming", "block", "newton", "fitted", True
-    ours = config.discretization.name, solver, config.solver.iteration, config.solver.first_guess
+    plain = "conforming", True, "newton", "fitted", True
+    ours = config.discretization.name, block, config.solver.iteration, config.solver.first_guess
     if config.operators.name == "quadrature" and (*ours, config.rotation.order in ("auto", "exact")) != plain:
         raise Unworkable(
             "operators=quadrature, which shapes need, works with the conforming block solver at the exact rotation. "

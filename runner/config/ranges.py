@@ -10,8 +10,13 @@ from runner.errors import InputError, MalformedSetting
 
 DEFAULT_SPEEDS = [1, 20]
 DEFAULT_ALPHA = DEFAULT_SPEED = 10.0
-NACA_LIMITS = {"thickness": (0.01, 0.4), "camber": (-0.1, 0.1), "camber_position": (0.1, 0.9)}
-SHAPE_VALUES = {"none": (), "naca": tuple(NACA_LIMITS), "kulfan": ("upper", "lower")}
+# For each family, the limits of its parameters that are single numbers. Their ranges are keys under `parameters`.
+SHAPE_LIMITS: dict[str, dict[str, Range]] = {
+    "none": {},
+    "naca": {"thickness": (0.01, 0.4), "camber": (-0.1, 0.1), "camber_position": (0.1, 0.9)},
+    "kulfan": {},
+}
+FAMILY_OF = {name: family for family, names in {**SHAPE_LIMITS, "kulfan": ("upper", "lower")}.items() for name in names}
 
 
 def ends(setting: Any) -> Range:
@@ -60,11 +65,10 @@ def check_point(config: Config) -> None:
     for name in SHAPE_KEYS:
         if (value := getattr(config, name)) is None:
             continue
-        if name not in SHAPE_VALUES[config.shape.name]:
-            family = next(family for family, names in SHAPE_VALUES.items() if name in names)
-            raise InputError(f"{name} is no parameter of shape={config.shape.name}. Add shape={family}.")
-        if name in NACA_LIMITS:
-            _check_naca(name, (value, value))
+        if FAMILY_OF[name] != config.shape.name:
+            raise InputError(f"{name} is no parameter of shape={config.shape.name}. Add shape={FAMILY_OF[name]}.")
+        if name in SHAPE_LIMITS[config.shape.name]:
+            _check_limits(name, (value, value))
         elif len(value) != config.shape.weights or not all(map(isfinite, value)):
             raise InputError(f"{name}={value} does not fit. Give shape.weights={config.shape.weights} finite numbers.")
 
@@ -84,17 +88,19 @@ def _range(name: str, setting: Any) -> list[float] | float:
 
 
 def _check_family(config: Config) -> None:
-    for name in NACA_LIMITS:
-        setting = getattr(config.parameters, name)
-        if config.shape.name == "naca":
-            setattr(config.parameters, name, setting := _range(name, setting))
-            _check_naca(f"parameters.{name}", ends(setting))
-        elif setting is not None:
-            raise InputError(f"parameters.{name} is a parameter of the NACA family alone. Add shape=naca.")
+    for family, names in SHAPE_LIMITS.items():
+        for name in names:
+            setting = getattr(config.parameters, name)
+            if config.shape.name == family:
+                setattr(config.parameters, name, setting := _range(name, setting))
+                _check_limits(f"parameters.{name}", ends(setting))
+            elif setting is not None:
+                raise InputError(f"parameters.{name} is a parameter of another family. Add shape={family}.")
 
 
-def _check_naca(key: str, values: Range) -> None:
-    low, high = NACA_LIMITS[key.rpartition(".")[2]]
+def _check_limits(key: str, values: Range) -> None:
+    name = key.rpartition(".")[2]
+    low, high = SHAPE_LIMITS[FAMILY_OF[name]][name]
     if not low <= values[0] <= values[1] <= high:
         raise InputError(f"{key} is beyond the limits. Give fractions of the chord from {low:g} to {high:g}.")
 

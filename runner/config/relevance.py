@@ -10,7 +10,7 @@ METHOD = "parameters", "rotation", "M", "sizes", "solver", "supremizers", "force
 POINT = "alpha", "u_inf", "reynolds", *SHAPE_KEYS
 READS = {
     "study": (*PROBLEM, *METHOD, "dask", "report.after_sweep"),
-    "solve": (*PROBLEM, *POINT, "stability", "parameters.thickness", "parameters.camber", "parameters.camber_position"),
+    "solve": (*PROBLEM, *POINT, "stability", *(f"parameters.{name}" for name in SHAPE_KEYS)),
     "predict": (*POINT, "airfoil", "model", "queries", "viscosity", "chord", "extrapolate", "estimate"),
     "optimize": (*POINT, "model", "queries", "viscosity", "chord", "optimize", "mlflow.experiment"),
     "explorer": ("model",),

@@ -11,7 +11,7 @@ from runner.cases.design.duty import OBJECTIVES
 from runner.cases.domains import DOMAINS
 from runner.config import limits, schema
 from runner.config.method import check_method, whole_number
-from runner.config.ranges import check_point, check_ranges
+from runner.config.ranges import SHAPE_LIMITS, check_point, check_ranges
 from runner.config.schema import SHAPE_KEYS, Config
 from runner.errors import InputError, Unworkable
 from runner.offline.sizes import MAX_MODES
@@ -36,7 +36,7 @@ CHOICES: dict[str, Collection[str]] = {
     "optimize.objective": OBJECTIVES,
     "rotation.profile": ("paper", "compact"),
     "forces": ("auto", "adjoint", "residual"),
-    "shape.name": ("none", "naca", "kulfan"),
+    "shape.name": tuple(SHAPE_LIMITS),
     "operators.name": ("affine", "quadrature"),
 }
 RANGES: dict[str, tuple[float, float]] = {

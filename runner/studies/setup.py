@@ -14,7 +14,7 @@ from runner.cases.shapes.family import Family, Rigid
 from runner.cases.shapes.kulfan import Kulfan
 from runner.cases.shapes.naca import Naca
 from runner.config.method import sizing_of
-from runner.config.ranges import NACA_LIMITS, ends
+from runner.config.ranges import SHAPE_LIMITS, ends
 from runner.config.schema import Config
 from runner.errors import InputError
 from runner.offline.bases import Construction, Joint, Separate, Shared
@@ -48,13 +48,19 @@ def _kulfan(config: Config) -> Shapes:
     return outline, family, dict.fromkeys(family.parameters, (-config.shape.spread, config.shape.spread))
 
 
-def _naca(config: Config) -> Shapes:
+def _ranges(config: Config) -> dict[str, Range]:
+    """Of the family's parameters that are single numbers. A single solve's own value widens its range."""
     ranges = {}
-    for name in NACA_LIMITS:  # a single solve's own value widens the range
+    for name in SHAPE_LIMITS[config.shape.name]:
         values = [
             value for value in (*ends(getattr(config.parameters, name)), getattr(config, name)) if value is not None
         ]
         ranges[name] = min(values), max(values)
+    return ranges
+
+
+def _naca(config: Config) -> Shapes:
+    ranges = _ranges(config)
     family = Naca.of(*np.transpose(list(ranges.values())))
     return Outline("NACA 4-digit", family.base[::10], (), family.base), family, ranges
 

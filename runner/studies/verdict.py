@@ -43,8 +43,8 @@ def domain_note(domain: str) -> str:
     if domain == "free_air":
         return "The domain is free air."
     return (
-        "The domain is the paper's, of 10 chords, whose forces are up to 9% above free air. No estimate covers that: "
-        "for free air, use domain=free_air."
+        "The domain is the paper's, of radius 10 chords. Its forces are up to 9% above free air from Re 20 up, and "
+        "more at lower Re. No estimate covers that: for free air, use domain=free_air."
     )
 
 
@@ -65,7 +65,8 @@ def _dominant(reduction: float, mesh: float | None, velocity: float, failure_rem
         advice = f" {failure_remedy}" * (reduction > FINE)
         return f"The mesh error is not known, and may be far larger: {ours}. checks=true estimates it.{advice}"
     if mesh >= reduction:
-        advice = "To lower it, use mesh=auto. More modes would not help the forces." if mesh > FINE else content
+        advice = "To lower it, use mesh=auto." if mesh > FINE else content
+        advice += " More modes would not help the forces." * (mesh > max(FINE, 10 * reduction))
         return f"The mesh error dominates, at up to {percent(mesh)}; {ours}. {advice}"
     advice = failure_remedy if reduction > FINE else content
     return f"The reduction's error dominates: {ours}, and the mesh's is {percent(mesh)}. {advice}"

@@ -104,6 +104,7 @@ def estimate_figure(errors: Mapping[str, Array], estimates: Mapping[str, Array])
         axes.set(xlabel="true error", ylabel="estimate", title=field.capitalize(), xlim=ends, ylim=ends)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_minor_locator(NullLocator())
+    figure.suptitle("In the grey band, the estimate is within a factor of 2 of the error")
     return figure
 
 

@@ -115,6 +115,7 @@ def error_by_expected_figure(curves: Curves) -> Figure:
         finish_error_axis(axes)
         axes.set_xlabel("expected error")
         plain_ticks(axes.xaxis)
+        axes.tick_params("x", which="both", labelrotation=30)
     legend(figure, looks(curves), _has_published(curves))
     return figure
 
