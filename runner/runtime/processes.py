@@ -27,7 +27,11 @@ def helper_process() -> Iterator[Executor]:
     try:
         yield pool
     finally:
+        # loky leaves its feeder thread to free the semaphores. If Python exits under it, they are reported as leaked.
+        feeder = getattr(pool._call_queue, "_thread", None)
         pool.shutdown(kill_workers=True)
+        if feeder is not None:
+            feeder.join(timeout=0.2)  # it never ends if it was writing a large task to the killed process
 
 
 def _serve(parent: int) -> None:
