@@ -20,6 +20,7 @@ def runner(make_runner):
 
 
 ERRORS = [f"{field}_error_{kind}" for field in ("velocity", "pressure", "force") for kind in ("mean", "max")]
+FIRST_RELEASE = "train.points=15", "rotation.profile=paper", "forces=residual", "checks=false"
 RELEASED = 0.0017767, 0.0046657, 0.001327, 0.0046905, 0.0012429, 0.0064385  # by the first release's default study
 LOPSIDED = "airfoil=naca4412", "parameters.alpha=[-10,25]", "parameters.u_inf=[2,30]"
 STUDIES = {  # docs/accuracy.md: the overrides, the ERRORS, and the baseline's mean over ours in velocity and force
@@ -72,8 +73,16 @@ def test_the_stability_limit_is_right_to_three_per_cent(runner):
 
 
 def test_the_settings_of_the_first_release_give_its_errors(runner):
-    print(runner("train.points=15", "rotation.profile=paper", "forces=residual", "checks=false"))
+    print(runner(*FIRST_RELEASE))
     assert [runner.metrics()[name] for name in ERRORS] == pytest.approx(RELEASED, rel=5e-4)
+
+
+@pytest.mark.parametrize("case", [(), LOPSIDED], ids=["default", "lopsided"])
+def test_the_settings_of_the_first_release_have_estimates_within_a_factor_of_two(runner, case):
+    print(runner("-m", "M=20,50", *FIRST_RELEASE, *case))
+    small, large = map(runner.metrics, runner.jobs())
+    for metrics in small, large:
+        assert 0.5 <= metrics["effectivity_min"] <= metrics["effectivity_max"] <= 2
 
 
 OVERCAUTIOUS = pytest.mark.xfail(reason="The estimate is up to 2.2 times the error.", strict=True)
