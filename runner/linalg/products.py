@@ -1,4 +1,4 @@
-"""Products of a few vectors with a matrix that is read once, four rows at a time, on one thread.
+"""Products of a few vectors with a matrix that is read once, several rows at a time, on one thread.
 
 Unlike the BLAS, they take a matrix in single precision and vectors in double. Sums have the vectors' precision.
 """
@@ -12,12 +12,18 @@ from runner.runtime.compilation import compiled
 @compiled
 def accumulate(vector: Array, matrix: Array, out: Array) -> None:
     """out += vector @ matrix"""
-    whole = len(vector) // 4 * 4
-    for i in range(0, whole, 4):
+    eights, fours = len(vector) // 8 * 8, len(vector) // 4 * 4
+    for i in range(0, eights, 8):
+        a, b, c, d = vector[i], vector[i + 1], vector[i + 2], vector[i + 3]
+        e, f, g, h = vector[i + 4], vector[i + 5], vector[i + 6], vector[i + 7]
+        for j in range(len(out)):
+            first = a * matrix[i, j] + b * matrix[i + 1, j] + c * matrix[i + 2, j] + d * matrix[i + 3, j]
+            out[j] += first + e * matrix[i + 4, j] + f * matrix[i + 5, j] + g * matrix[i + 6, j] + h * matrix[i + 7, j]
+    for i in range(eights, fours, 4):
         a, b, c, d = vector[i], vector[i + 1], vector[i + 2], vector[i + 3]
         for j in range(len(out)):
             out[j] += a * matrix[i, j] + b * matrix[i + 1, j] + c * matrix[i + 2, j] + d * matrix[i + 3, j]
-    for i in range(whole, len(vector)):
+    for i in range(fours, len(vector)):
         for j in range(len(out)):
             out[j] += vector[i] * matrix[i, j]
 

@@ -38,10 +38,10 @@ class FirstGuess:
         return basis @ self.series
 
     def by_precision(self) -> tuple[Array, Array, Array]:
-        """The degrees, reordered, of the rows that need double precision and then of those that do in single."""
+        """The degrees in a new order, the rows that need double precision, and the others in single, transposed."""
         small = (abs(self.series) < SMALL * abs(self.series).max(axis=0)).all(axis=1)
         degrees = np.hstack([self.degrees[:, ~small], self.degrees[:, small]])
-        return degrees, self.series[~small], self.series[small].astype(np.float32)
+        return degrees, self.series[~small], self.series[small].T.astype(np.float32, order="C")
 
 
 @dataclass(frozen=True, eq=False)

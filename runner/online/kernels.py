@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from runner.linalg.products import accumulate
+from runner.linalg.products import accumulate, inner_products
 from runner.runtime.arrays import Array
 from runner.runtime.compilation import compiled
 
@@ -30,8 +30,9 @@ def pair_matrix(a: Array, packed: Array, sign: float) -> Array:
     for i in range(len(a)):
         start, factor, signed[i] = i * (i + 1) // 2, a[i], sign * a[i]
         block = entries[start * width : (start + i + 1) * width]
-        for k in range(len(block)):
-            flat[k] += factor * block[k]
+        if factor != 0:  # for Stokes flow, only the first is not
+            for k in range(len(block)):
+                flat[k] += factor * block[k]
         accumulate(signed[: i + 1], packed[start : start + i + 1], out[i])
     return out
 
@@ -50,11 +51,14 @@ def _add_form(vector: Array, powers: Array, terms: Array, phi: float, factor: fl
 def sum_terms(weights: Array, terms: Array) -> Array:
     """The matrix (rows, columns) that is the weighted sum of the terms."""
     columns = np.uint64(terms.shape[1] // len(weights))
-    out = np.zeros((len(terms), terms.shape[1] // len(weights)))
+    out = np.empty((len(terms), terms.shape[1] // len(weights)))
     for row in range(len(terms)):
-        for k in range(np.uint64(len(weights))):
+        for j in range(columns):
+            out[row, j] = weights[0] * terms[row, j]
+        for k in range(np.uint64(1), np.uint64(len(weights))):
+            weight = weights[k]
             for j in range(columns):
-                out[row, j] += weights[k] * terms[row, k * columns + j]
+                out[row, j] += weight * terms[row, k * columns + j]
     return out
 
 
@@ -81,6 +85,25 @@ def momentum(
     _add_form(pairs[0], c_powers, convection, phi, reynolds, out)
     _add_form(x[modes : modes + len(gradient)], b_powers, gradient, phi, 1.0, out)
     return out
+
+
+@compiled
+def summed_residual(
+    x: Array, reynolds: float, viscous: Array, convection: Array, gradient: Array, continuity: Array
+) -> Array:
+    """The residual alone, for forms that are summed for one angle."""
+    modes = len(viscous) - 1
+    a, pairs, residual = np.ones((1, modes + 1)), np.empty((1, len(convection))), np.zeros(len(x))
+    for j in range(modes):
+        a[0, j + 1] = x[j]
+    pair_products(a, pairs)
+    accumulate(pairs[0], convection, residual[:modes])
+    for j in range(modes):
+        residual[j] *= reynolds
+    accumulate(a[0], viscous, residual[:modes])
+    accumulate(x[modes:], gradient, residual[:modes])
+    accumulate(a[0], continuity, residual[modes:])
+    return residual
 
 
 @compiled
@@ -145,16 +168,23 @@ def chebyshev_products(unit: Array, degrees: Array, out: Array) -> None:
 
 
 @compiled
+def relative_size(update: Array, x: Array, modes: int, lift_norm: float) -> float:
+    """The H1 seminorm of an update over that of the velocity."""
+    change, norm = 0.0, lift_norm * lift_norm
+    for j in range(modes):
+        change, norm = change + update[j] ** 2, norm + x[j] ** 2
+    return np.sqrt(change / norm)
+
+
+@compiled
 def correction(inverse: Array, residual: Array, x: Array, modes: int, lift_norm: float, step: Array) -> float:
     """Put the residual times a stored inverse Jacobian in `step`, and return its size relative to x."""
     step[:] = 0.0
     accumulate(residual, inverse, step)
-    change, norm, pressure_change, pressure_norm = 0.0, lift_norm * lift_norm, 0.0, 1e-300
-    for j in range(modes):
-        change, norm = change + step[j] ** 2, norm + x[j] ** 2
+    pressure_change, pressure_norm = 0.0, 1e-300
     for j in range(modes, len(step)):
         pressure_change, pressure_norm = pressure_change + step[j] ** 2, pressure_norm + x[j] ** 2
-    return np.sqrt(change / norm + pressure_change / pressure_norm)
+    return np.sqrt(relative_size(step, x, modes, lift_norm) ** 2 + pressure_change / pressure_norm)
 
 
 @compiled
@@ -178,8 +208,8 @@ def solve_point(
     b_powers: Array,
     gradient: Array,
 ) -> int:
-    """Evaluate the series, whose rows are `head` and then `tail`, into `solution`, and correct its unknowns with the
-    nearest stored inverse Jacobian.
+    """Evaluate the series, whose terms are the rows of `head` and then the columns of `tail`, into `solution`, and
+    correct its unknowns with the nearest stored inverse Jacobian.
 
     Returns the number of residuals that it took, or 0 if the corrections do not converge fast.
     """
@@ -188,7 +218,9 @@ def solve_point(
     chebyshev_products(unit, degrees, basis)
     solution[:] = 0.0
     accumulate(basis[: len(head)], head, solution[: head.shape[1]])
-    accumulate(basis[len(head) :], tail, solution[: head.shape[1]])
+    small = inner_products(basis[len(head) :].reshape(1, -1), tail)
+    for j in range(len(tail)):
+        solution[j] += small[0, j]
     inverse, step, a, previous = inverses[nearest(unit, centres)], np.empty(size), np.ones(modes + 1), np.inf
     for steps in range(1, MAX_STEPS + 1):
         residual = np.zeros(size)

@@ -1,17 +1,19 @@
 """The safeguarded solvers: damped Newton or Picard iteration, and continuation from Stokes flow."""
 
 from collections.abc import Callable
-from math import sqrt
 from typing import Protocol
 
 import numpy as np
 
 from runner.linalg.dense import SmallFactors
+from runner.online.kernels import relative_size
 from runner.runtime.arrays import Array
 
 TOLERANCE = 1e-10
 DAMPINGS = 1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32
 CLOSE = 1e-3  # an update so small needs no damping
+NEAR = 2e-2  # after an update so small, its factors may do for the rest
+FAST = 3e-2  # they do, if each update is at most this share of the last
 
 
 class Equations(Protocol):
@@ -20,6 +22,9 @@ class Equations(Protocol):
     modes: int
     size: int
     lift_norm: float
+
+    def residual_at(self, x: Array) -> Array:
+        """The residual alone, which costs less."""
 
     def linearise(self, x: Array, strength: float = 1.0) -> tuple[Array, Array, Array]:
         """The residual, its derivative by x (a row for each unknown), and that by the convection's strength."""
@@ -32,9 +37,7 @@ class Iteration:
         self.equations, self.steps = equations, 0
 
     def relative(self, update: Array, x: Array) -> float:
-        """The H1 seminorm of an update over that of the velocity."""
-        change, velocity = update[: self.equations.modes], x[: self.equations.modes]
-        return sqrt(change.dot(change) / (self.equations.lift_norm**2 + velocity.dot(velocity)))
+        return relative_size(update, x, self.equations.modes, self.equations.lift_norm)
 
     def newton(self, x: Array, tolerance: float = TOLERANCE) -> Array | None:
         """Newton's method, with a step halved until the update that follows it is smaller."""
@@ -49,18 +52,29 @@ class Iteration:
                 return x - update if np.isfinite(update).all() else None
             if previous <= change < CLOSE:  # stalled by round-off
                 return None
+            if change < NEAR and (finished := self._finish(x - update, factors, change, tolerance)) is not None:
+                return finished
             for damping in DAMPINGS:
                 trial = x - damping * update
                 residual, jacobian, _ = self.equations.linearise(trial)
-                following = factors.solve(residual)
-                if (remaining := self.relative(following, x)) < change or change < CLOSE:
+                if change < CLOSE or self.relative(factors.solve(residual), x) < change:
                     break
             else:
                 return None
-            if change < CLOSE and remaining <= tolerance:  # the old factors are good enough to tell
-                return trial - following
             x, previous = trial, change
         return None
+
+    def _finish(self, x: Array, factors: SmallFactors, previous: float, tolerance: float) -> Array | None:
+        """Corrections with the factors of an earlier step, for as long as they shrink fast. They count as that step."""
+        while True:
+            update = factors.solve(self.equations.residual_at(x))
+            change = self.relative(update, x)
+            # What remains after this update is about its size times the contraction.
+            if change <= tolerance and change * change <= CLOSE * tolerance * previous:
+                return x - update if np.isfinite(update).all() else None
+            if not change < FAST * previous:
+                return None
+            x, previous = x - update, change
 
     def picard(self, x: Array, frozen: Callable[[Array], Array]) -> Array | None:
         """Fixed-point iteration with the matrix jacobian + frozen(x). A Newton update judges the result."""

@@ -84,6 +84,9 @@ class PlacedRule:
         modes = self.rule.trials[1:]
         return _flat(rule_kernels.mapped(self.tangents(jets, strength).astype(np.float32), modes)) @ _flat(modes).T
 
+    def residual_at(self, x: Array) -> Array:
+        return self.residual(self.jets(x))
+
     def linearise(self, x: Array, strength: float = 1.0) -> tuple[Array, Array, Array]:
         jets = self.jets(x)
         residual = self.residual(jets, strength)

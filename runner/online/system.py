@@ -137,6 +137,9 @@ class AtPoint:
         self._matrices = [form.at(phi) for form in (*system.momentum.forms, system.continuity)]
         self._skew = system.skew.at(phi) if system.skew else None
 
+    def residual_at(self, x: Array) -> Array:
+        return kernels.summed_residual(x, self.reynolds, *self._matrices)
+
     def linearise(self, x: Array, strength: float = 1.0) -> tuple[Array, Array, Array]:
         """The residual, its derivative by x (a row for each unknown), and its derivative by the strength."""
         return kernels.linearise(x, strength, self.reynolds, *self._matrices)

@@ -40,6 +40,21 @@ def test_jacobian_matches_differences(solver):
     np.testing.assert_allclose(by_strength, equations.linearise(x, 2.0)[0] - residual, atol=1e-10)
 
 
+def test_the_residual_alone_is_that_of_the_linearisation(solver):
+    equations, x = AtPoint(solver.system, 0.2, 30.0), np.random.default_rng(0).normal(size=solver.size)
+    np.testing.assert_allclose(equations.residual_at(x), equations.linearise(x)[0], atol=1e-10)
+
+
+@pytest.mark.parametrize("tolerance", [1e-4, 1e-6, 1e-8])
+def test_newton_leaves_far_less_error_than_its_tolerance(solver, tolerance):
+    """The series of the first guess is fitted to such solutions."""
+    for alpha, reynolds in random_points(100):
+        iteration = Iteration(equations := AtPoint(solver.system, -np.radians(alpha), reynolds))
+        x = iteration.newton(iteration.stokes(), tolerance)
+        residual, jacobian, _ = equations.linearise(x)
+        assert iteration.relative(np.linalg.solve(jacobian.T, residual), x) < 2e-3 * tolerance
+
+
 def test_continuation_finds_the_same_solution(solver):
     found = Iteration(AtPoint(solver.system, -np.radians(20), 60.0)).continuation()
     np.testing.assert_allclose(found, solver.solve(np.array([20.0, 60.0]))[0][: len(found)], atol=1e-7)
