@@ -41,8 +41,8 @@ def rehearse() -> None:
     guess = FirstGuess(np.zeros((2, 1), np.uint8), -np.ones((1, 2)), sites, np.ones((1, 1, 1), np.float32))
     solver = AffineSolver(space, _Identity(), system, momentum, ForceTests(np.ones((1, 1, 1)), None), momentum, guess)
 
-    equations = AtPoint(system, 0.0, 0.0)
-    equations.residual_at(Iteration(equations).stokes())
+    iteration = Iteration(equations := AtPoint(system, 0.0, 0.0))
+    iteration.relative(equations.residual_at(x := iteration.stokes()), x)
     solver.force_residuals(sites, solver.solve_many(sites)[0])
     Estimator(solver, np.ones(1), sites, sites, sites, point).errors(space, solver, point, solver.solve(point)[0])
     KernelFit(sites, np.ones(2), sites, point)(point)
