@@ -14,7 +14,7 @@ RIDGE = 1e-12
 
 
 def sparse_weights(
-    candidates: Array, target: Array, count: int, advance: Callable[[], None] = lambda: None
+    candidates: Array, target: Array, count: int, rounds: int = ROUNDS, advance: Callable[[], None] = lambda: None
 ) -> tuple[Indices, Array]:
     """At most `count` of the candidates (n, rows), with positive weights, whose sum is near the target (rows,).
 
@@ -27,7 +27,7 @@ def sparse_weights(
     )
     chosen, vectors, weights = np.empty(0, int), np.empty((0, len(target))), np.empty(0)
     gram = factor = np.empty((0, 0))
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         residual = target - weights @ vectors
         scores = candidates @ residual.astype(candidates.dtype) / norms
         scores[chosen] = 0

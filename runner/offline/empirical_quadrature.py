@@ -39,6 +39,7 @@ from runner.splines.grid import Grid
 CANDIDATES = 20_000  # of the mesh's points, from which a rule's are chosen
 POINTS_A_MODE = 10
 FORCE_POINTS = 1.5  # times those of the equations
+FORCE_ROUNDS = 18  # their rule grows slowest, and sets their error: more rounds lower it, and slow a query down
 ROWS_A_POINT = 3.5
 FORCES, EQUATIONS, RECOVERY = range(3)  # the rules, the costliest first
 NUDGE = 0.01  # the relative distance from a snapshot at which the equations are fitted, which trains the Jacobian
@@ -160,16 +161,17 @@ def choose_points(
     """The three rules, from a pass over the snapshots as the modes hold them."""
     began, setup = perf_counter(), ensemble.discretization
     candidates = _candidates(ensemble, modes, max(CANDIDATES, 8 * count))
-    counts = round(FORCE_POINTS * count), count, count
+    counts, rounds = (round(FORCE_POINTS * count), count, count), (FORCE_ROUNDS, ROUNDS, ROUNDS)
     rows = _rows(ensemble, candidates, modes, tests, recovery, [ROWS_A_POINT * each for each in counts])
 
-    def choose(fields: Array, rows: list[_Row], wanted: int) -> Choice:
-        chosen, weights = sparse_weights(*_matrix(_jets(setup, candidates.points, fields), rows), wanted, advance)
+    def choose(fields: Array, rows: list[_Row], wanted: int, rounds: int) -> Choice:
+        matrix, target = _matrix(_jets(setup, candidates.points, fields), rows)
+        chosen, weights = sparse_weights(matrix, target, wanted, rounds, advance)
         return Choice(candidates.points[chosen], weights * candidates.weights[chosen])
 
     # A thread to a rule: the BLAS's own threads would meet in every product, and stall on a busy machine.
-    with stage("Quadrature rules", 3 * ROUNDS) as advance, threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
-        forces, equations, pressure = pool.map(choose, (tests.fields, modes, recovery), rows, counts)
+    with stage("Quadrature rules", sum(rounds)) as advance, threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
+        forces, equations, pressure = pool.map(choose, (tests.fields, modes, recovery), rows, counts, rounds)
     return Choices(equations, forces, pressure, perf_counter() - began)
 
 

@@ -116,8 +116,8 @@ def shapes(runner):
 def test_the_family_of_shapes(runner, shapes):
     """Round-off changes the points that a rule chooses, so the bounds are the ends of the documented ranges."""
     metrics = runner.metrics(shapes[0])
-    np.testing.assert_array_less([metrics[name] for name in ERRORS], [2.3e-3, 7e-3, 2.4e-3, 2e-2, 1.1e-4, 5e-4])
-    assert gains(metrics)[1] >= 16
+    np.testing.assert_array_less([metrics[name] for name in ERRORS], [2.3e-3, 7e-3, 2.4e-3, 2e-2, 6.5e-5, 3.5e-4])
+    assert gains(metrics)[1] >= 27
     assert 0.7 <= metrics["effectivity_min"] <= metrics["effectivity_max"] <= 1.6
     assert metrics["train_snapshots"] <= 400 and (shapes[0] / "model.npz").stat().st_size < 100e6
 
