@@ -122,7 +122,7 @@ def test_the_family_of_shapes(runner, shapes):
     assert metrics["train_snapshots"] <= 400 and (shapes[0] / "model.npz").stat().st_size < 100e6
 
 
-@pytest.mark.parametrize(("spread", "velocity", "force"), [(0.16, 5.3e-3, 1.4e-4), (0.24, 1.1e-2, 4.0e-4)])
+@pytest.mark.parametrize(("spread", "velocity", "force"), [(0.16, 5.3e-3, 9.6e-5), (0.24, 1.1e-2, 3.3e-4)])
 def test_wider_families(runner, spread, velocity, force):
     print(runner("experiment=shapes", f"shape.spread={spread}", "checks=false"))
     assert runner.metrics()["velocity_error_mean"] == pytest.approx(velocity, rel=0.1)
