@@ -17,8 +17,9 @@ from runner.runtime.arrays import Array
 class Surrogate:
     """`viscosity` and `chord` are those of a query that gives none, and `info` tells how the model was made.
 
-    The length of `mesh_error` is the estimated error of the snapshots' forces. `growth` is the growth rate of the
-    flow's leading mode, which is accurate where it is near 0. Either is None if it is not known.
+    The length of `mesh_error` is the estimated error of the snapshots' forces. `inverse_onset` is one over the
+    Reynolds number from which the flow is unstable, and is accurate where that is within the range. Either is None if
+    it is not known.
     """
 
     body: Body
@@ -27,7 +28,7 @@ class Surrogate:
     chord: float
     info: dict[str, Any]
     mesh_error: KernelFit | None = None
-    growth: KernelFit | None = None
+    inverse_onset: KernelFit | None = None
 
     def coefficient_slopes(self, points: Array, solutions: Array) -> Array:
         """The derivatives (n, axes, 3) of cd, cl and cm at points (n, axes) with these solutions."""
@@ -51,7 +52,11 @@ class Surrogate:
 
     def stable(self, points: Array) -> Array | None:
         """Which of the points (..., axes) are known to be stable. None outside the trained range is."""
-        if self.growth is None:
+        if self.inverse_onset is None:
             return None
-        space = self.reduced.space
-        return (self.growth(space.unit(points))[..., 0] < 0) & ~space.outside(points).any(axis=-1)
+        return (self.criticality(points) < 1) & ~self.reduced.space.outside(points).any(axis=-1)
+
+    def criticality(self, points: Array) -> Array:
+        """The Reynolds numbers of points (..., axes) as shares of their onsets."""
+        assert self.inverse_onset is not None
+        return points[..., REYNOLDS_AXIS] * self.inverse_onset(self.reduced.space.unit(points))[..., 0]

@@ -1,120 +1,170 @@
-"""Where in a range the steady flow loses its stability."""
+"""Where in a range the steady flow loses its stability.
 
+A line is the set of flows that differ in the Reynolds number alone. The onset is bracketed on some lines, and a
+Gaussian process fits the criticality: the range's highest Reynolds number over the onset. Unlike the growth rate,
+that is smooth.
+"""
+
+import logging
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from runner.hifi.eigenvalues import leading_mode
+from runner.hifi.eigenvalues import Mode, leading_mode
 from runner.hifi.equations import Equations
+from runner.hifi.onset import OVERSHOOT, Onset, find_onset
 from runner.hifi.problem import Case
 from runner.hifi.solver import FlowSolver
 from runner.offline.fitting import regression
-from runner.offline.sampling import lattice, sobol_unit
+from runner.offline.sampling import sobol_unit
 from runner.offline.workshop import Work, Workshop
 from runner.online.fits import KernelFit
-from runner.online.parameters import REYNOLDS
+from runner.online.parameters import REYNOLDS, ParameterSpace
 from runner.runtime.arrays import Array
 
-SCALE = 0.1  # of growth rates
-TOLERANCE = 0.004  # about the change of a growth rate with 2% of the Reynolds number
-SAFELY_DAMPED = -0.1  # if the fastest flows all decay faster, so do the rest
-CALM = 0.6  # of the least Reynolds number at which a flow was unstable
-BATCH = 4
-MOST_POINTS = 40
+TOLERANCE = 0.03  # of an onset
+NOISE = 0.002  # of a bracketed one
+UNSEEN, UNSEEN_SPREAD = 0.6, 0.2  # a criticality that has only a bound is taken to be these shares of it
+CONSTANT = 1e9  # a kernel's length along an axis that changes nothing
 
+Search = Callable[[Array, Array], list[Onset]]  # from a point on each line, and guesses of their onsets
 
-@dataclass(frozen=True)
-class Growth:
-    rate: float
-    frequency: float
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
 class StabilityLimit:
-    """The growth `rates` (n,) at the `points` (n, axes) that were tried, and a `fit` that is negative if stable."""
+    """The growth `rates` (n,) at the `points` (n, axes) that were tried, and the `fit` of one over the onset."""
 
     points: Array
     rates: Array
     fit: KernelFit
 
 
-def _growth_at(solver: FlowSolver, point: Array) -> Growth:
-    setup = solver.discretization
-    mode = leading_mode(
-        Equations.at(setup, solver.case.controls.at(point)), setup.state_of(solver.solve(point).velocity)
-    )
-    return Growth(mode.growth_rate, mode.frequency)
+def _onset_from(solver: FlowSolver, point: Array, guess: float) -> Onset:
+    def mode_at(reynolds: float) -> Mode:
+        setup, moved = solver.discretization, _at_reynolds(point, reynolds)
+        equations = Equations.at(setup, solver.case.controls.at(moved))
+        return leading_mode(equations, setup.state_of(solver.solve(moved).velocity))
+
+    return find_onset(mode_at, point[REYNOLDS], guess)
 
 
-GROWTH = Work("growth", "Stability", _growth_at, Growth)
+ONSET = Work("onset", "Stability", _onset_from, Onset)
 
 
 def find_stability_limit(workshop: Workshop, case: Case) -> StabilityLimit:
-    """Begin with the fastest flows, and then solve wherever a Gaussian process is least sure of the rate's sign."""
-    unit = _candidates(case)
-    points = case.space.at(unit)
-    reynolds = case.controls.at(points)[:, REYNOLDS]
-    chosen, rates = _first_choice(unit, reynolds), np.empty(0)
+    return fit_onsets(case.space, case.admissible, lambda tops, guesses: workshop.get(ONSET, case, tops, list(guesses)))
+
+
+def fit_onsets(space: ParameterSpace, admissible: Callable[[Array], Array], search: Search) -> StabilityLimit:
+    """Add lines where the process is least sure, until it is sure and has also foretold the latest ones."""
+    across, highest = space.free != REYNOLDS, space.high[REYNOLDS]
+    unit = _candidates(across)
+    unit = unit[admissible(space.at(unit))]
+    tops, sites = _at_reynolds(space.at(unit), highest), unit[:, across]
+    batch, most_lines = (2 if sites.shape[1] < 2 else 4), 20 + 2 * sites.shape[1]
+    chosen = _first_choice(sites)
+    onsets = search(tops[chosen], np.full(len(chosen), np.inf))
+    if len(sites) == 1 or not any(onset.found for onset in onsets):
+        mean = _observed(onsets, highest)[0].max(keepdims=True) / highest
+        return _limit(tops[chosen], onsets, KernelFit(unit[:1], np.ones(len(across)), np.zeros((1, 1)), mean))
+
+    miss = np.inf
     while True:
-        rates = np.r_[rates, [growth.rate for growth in workshop.get(GROWTH, case, points[chosen[len(rates) :]])]]
-        if rates.max() < SAFELY_DAMPED:
-            return StabilityLimit(
-                points[chosen],
-                rates,
-                KernelFit(unit[:1], np.ones(unit.shape[1]), np.zeros((1, 1)), rates.max(keepdims=True)),
+        values, spreads = _observed(onsets, highest)
+        process = regression(sites[chosen], values / values.max(), (spreads / values.max()) ** 2, longest=100.0)
+        mean, covariance = _prediction(process, sites, values.max())
+        picks, doubt = _doubtful(mean, covariance, highest / space.low[REYNOLDS], chosen, batch)
+        if not picks or max(miss, doubt) <= TOLERANCE:
+            break
+        if len(chosen) >= most_lines:
+            log.warning(
+                "The stability limit may be off by %.0f%% of the Reynolds number, or more. Narrow the ranges, or "
+                "check a flow near it with task=solve stability=true.",
+                100 * max(miss, doubt),
             )
-        # The rate has kinks where another mode takes the lead, so values far from 0 are held to loosely.
-        process = regression(unit[chosen], (rates - rates.mean()) / SCALE, (0.1 * rates / SCALE) ** 2, longest=30.0)
-        slowest_unstable = reynolds[chosen][rates > 0].min(initial=reynolds.max())
-        picks = _doubtful(process, unit, rates.mean() / SCALE, chosen, calm=reynolds < CALM * slowest_unstable)
-        if not picks or len(chosen) >= MOST_POINTS:
-            amplitude, gaussian = process.kernel_.k1.k1.constant_value, process.kernel_.k1.k2
-            weights, lengths = SCALE * amplitude * process.alpha_.reshape(-1, 1), np.atleast_1d(gaussian.length_scale)
-            return StabilityLimit(
-                points[chosen], rates, KernelFit(unit[chosen], lengths, weights, rates.mean(keepdims=True))
-            )
+            break
+        guesses = highest / np.maximum(mean[picks], 1 / OVERSHOOT)
+        onsets += (latest := search(tops[picks], guesses))
+        miss = max(map(_miss, latest, guesses))
         chosen += picks
 
-
-def _candidates(case: Case) -> Array:
-    axes = len(case.space.free)
-    if axes <= 2:
-        unit = lattice([np.linspace(-1, 1, 41)] * axes)
-    else:  # the extremes of the first two axes, the angle and the speed, matter most
-        unit = sobol_unit(axes, 1024, seed=2)
-        unit[::2, :2] = np.sign(unit[::2, :2])
-    return unit[case.admissible(case.space.at(unit))]
+    lengths = np.full(len(across), CONSTANT)
+    lengths[across] = process.kernel_.k1.k2.length_scale
+    weights = values.max() / highest * process.kernel_.k1.k1.constant_value * process.alpha_.reshape(-1, 1)
+    return _limit(tops[chosen], onsets, KernelFit(unit[chosen], lengths, weights, np.zeros(1)))
 
 
-def _first_choice(unit: Array, reynolds: Array) -> list[int]:
-    """Points far apart: some at the highest Reynolds number, and some at about half of it."""
+def _at_reynolds(points: Array, reynolds: float) -> Array:
+    moved = points.copy()
+    moved[..., REYNOLDS] = reynolds
+    return moved
+
+
+def _limit(tops: Array, onsets: list[Onset], fit: KernelFit) -> StabilityLimit:
+    points = [_at_reynolds(top, reynolds) for top, onset in zip(tops, onsets) for reynolds in onset.reynolds]
+    return StabilityLimit(np.array(points), np.concatenate([onset.rates for onset in onsets]), fit)
+
+
+def _candidates(across: Array) -> Array:
+    """The unit coordinates of a point on each of many lines. `across` marks the axes in which lines differ."""
+    if (axes := int(across.sum())) < 2:
+        sites = np.linspace(-1, 1, 161 if axes else 1)[:, None]
+    else:  # the extremes of the first axis, the angle, matter most
+        sites = sobol_unit(axes, 1024, seed=2)
+        sites[::2, 0] = np.sign(sites[::2, 0])
+    unit = np.zeros((len(sites), len(across)))
+    unit[:, across] = sites
+    return unit
+
+
+def _first_choice(sites: Array) -> list[int]:
+    """Lines at five places along the first axis, and at its ends three that are far apart."""
+    if len(sites) == 1:
+        return [0]
     chosen: list[int] = []
-    for share, count in ((1.0, 5), (0.5, 2)):
-        misses = abs(np.log(reynolds / (share * reynolds.max())))
-        allowed = np.flatnonzero(misses <= misses.min() + 0.02)
-        distances = np.linalg.norm(unit[allowed] - unit[allowed].mean(axis=0), axis=1) + 10
+    for level, count in ((1.0, 3), (-1.0, 3), (0.5, 1), (-0.5, 1), (0.0, 1)):
+        misses = abs(sites[:, 0] - level)
+        allowed = np.flatnonzero(misses <= misses.min() + 0.01)
+        distances = np.linalg.norm(sites[allowed] - sites[allowed].mean(axis=0), axis=1) + 10
         for _ in range(count):
             chosen.append(int(allowed[np.argmax(distances.round(9))]))
-            distances = np.minimum(distances, np.linalg.norm(unit[allowed] - unit[chosen[-1]], axis=1))
+            distances = np.minimum(distances, np.linalg.norm(sites[allowed] - sites[chosen[-1]], axis=1))
     return list(dict.fromkeys(chosen))
 
 
-def _doubtful(process: Any, unit: Array, offset: float, chosen: list[int], calm: Array) -> list[int]:
-    """The candidates whose sign is least sure, each as if those before it had been solved.
+def _observed(onsets: list[Onset], highest: float) -> tuple[Array, Array]:
+    """The lines' criticalities, and their standard deviations."""
+    values, found = highest / np.array([onset.value for onset in onsets]), [onset.found for onset in onsets]
+    return values * np.where(found, 1, UNSEEN), values * np.where(found, NOISE, UNSEEN_SPREAD)
 
-    `calm` ones are taken to be stable, and are doubted only if the process says otherwise.
+
+def _miss(onset: Onset, guess: float) -> float:
+    excess = float(np.log(onset.value / guess))
+    return abs(excess) if onset.found else max(excess, 0.0)
+
+
+def _prediction(process: Any, sites: Array, scale: float) -> tuple[Array, Array]:
+    mean, covariance = process.predict(sites, return_cov=True)
+    return scale * mean.ravel(), scale**2 * covariance
+
+
+def _doubtful(mean: Array, covariance: Array, ratio: float, chosen: list[int], count: int) -> tuple[list[int], float]:
+    """Of the lines whose onset may be within the range, the least sure ones, and the greatest relative doubt.
+
+    Each is picked as if those before it had been solved. `ratio` is that of the range's highest and lowest Re.
     """
-    mean, covariance = process.predict(unit, return_cov=True)
-    covariance[np.diag_indices(len(unit))] -= process.kernel_.k2.noise_level
+    spread, size = 2 * np.sqrt(np.maximum(np.diag(covariance), 0)), np.maximum(mean, 1)
+    matters = (mean + spread > 1 - TOLERANCE) & (mean - spread < ratio * (1 + TOLERANCE))
+    matters[chosen] = False
+    doubt = float((spread / size)[matters].max(initial=0))
     picks: list[int] = []
-    for _ in range(BATCH):
-        spread = 2.5 * np.sqrt(np.maximum(np.diag(covariance), 0))
-        doubts = spread - np.maximum(abs(mean.ravel() + offset), TOLERANCE / SCALE)
-        doubts[calm] = np.minimum(mean.ravel() + offset, spread - TOLERANCE / SCALE)[calm]
-        doubts[chosen + picks] = -1
-        if doubts.max() <= 0:
-            break
+    while len(picks) < count and matters.any():
+        doubts = np.where(matters, np.maximum(np.diag(covariance), 0) / size**2, -1)
         picks.append(pick := int(np.argmax(doubts >= 0.999 * doubts.max())))
+        matters[pick] = False
         covariance = covariance - np.outer(covariance[pick], covariance[pick]) / covariance[pick, pick]
-    return picks
+    return picks, doubt

@@ -104,7 +104,7 @@ SURROGATE = Record(
     chord=NUMBER,
     info=JSON,
     mesh_error=Maybe(FIT),
-    growth=Maybe(FIT),
+    inverse_onset=Maybe(FIT),
 )
 
 

@@ -187,7 +187,7 @@ def _warnings(best: Found, verified: float, flows: list[Flow], surrogate: Surrog
             "latter, and train with a finer mesh, more snapshots or a larger M."
         )
     for flow in (flow for flow in flows if not flow.stable):
-        cause = "The model was trained without checks, so it could not know." if surrogate.growth is None else ""
+        cause = "The model was trained without checks, so it could not know." if surrogate.inverse_onset is None else ""
         warnings.append(
             f"At high fidelity the flow at alpha={flow.alpha:.4g} and Reynolds number {flow.reynolds:.4g} is "
             f"unstable, so this design fails its duty. Hold a lower angle or speed. {cause}".strip()

@@ -19,6 +19,8 @@ from runner.studies.study import Assessment, Plan, Study
 from symbolic.affine import affine_forms
 from symbolic.series import truncation_error
 
+STABILITY_SAMPLES = 20_000
+
 Metrics = dict[str, float]
 
 log = logging.getLogger(__name__)
@@ -31,7 +33,7 @@ def query(model: Model, points: Array, **options: Any) -> Flow:
 
 def study_metrics(plan: Plan, study: Study, assessment: Assessment) -> Metrics:
     metrics = _errors(study, assessment) | _spaces(study) | _operators(plan, study) | _estimates(plan, study.model)
-    metrics |= _times(study, assessment.on_test or assessment.on_train)
+    metrics |= _stability(study) | _times(study, assessment.on_test or assessment.on_train)
     if failures := int((~(assessment.on_test or assessment.on_train).converged).sum()):
         log.warning("The model did not converge at %d points. %s", failures, study.model.failure_remedy)
     return metrics
@@ -88,9 +90,17 @@ def _estimates(plan: Plan, model: Model) -> Metrics:
     for name in ("velocity", "force", "mesh"):
         if (estimates := getattr(flows, f"{name}_error_estimate")) is not None:
             metrics[f"{name}_error_estimate_max"] = float(np.fmax.reduce(estimates))
-    if flows.stable is not None:
-        metrics["unstable_share"] = float(1 - flows.stable.mean())
     return metrics | {"off_branch_points": int(flows.off_branch.sum())}
+
+
+def _stability(study: Study) -> Metrics:
+    """An unstable corner can be tiny, so the sample is large, and one unstable solve keeps the share above 0."""
+    if (limit := study.stability) is None:
+        return {}
+    surrogate, space = study.model.surrogate, study.model.surrogate.reduced.space
+    points = np.random.default_rng(0).uniform(space.low, space.high, (STABILITY_SAMPLES, len(space.axes)))
+    seen = (limit.rates[~space.outside(limit.points).any(axis=1)] >= 0).any()
+    return {"unstable_share": max(int((surrogate.criticality(points) >= 1).sum()), int(seen)) / STABILITY_SAMPLES}
 
 
 def _times(study: Study, accuracy: Accuracy) -> Metrics:

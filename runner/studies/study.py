@@ -95,8 +95,8 @@ def conduct(plan: Plan, tested: bool = True) -> Study:
         with step("Checks"):
             stability, mesh_error = run_checks(workshop, case, finer) if config.checks else (None, None)
 
-    growth, info = stability.fit if stability else None, _info(plan, training, len(samples))
-    model = Model(Surrogate(case.body, training.model, config.viscosity, config.chord or 1.0, info, mesh_error, growth))
+    onset, info = stability.fit if stability else None, _info(plan, training, len(samples))
+    model = Model(Surrogate(case.body, training.model, config.viscosity, config.chord or 1.0, info, mesh_error, onset))
     solving = sum(snapshot.seconds for snapshot in ensemble.snapshots) + sum(adjoint.seconds for adjoint in adjoints)
     seconds = solving + training.seconds + (greedy.seconds if greedy else 0.0)
     return Study(model, training, ensemble, test, greedy, stability, workshop.computed["snapshot"], seconds)

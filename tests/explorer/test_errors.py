@@ -18,7 +18,7 @@ def bump(height, mean):
 
 
 def test_the_total_error_and_stability(explore, model):
-    checks = {"mesh_error": bump([0.02, 0.01, 0.0], [0.003, 0.0, 0.001]), "growth": bump([1.0], [-0.7])}
+    checks = {"mesh_error": bump([0.02, 0.01, 0.0], [0.003, 0.0, 0.001]), "inverse_onset": bump([0.02], [0.002])}
     model = Model(replace(model.surrogate, **checks))
     explorer = explore(model)
     page = explorer.page

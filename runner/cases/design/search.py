@@ -19,7 +19,7 @@ STARTS = 5
 MET = 1e-5  # by which a constraint may be missed
 ACTIVE = 1e-4
 LEAST_SHARE = 0.1  # of the base shape's thickness at each station, and of its grid's determinant
-DAMPING = 0.003  # the least rate at which disturbances must decay
+MOST_CRITICAL = 0.97  # the greatest Reynolds number, as a share of the fitted onset of instability
 STEP = 1e-6
 
 # From points (n, axes) to cd, cl and cm (n, 3), and their derivatives (n, axes, 3).
@@ -141,8 +141,8 @@ class _Trial:
         for name, column in (("min_cl", 1), ("min_cm", 2)):
             if (least := getattr(duty, name)) is not None:
                 margins[name] = np.nan_to_num(forces[:, column] - least, nan=-1.0)
-        if surrogate.growth is not None:
-            margins["stability"] = -surrogate.growth(self._space.unit(points))[:, 0] - DAMPING
+        if surrogate.inverse_onset is not None:
+            margins["stability"] = MOST_CRITICAL - surrogate.criticality(points)
         return margins
 
     def _all_margins(self, variables: Array) -> Array:

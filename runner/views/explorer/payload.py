@@ -35,7 +35,7 @@ def payload(model: Surrogate) -> Json:
             **{name: packed(getattr(estimator, name)) for name in ("sites", "tails", "gaps")},
         },
         "meshError": fit(model.mesh_error),
-        "growth": fit(model.growth),
+        "inverseOnset": fit(model.inverse_onset),
         "snapshots": fit(reduced.snapshot_fit),
         "stray": STRAY,
         "family": family_payload(model.body),

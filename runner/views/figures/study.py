@@ -65,27 +65,31 @@ def _draw_map(axes: Any, x: Array, y: Array, values: Array) -> Any:
 @styled
 def stability_figure(surrogate: Surrogate, points: Array, rates: Array) -> Figure:
     """The unstable part of the angles and speeds, for the middle shape, with the growth rates that were solved for."""
-    assert surrogate.growth is not None
+    assert surrogate.inverse_onset is not None
     space, (figure, axes) = surrogate.reduced.space, panels(1, 1, 7, 4.2)
     room = np.where(space.low < space.high, 0, 0.02 * np.maximum(abs(space.low), 1))[:2]  # round a fixed value
     low, high = space.low[:2] - room, space.high[:2] + room
     alpha, reynolds = np.meshgrid(*np.linspace(low, high, 161).T)
     shape = np.broadcast_to((space.low + space.high)[SHAPE_AXES] / 2, (alpha.size, len(space.axes) - 2))
-    growth = surrogate.growth(space.unit(np.column_stack([alpha.ravel(), reynolds.ravel(), shape]))).reshape(
-        alpha.shape
-    )
-    if growth.max() > 0:
-        axes.contourf(alpha, reynolds, growth, [0, 1 + growth.max()], colors=COLOURS[1], alpha=0.2)
-        axes.contour(alpha, reynolds, growth, [0], colors=COLOURS[1])
+    criticality = surrogate.criticality(np.column_stack([alpha.ravel(), reynolds.ravel(), shape])).reshape(alpha.shape)
+    if unstable := criticality.max() > 1:
+        axes.contourf(alpha, reynolds, criticality, [1, 1 + criticality.max()], colors=COLOURS[1], alpha=0.2)
+        axes.contour(alpha, reynolds, criticality, [1], colors=COLOURS[1])
+    beyond = {"color": "0.5", "alpha": 0.12, "linewidth": 0}
+    bottom, top = min(low[1], points[:, 1].min()), max(high[1], points[:, 1].max())
+    axes.axhspan(bottom, low[1], **beyond)
+    axes.axhspan(high[1], top, label="beyond the range", **beyond)
     for chosen, marker, colour, label in (
         (rates < 0, "o", COLOURS[0], "decays"),
         (rates >= 0, "^", COLOURS[1], "grows"),
     ):
-        axes.plot(*points[chosen, :2].T, marker, color=colour, clip_on=False, label=f"solved: the leading mode {label}")
-    axes.set(xlabel=LABELS["alpha"], ylabel=LABELS["reynolds"], xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-    figure.legend(loc="outside lower center", ncols=2)
-    finding = "unstable where shaded" if growth.max() > 0 else "stable throughout"
+        axes.plot(*points[chosen, :2].T, marker, color=colour, clip_on=False, label=f"the leading mode {label}")
+    axes.set(xlabel=LABELS["alpha"], ylabel=LABELS["reynolds"], xlim=(low[0], high[0]), ylim=(bottom, top))
+    figure.legend(loc="outside lower center", ncols=3)
+    finding = "unstable where shaded" if unstable else "stable throughout"
     subject = "The middle shape's steady flow" if shape.size else "The steady flow"
+    if shape.size:
+        axes.set_title("The marks are of other shapes.", fontsize="medium")
     figure.suptitle(f"{subject} in {surrogate.body.domain.words} is {finding}")
     return figure
 

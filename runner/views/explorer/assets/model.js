@@ -50,8 +50,8 @@ class Model {
 
   /** Whether small disturbances decay, or null if that is not known. */
   stable(point) {
-    const { growth } = this.payload;
-    return growth && evaluateFit(growth, this.#unit(point))[0] < 0;
+    const { inverseOnset } = this.payload;
+    return inverseOnset && point[1] * evaluateFit(inverseOnset, this.#unit(point))[0] < 1;
   }
 
   /** The relative errors as runner/online/estimator.py estimates them, or null without a richer solution. */
