@@ -12,24 +12,22 @@ from runner.runtime.arrays import Array
 
 SKETCH = 8  # random mixtures of the values, which stand for all of them in the likelihood
 MOST_SITES = 250  # that the likelihood is taken on
+LONGEST = 300.0  # of a kernel's lengths
 LEAST_NOISE = 1e-12  # as a share of the process's variance
 
 
-def regression(sites: Array, values: Array, noise: Array | float = 0.0, longest: float = 300.0) -> Any:
-    """The process with a Gaussian kernel that is most likely to give values (n, k) of about unit size.
-
-    `noise` (n,) is a known variance of each value.
-    """
+def _regression(sites: Array, values: Array) -> Any:
+    """The process with a Gaussian kernel that is most likely to give values (n, k) of about unit size."""
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.gaussian_process import GaussianProcessRegressor
     from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
     axes = sites.shape[1]
-    lengths = RBF(np.full(axes, min(0.5 * axes**0.75, longest)), (0.05, longest))
+    lengths = RBF(np.full(axes, 0.5 * axes**0.75), (0.05, LONGEST))
     kernel = ConstantKernel(1.0, (1e-3, 1e3)) * lengths + WhiteKernel(1e-5, (1e-12, 1.0))
     with warnings.catch_warnings(), threadpool_limits(1):
         warnings.simplefilter("ignore", ConvergenceWarning)  # a length at its bound is a valid answer
-        return GaussianProcessRegressor(kernel, alpha=noise + 1e-12, optimizer=_minimise).fit(sites, values)
+        return GaussianProcessRegressor(kernel, alpha=1e-12, optimizer=_minimise).fit(sites, values)
 
 
 def _minimise(objective: Any, start: Array, bounds: Array) -> tuple[Array, float]:
@@ -46,13 +44,13 @@ def _minimise(objective: Any, start: Array, bounds: Array) -> tuple[Array, float
     return found.x, found.fun / scale
 
 
-def fit_kernel(sites: Array, values: Array, longest: float = 300.0) -> KernelFit:
+def fit_kernel(sites: Array, values: Array) -> KernelFit:
     """One kernel for all the values (n, k) at the sites (n, free axes)."""
     mean, random = values.mean(axis=0), np.random.default_rng(0)
     centred = values - mean
     sketch = centred @ random.normal(size=(values.shape[1], SKETCH)) if values.shape[1] > SKETCH else centred
     chosen = random.permutation(len(sites))[:MOST_SITES]
-    kernel = regression(sites[chosen], sketch[chosen] / (sketch.std() or 1.0), longest=longest).kernel_
+    kernel = _regression(sites[chosen], sketch[chosen] / (sketch.std() or 1.0)).kernel_
     gaussian, noise = kernel.k1.k2, max(kernel.k2.noise_level / kernel.k1.k1.constant_value, LEAST_NOISE)
     weights = linalg.lu_solve(linalg.lu_factor(gaussian(sites) + noise * np.eye(len(sites))), centred)
     return KernelFit(sites, np.atleast_1d(gaussian.length_scale), weights, mean)

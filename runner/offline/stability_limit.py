@@ -8,7 +8,6 @@ that is smooth.
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -17,16 +16,15 @@ from runner.hifi.equations import Equations
 from runner.hifi.onset import OVERSHOOT, Onset, find_onset
 from runner.hifi.problem import Case
 from runner.hifi.solver import FlowSolver
-from runner.offline.fitting import regression
+from runner.offline.bounded_process import fit_process
 from runner.offline.sampling import sobol_unit
 from runner.offline.workshop import Work, Workshop
 from runner.online.fits import KernelFit
-from runner.online.parameters import REYNOLDS, ParameterSpace
+from runner.online.parameters import PHI, REYNOLDS, ParameterSpace
 from runner.runtime.arrays import Array
 
 TOLERANCE = 0.03  # of an onset
-NOISE = 0.002  # of a bracketed one
-UNSEEN, UNSEEN_SPREAD = 0.6, 0.2  # a criticality that has only a bound is taken to be these shares of it
+ANGLE_LENGTH, SHAPE_LENGTH = 1.0, 15.0  # the process's likely lengths, in unit coordinates
 CONSTANT = 1e9  # a kernel's length along an axis that changes nothing
 
 Search = Callable[[Array, Array], list[Onset]]  # from a point on each line, and guesses of their onsets
@@ -65,18 +63,18 @@ def fit_onsets(space: ParameterSpace, admissible: Callable[[Array], Array], sear
     unit = _candidates(across)
     unit = unit[admissible(space.at(unit))]
     tops, sites = _at_reynolds(space.at(unit), highest), unit[:, across]
-    batch, most_lines = (2 if sites.shape[1] < 2 else 4), 20 + 2 * sites.shape[1]
+    batch, most_lines = (2 if sites.shape[1] < 2 else 4), 32 + 2 * sites.shape[1]
     chosen = _first_choice(sites)
     onsets = search(tops[chosen], np.full(len(chosen), np.inf))
     if len(sites) == 1 or not any(onset.found for onset in onsets):
-        mean = _observed(onsets, highest)[0].max(keepdims=True) / highest
+        mean = 1 / np.array([onsets[0].value if onsets[0].found else OVERSHOOT * highest])
         return _limit(tops[chosen], onsets, KernelFit(unit[:1], np.ones(len(across)), np.zeros((1, 1)), mean))
 
-    miss = np.inf
+    miss, likely_lengths = np.inf, np.where(space.free[across] == PHI, ANGLE_LENGTH, SHAPE_LENGTH)
     while True:
-        values, spreads = _observed(onsets, highest)
-        process = regression(sites[chosen], values / values.max(), (spreads / values.max()) ** 2, longest=100.0)
-        mean, covariance = _prediction(process, sites, values.max())
+        values = highest / np.array([onset.value for onset in onsets])
+        process = fit_process(sites[chosen], values, ~np.array([onset.found for onset in onsets]), likely_lengths)
+        mean, covariance = process.at(sites)
         picks, doubt = _doubtful(mean, covariance, highest / space.low[REYNOLDS], chosen, batch)
         if not picks or max(miss, doubt) <= TOLERANCE:
             break
@@ -93,8 +91,8 @@ def fit_onsets(space: ParameterSpace, admissible: Callable[[Array], Array], sear
         chosen += picks
 
     lengths = np.full(len(across), CONSTANT)
-    lengths[across] = process.kernel_.k1.k2.length_scale
-    weights = values.max() / highest * process.kernel_.k1.k1.constant_value * process.alpha_.reshape(-1, 1)
+    lengths[across] = process.lengths
+    weights = process.weights[:, None] / highest
     return _limit(tops[chosen], onsets, KernelFit(unit[chosen], lengths, weights, np.zeros(1)))
 
 
@@ -116,6 +114,8 @@ def _candidates(across: Array) -> Array:
     else:  # the extremes of the first axis, the angle, matter most
         sites = sobol_unit(axes, 1024, seed=2)
         sites[::2, 0] = np.sign(sites[::2, 0])
+        sites[:512, 1:] = np.sign(sites[:512, 1:])  # corners teach most, and searches for a design end in them
+        sites = np.unique(sites, axis=0)
     unit = np.zeros((len(sites), len(across)))
     unit[:, across] = sites
     return unit
@@ -136,20 +136,9 @@ def _first_choice(sites: Array) -> list[int]:
     return list(dict.fromkeys(chosen))
 
 
-def _observed(onsets: list[Onset], highest: float) -> tuple[Array, Array]:
-    """The lines' criticalities, and their standard deviations."""
-    values, found = highest / np.array([onset.value for onset in onsets]), [onset.found for onset in onsets]
-    return values * np.where(found, 1, UNSEEN), values * np.where(found, NOISE, UNSEEN_SPREAD)
-
-
 def _miss(onset: Onset, guess: float) -> float:
     excess = float(np.log(onset.value / guess))
     return abs(excess) if onset.found else max(excess, 0.0)
-
-
-def _prediction(process: Any, sites: Array, scale: float) -> tuple[Array, Array]:
-    mean, covariance = process.predict(sites, return_cov=True)
-    return scale * mean.ravel(), scale**2 * covariance
 
 
 def _doubtful(mean: Array, covariance: Array, ratio: float, chosen: list[int], count: int) -> tuple[list[int], float]:
@@ -160,7 +149,7 @@ def _doubtful(mean: Array, covariance: Array, ratio: float, chosen: list[int], c
     spread, size = 2 * np.sqrt(np.maximum(np.diag(covariance), 0)), np.maximum(mean, 1)
     matters = (mean + spread > 1 - TOLERANCE) & (mean - spread < ratio * (1 + TOLERANCE))
     matters[chosen] = False
-    doubt = float((spread / size)[matters].max(initial=0))
+    doubt = float((np.minimum(spread, mean + spread - 1) / size)[matters].max(initial=0))
     picks: list[int] = []
     while len(picks) < count and matters.any():
         doubts = np.where(matters, np.maximum(np.diag(covariance), 0) / size**2, -1)

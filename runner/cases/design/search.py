@@ -19,7 +19,7 @@ STARTS = 5
 MET = 1e-5  # by which a constraint may be missed
 ACTIVE = 1e-4
 LEAST_SHARE = 0.1  # of the base shape's thickness at each station, and of its grid's determinant
-MOST_CRITICAL = 0.97  # the greatest Reynolds number, as a share of the fitted onset of instability
+MOST_CRITICAL = 0.95  # the greatest Reynolds number, as a share of the fitted onset of instability
 STEP = 1e-6
 
 # From points (n, axes) to cd, cl and cm (n, 3), and their derivatives (n, axes, 3).
