@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from math import ceil, sqrt
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from runner.splines.construction import DISCRETIZATIONS
 DEGREES, LOG_REYNOLDS = 40.0, 2.5  # changes that alter a flow wholly
 SWINGING_WAKE = 2.5  # a wake that swings with the angle takes so many times more samples than its change suggests
 LEAST_NEED = 0.25
+WAKE_LAYERS = 2.7  # times the root of Re give an onset of instability to 3%. With 1.8 it is up to 14% off
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +118,11 @@ class AirfoilCase:
         """The same flow on a mesh with `factor` times the elements each way."""
         around, layers = 4 * round(self.mesh.around * factor / 4), round(self.mesh.layers * factor)
         return replace(self, mesh=replace(self.mesh, around=around, layers=layers))
+
+    def for_stability(self, reynolds: float) -> "AirfoilCase":
+        """The same flow on a mesh whose layers resolve the waves of an unstable wake, which the forces do not need."""
+        layers = ceil(WAKE_LAYERS * sqrt(reynolds))
+        return self if layers <= self.mesh.layers else replace(self, mesh=replace(self.mesh, layers=layers))
 
 
 def case_round(surrogate: Surrogate, shape: Array) -> AirfoilCase:

@@ -25,8 +25,11 @@ def unless_it_fails(what: str, check: Callable[[], T]) -> T | None:
         return None
 
 
-def run_checks(workshop: Workshop, case: Case, finer: Case) -> tuple[StabilityLimit | None, KernelFit | None]:
+def run_checks(
+    workshop: Workshop, case: Case, finer: Case, for_stability: Case
+) -> tuple[StabilityLimit | None, KernelFit | None]:
+    """`finer` and `for_stability` are the case on the meshes that the two checks need."""
     return (
-        unless_it_fails("The stability", lambda: find_stability_limit(workshop, case)),
+        unless_it_fails("The stability", lambda: find_stability_limit(workshop, for_stability)),
         unless_it_fails("The mesh error", lambda: fit_mesh_error(workshop, case, finer)),
     )

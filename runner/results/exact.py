@@ -8,7 +8,8 @@ from threadpoolctl import threadpool_limits
 
 from runner.cases.airfoil import AirfoilCase
 from runner.cases.body import ALPHA_AXIS, REYNOLDS_AXIS, Body
-from runner.hifi.eigenvalues import Mode, leading_mode
+from runner.cases.fields import FlowField
+from runner.hifi.eigenvalues import leading_mode
 from runner.hifi.equations import Equations
 from runner.hifi.solver import FlowSolver, Snapshot
 from runner.offline.checks import unless_it_fails
@@ -49,11 +50,19 @@ class Exact:
         return Flow(self, point, np.zeros(1), *query, cd, cl, cm, True, False, iterations, False, 0.0, 0.0, 0.0)
 
 
+class Disturbance(NamedTuple):
+    """The leading mode's eigenvalue, and a field that holds its real part."""
+
+    growth_rate: float
+    frequency: float
+    field: FlowField
+
+
 @dataclass(frozen=True, eq=False)
 class Solved:
     flow: Flow
     snapshot: Snapshot
-    mode: Mode | None
+    mode: Disturbance | None
 
 
 class Checks(NamedTuple):
@@ -72,7 +81,7 @@ def solve_flow(case: AirfoilCase, point: Array, viscosity: float, chord: float, 
         state, mode, mesh_error = setup.state_of(snapshot.velocity), None, checks.known_mesh_error
         if checks.stability:
             with step("Stability"):
-                mode = leading_mode(Equations.at(setup, case.controls.at(point)), state)
+                mode = _leading_disturbance(case, solver, snapshot, point)
         if checks.mesh and mesh_error is None:
             start = setup.spaces.grid.basis, setup.formulation.portable(snapshot.velocity)
             with step("Mesh check"):
@@ -83,3 +92,15 @@ def solve_flow(case: AirfoilCase, point: Array, viscosity: float, chord: float, 
     velocity, growth_rate = setup.formulation.velocity_of(state), mode.growth_rate if mode else None
     exact = Exact(case.body, velocity, snapshot.pressure, mesh_error, growth_rate)
     return Solved(exact.flow(point, snapshot.forces, snapshot.iterations, viscosity, chord), snapshot, mode)
+
+
+def _leading_disturbance(case: AirfoilCase, solver: FlowSolver, snapshot: Snapshot, point: Array) -> Disturbance:
+    """The `snapshot` is solved again if the case's mesh is too coarse for its wake."""
+    if (resolved := case.for_stability(point[REYNOLDS_AXIS])) is not case:
+        solver = FlowSolver(resolved)
+        snapshot = solver.solve(point)
+    setup = solver.discretization
+    mode = leading_mode(Equations.at(setup, case.controls.at(point)), setup.state_of(snapshot.velocity))
+    velocity = setup.formulation.embedding @ mode.velocity.real
+    field = FlowField(resolved.body, point, velocity, np.zeros_like(snapshot.pressure))
+    return Disturbance(mode.growth_rate, mode.frequency, field)

@@ -6,6 +6,7 @@ from pathlib import Path
 import psutil
 
 from runner.cases.airfoil import AirfoilCase
+from runner.cases.body import REYNOLDS_AXIS
 from runner.cases.domains import DOMAINS
 from runner.config import limits
 from runner.config.method import grid_size, training_budget
@@ -40,7 +41,8 @@ def reduction_bytes(config: Config, case: AirfoilCase, method: Method, cores: in
 def workers_that_fit(case: AirfoilCase, cores: int, reduction_bytes: float = 0.0, checked: bool = False) -> int:
     """As many workers as memory and cores allow. Refuses a job that does not fit with one."""
     stream = (case.discretization, case.mapping) == ("conforming", "piola")
-    cases = [case, case.refined(REFINEMENT)] if checked else [case]
+    checks = case.refined(REFINEMENT), case.for_stability(case.space.high[REYNOLDS_AXIS])
+    cases = [case, max(checks, key=_size_of)] if checked else [case]
     solver = sum(limits.solver_bytes(*_size_of(each), stream) for each in cases)
     if (needed := solver + reduction_bytes) > (memory := _memory()):
         raise InputError(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from runner.cases.airfoil import AirfoilCase
+from runner.cases.body import REYNOLDS_AXIS
 from runner.cases.surrogate import Surrogate
 from runner.config.ranges import ends, reynolds_range
 from runner.config.schema import Config
@@ -85,15 +86,15 @@ def conduct(plan: Plan, tested: bool = True) -> Study:
         tests = testing_samples(config, case) if tested else Samples.equal(samples.points[:0])
         ensemble, test = solve_ensembles(workshop, case, samples, tests)
         adjoints = solve_adjoints_of(workshop, ensemble) if config.forces == "adjoint" else []
-        finer = case.refined(REFINEMENT)
+        cases = case, case.refined(REFINEMENT), case.for_stability(case.space.high[REYNOLDS_AXIS])
         if config.checks:
-            workshop.hand_over(run_checks, case, finer)
+            workshop.hand_over(run_checks, *cases)
         else:
             workshop.rest()
         with step("Reduction"):
             training = train(ensemble, adjoints, method, workshop.shelf, plan.threads)
         with step("Checks"):
-            stability, mesh_error = run_checks(workshop, case, finer) if config.checks else (None, None)
+            stability, mesh_error = run_checks(workshop, *cases) if config.checks else (None, None)
 
     onset, info = stability.fit if stability else None, _info(plan, training, len(samples))
     model = Model(Surrogate(case.body, training.model, config.viscosity, config.chord or 1.0, info, mesh_error, onset))

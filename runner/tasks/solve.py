@@ -1,7 +1,5 @@
 """task=solve: one high-fidelity flow, with its forces, checks, pictures and fields."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from runner.cases.airfoil import AirfoilCase
@@ -33,9 +31,7 @@ def run(job: Job) -> Metrics:
         export_flow(solved.flow, job.folder)
         (job.folder / "mode.png").unlink(missing_ok=True)
         if mode := solved.mode:
-            dofs = discretize(case.problem).formulation.embedding @ mode.velocity.real
-            field = replace(solved.flow.field(), velocity_dofs=dofs)
-            save(mode_figure(field, mode.growth_rate, mode.frequency), job.folder / "mode.png")
+            save(mode_figure(mode.field, mode.growth_rate, mode.frequency), job.folder / "mode.png")
     if not job.sweep:
         print_closing_table(metrics)
         print(f"{tracked.verdict}\n\nResults: {job.folder}")

@@ -4,6 +4,7 @@ RUNNER_TEST_OUTPUT names an output folder to use, whose cache then saves the sna
 """
 
 import os
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -54,22 +55,26 @@ def test_a_study_has_its_documented_errors(runner, name):
         assert [metrics[each] for each in names] == pytest.approx(ESTIMATES[name], rel=0.1)
         assert metrics["lbb_min"] >= 0.43
     if name == "default":
-        assert [metrics["mesh_error_estimate_max"], metrics["unstable_share"]] == pytest.approx([0.011, 0.08], rel=0.1)
+        assert [metrics["mesh_error_estimate_max"], metrics["unstable_share"]] == pytest.approx([0.011, 0.046], rel=0.1)
     if name == "greedy":
         assert "above train.tolerance" not in text
         assert metrics["velocity_error_max"] <= metrics["greedy_estimate_max"] <= 2.5e-3
 
 
-def test_the_stability_limit_is_right_to_three_per_cent(runner):
-    model = train(M=5, output_dir=runner.output)
+@pytest.mark.parametrize(("domain", "calm"), [("paper", 26), ("free_air", 25)])
+def test_the_stability_limit_is_right_to_three_per_cent(runner, domain, calm):
+    model = train(M=5, domain=domain, output_dir=runner.output)
     reynolds = np.geomspace(6, 120, 600)
     for alpha in (-35, -31, 29, 33):
         stable = model.solve(alpha, reynolds=reynolds).stable
         limit = reynolds[stable].max()
         assert (stable == (reynolds <= limit)).all()
-        flows = (solve(alpha=alpha, reynolds=share * limit, stability=True, checks=False) for share in (0.97, 1.03))
+        flows = (
+            solve(alpha=alpha, reynolds=share * limit, domain=domain, stability=True, checks=False)
+            for share in (0.97, 1.03)
+        )
         assert [flow.stable for flow in flows] == [True, False]
-    assert model.solve(np.linspace(-26, 26, 27)[:, None], reynolds=reynolds[::20]).stable.all()
+    assert model.solve(np.linspace(-calm, calm, 27)[:, None], reynolds=reynolds[::20]).stable.all()
 
 
 def test_the_settings_of_the_first_release_give_its_errors(runner):
@@ -152,6 +157,45 @@ def test_the_shape_models_gradient_is_that_of_its_answers(shapes):
         misses.append(np.linalg.norm((above - below) / 2e-4 - ours) / np.linalg.norm(ours))
     print(misses)
     assert max(misses) < 1e-5
+
+
+def truly_stable(flow, file, share=1.0):
+    """What the solver says of the flow's outline on a finer mesh of its own, at a share of its Reynolds number."""
+    np.savetxt(file, flow.outline)
+    point = {"alpha": flow.alpha, "reynolds": share * flow.reynolds, "mesh": {"layers": 70}}
+    return solve(airfoil=file, domain="free_air", stability=True, checks=False, **point).stable
+
+
+def limits_at_steep_angles(model, shapes):
+    """For each shape whose limit is within the range at a random steep angle, the last flow that is called stable."""
+    random, reynolds = np.random.default_rng(24), np.geomspace(150, 300, 140)
+    for shape in shapes:
+        stable = model.solve(alpha := random.uniform(14, 15), reynolds=reynolds, **shape).stable
+        if not stable.all():
+            yield model.solve(alpha, reynolds=reynolds[stable].max(), **shape)
+
+
+def test_the_stability_limit_of_shapes_is_right_to_five_per_cent(runner, shapes, tmp_path):
+    model, file = load_model(shapes[0] / "model.npz"), tmp_path / "shape.dat"
+    weights = np.random.default_rng(25).uniform(-0.08, 0.08, (300, 2, 8))
+    flows = islice(limits_at_steep_angles(model, ({"upper": up, "lower": low} for up, low in weights)), 8)
+    assert [[truly_stable(flow, file, share) for share in (0.95, 1.05)] for flow in flows] == [[True, False]] * 8
+    assert model.solve([6, 13.7, 13, 15], reynolds=[300, 230, 300, 265]).stable.all()
+    assert 0 < runner.metrics(shapes[0])["unstable_share"] < 0.01
+
+
+def test_the_stability_limit_of_naca_sections_is_right_to_five_per_cent(runner, tmp_path):
+    print(runner("experiment=naca"))
+    model, names = load_model(runner.latest / "model.npz"), ("thickness", "camber", "camber_position")
+    values = np.random.default_rng(26).uniform(*np.transpose([model.parameters[name] for name in names]), (300, 3))
+    flows = list(islice(limits_at_steep_angles(model, (dict(zip(names, each)) for each in values)), 8))
+    verdicts = [[truly_stable(flow, tmp_path / "shape.dat", share) for share in (0.95, 1.05)] for flow in flows]
+    assert verdicts == [[True, False]] * 8
+
+
+def test_a_design_that_presses_against_the_stability_limit_is_stable(shapes):
+    best = load_model(shapes[0] / "model.npz").optimize("lift", reynolds=300)
+    assert "the flow must be stable" in best.bounds and best.verified[0].stable and not best.warnings
 
 
 def test_the_mlflow_model_takes_shapes(shapes):
