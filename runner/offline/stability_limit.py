@@ -115,14 +115,15 @@ def _candidates(across: Array) -> Array:
         sites = sobol_unit(axes, 1024, seed=2)
         sites[::2, 0] = np.sign(sites[::2, 0])
         sites[:512, 1:] = np.sign(sites[:512, 1:])  # corners teach most, and searches for a design end in them
-        sites = np.unique(sites, axis=0)
+        sites = np.unique(np.r_[sites, np.outer([-1, 1], np.eye(axes)[0])], axis=0)
     unit = np.zeros((len(sites), len(across)))
     unit[:, across] = sites
     return unit
 
 
 def _first_choice(sites: Array) -> list[int]:
-    """Lines at five places along the first axis, and at its ends three that are far apart."""
+    """Lines at five places along the first axis. At its ends they are three that are far apart, and the middle one:
+    between corners alone the process would bulge."""
     if len(sites) == 1:
         return [0]
     chosen: list[int] = []
@@ -130,6 +131,8 @@ def _first_choice(sites: Array) -> list[int]:
         misses = abs(sites[:, 0] - level)
         allowed = np.flatnonzero(misses <= misses.min() + 0.01)
         distances = np.linalg.norm(sites[allowed] - sites[allowed].mean(axis=0), axis=1) + 10
+        if count > 1:
+            chosen.append(int(allowed[np.argmin(np.linalg.norm(sites[allowed], axis=1))]))
         for _ in range(count):
             chosen.append(int(allowed[np.argmax(distances.round(9))]))
             distances = np.minimum(distances, np.linalg.norm(sites[allowed] - sites[chosen[-1]], axis=1))

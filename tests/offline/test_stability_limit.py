@@ -63,7 +63,7 @@ def test_one_line_has_its_own_onset():
 
 def test_a_stable_range_costs_few_solves():
     limit = fitted(space := family(16, reynolds=(20, 100)))
-    assert len(limit.rates) <= 9 and criticalities(space, limit)[0].max() < 0.8
+    assert len(limit.rates) <= 11 and criticalities(space, limit)[0].max() < 0.8
 
 
 def test_no_shape_is_solved_that_is_left_out():

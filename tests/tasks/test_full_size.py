@@ -184,6 +184,14 @@ def test_the_stability_limit_of_shapes_is_right_to_five_per_cent(runner, shapes,
     assert 0 < runner.metrics(shapes[0])["unstable_share"] < 0.01
 
 
+def test_extreme_shapes_that_are_called_stable_are_so_to_five_per_cent(shapes, tmp_path):
+    model, reynolds = load_model(shapes[0] / "model.npz"), np.geomspace(150, 300, 140)
+    for upper, lower in np.random.default_rng(27).choice([-0.08, 0.08], (8, 2, 8)):
+        stable = model.solve(15, reynolds=reynolds, upper=upper, lower=lower).stable
+        flow = model.solve(15, reynolds=reynolds[stable].max(), upper=upper, lower=lower)
+        assert truly_stable(flow, tmp_path / "shape.dat", 0.95)
+
+
 def test_the_stability_limit_of_naca_sections_is_right_to_five_per_cent(runner, tmp_path):
     print(runner("experiment=naca"))
     model, names = load_model(runner.latest / "model.npz"), ("thickness", "camber", "camber_position")
@@ -194,7 +202,7 @@ def test_the_stability_limit_of_naca_sections_is_right_to_five_per_cent(runner, 
 
 
 def test_a_design_that_presses_against_the_stability_limit_is_stable(shapes):
-    best = load_model(shapes[0] / "model.npz").optimize("lift", reynolds=300)
+    best = load_model(shapes[0] / "model.npz").optimize("lift", reynolds=300, upper=[0] * 8, lower=[0] * 8)
     assert "the flow must be stable" in best.bounds and best.verified[0].stable and not best.warnings
 
 
