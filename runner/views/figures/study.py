@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from runner.cases.body import SHAPE_AXES
@@ -72,24 +73,26 @@ def stability_figure(surrogate: Surrogate, points: Array, rates: Array) -> Figur
     alpha, reynolds = np.meshgrid(*np.linspace(low, high, 161).T)
     shape = np.broadcast_to((space.low + space.high)[SHAPE_AXES] / 2, (alpha.size, len(space.axes) - 2))
     criticality = surrogate.criticality(np.column_stack([alpha.ravel(), reynolds.ravel(), shape])).reshape(alpha.shape)
-    if unstable := criticality.max() > 1:
+    finding, patches = "stable throughout the range", []
+    if (unstable := criticality > 1).any():
         axes.contourf(alpha, reynolds, criticality, [1, 1 + criticality.max()], colors=COLOURS[1], alpha=0.2)
         axes.contour(alpha, reynolds, criticality, [1], colors=COLOURS[1])
-    beyond = {"color": "0.5", "alpha": 0.12, "linewidth": 0}
+        first = np.argmax(np.where(unstable, criticality / reynolds, 0))
+        onset = max(reynolds.flat[first] / criticality.flat[first], space.low[1])
+        finding = f"unstable from Re {onset:.0f}, at {alpha.flat[first]:.3g}°"
+        patches.append(Patch(color=COLOURS[1], alpha=0.2, label="unstable"))
     bottom, top = min(low[1], points[:, 1].min()), max(high[1], points[:, 1].max())
-    axes.axhspan(bottom, low[1], **beyond)
-    axes.axhspan(high[1], top, label="beyond the range", **beyond)
+    axes.hlines([space.low[1], space.high[1]], low[0], high[0], "0.4", "dashed", "the range's ends", linewidth=0.8)
     for chosen, marker, colour, label in (
         (rates < 0, "o", COLOURS[0], "decays"),
         (rates >= 0, "^", COLOURS[1], "grows"),
     ):
-        axes.plot(*points[chosen, :2].T, marker, color=colour, clip_on=False, label=f"the leading mode {label}")
+        axes.plot(*points[chosen, :2].T, marker, color=colour, clip_on=False, label=f"a disturbance {label}")
     axes.set(xlabel=LABELS["alpha"], ylabel=LABELS["reynolds"], xlim=(low[0], high[0]), ylim=(bottom, top))
-    figure.legend(loc="outside lower center", ncols=3)
-    finding = "unstable where shaded" if unstable else "stable throughout"
+    figure.legend(handles=patches + axes.get_legend_handles_labels()[0], loc="outside lower center", ncols=4)
     subject = "The middle shape's steady flow" if shape.size else "The steady flow"
     if shape.size:
-        axes.set_title("The marks are of other shapes.", fontsize="medium")
+        axes.set_title("Most marks are of other shapes.", fontsize="medium")
     figure.suptitle(f"{subject} in {surrogate.body.domain.words} is {finding}")
     return figure
 
