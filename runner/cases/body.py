@@ -64,6 +64,10 @@ class Body:
     def domain(self) -> Domain:
         return DOMAINS[self.domain_name]
 
+    def name_of(self, shapes: Array) -> str:
+        """What to call the shapes (..., parameters) with these values."""
+        return self.name if np.allclose(shapes, self.family.base_values, atol=1e-6) else f"Reshaped {self.name}"
+
     def grid(self, shape: Array) -> Grid:
         """The grid round the shape with these values, before it is turned."""
         return self.elements.grid.moved(self.morph, self.family.amplitudes(shape))

@@ -82,7 +82,7 @@ def _explain_config(error: BaseException) -> str:
     if isinstance(error, OverrideParseException):
         return f"Cannot read {error.override!r}. Write key=value, and lists as 'key=[1,2]'. See --help."
     if match := re.search(r"Ambiguous value for argument '(.*)'", text):
-        return f"{match[1]} has several values. Add -m to sweep over them, or write a range as [low,high]."
+        return f"{match[1]} has several values. Add -m to sweep over them, or put a range or a list in brackets."
     if match := re.search(r"Could not override '([^']*)'", text) or re.search(r" not in .*\s+full_key: (\S+)", text):
         return schema.unknown_key(match[1])
     if match := re.search(r"parameters\.(alpha|u_inf)\b", text):

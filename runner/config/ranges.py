@@ -66,7 +66,10 @@ def check_point(config: Config) -> None:
         if (value := getattr(config, name)) is None:
             continue
         if FAMILY_OF[name] != config.shape.name:
-            raise InputError(f"{name} is no parameter of shape={config.shape.name}. Add shape={FAMILY_OF[name]}.")
+            raise InputError(
+                f"{name} is no parameter of shape={config.shape.name}. Add shape={FAMILY_OF[name]}, or to check a "
+                "model's answer, the experiment that trained it."
+            )
         if name in SHAPE_LIMITS[config.shape.name]:
             _check_limits(name, (value, value))
         elif len(value) != config.shape.weights or not all(map(isfinite, value)):

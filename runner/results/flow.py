@@ -170,11 +170,11 @@ class Flow:
     def plot(self, path: str | Path | None = None) -> "Figure":
         """A matplotlib figure of the flow, which is saved if a path is given."""
         from runner.views.figures.flow import flow_figure
-        from runner.views.wording import accuracy_words
+        from runner.views.wording import accuracy_words, shape_words
 
-        figure = flow_figure(
-            self.field(), accuracy_words(self.total_error_estimate, self.mesh_error_estimate, self.stable)
-        )
+        field = self.field()
+        accuracy = accuracy_words(self.total_error_estimate, self.mesh_error_estimate, self.stable)
+        figure = flow_figure(field, accuracy + shape_words(self.shape_error))
         if path is not None:
             figure.savefig(path)
         return figure

@@ -6,9 +6,11 @@ import numpy as np
 
 from runner.cases.body import SHAPE_AXES
 from runner.cases.outlines.outline import load_outline
+from runner.cases.shapes.family import Family
 from runner.cases.shapes.fitting import Fitted, fit_shape
 from runner.cases.surrogate import Surrogate
 from runner.errors import InputError
+from runner.runtime.arrays import Array
 
 GREATEST_ERROR = 0.005  # in chords
 
@@ -16,7 +18,10 @@ GREATEST_ERROR = 0.005  # in chords
 def fit_airfoil(surrogate: Surrogate, airfoil: object, extrapolate: bool) -> Fitted:
     """The nearest shape within the trained range, or with `extrapolate` within twice that."""
     if not isinstance(airfoil, str | os.PathLike):
-        raise InputError("airfoil takes one name or path. For several, call solve for each.")
+        raise InputError(
+            f"airfoil takes one name or path, such as 'naca4412', and no {type(airfoil).__name__}. Save points to a "
+            "file first, and call solve once for each airfoil."
+        )
     outline, family, space = load_outline(os.fspath(airfoil)), surrogate.body.family, surrogate.reduced.space
     low, high = space.low[SHAPE_AXES], space.high[SHAPE_AXES]
     within = fit_shape(family, outline.boundary, low, high)
@@ -29,10 +34,16 @@ def fit_airfoil(surrogate: Surrogate, airfoil: object, extrapolate: bool) -> Fit
             return wider
         reason = "The family's shapes cannot follow it, even on twice the range. Train round a nearer airfoil."
         if wider.error <= GREATEST_ERROR:
-            at_an_end = np.isclose(within.values, [low, high], atol=1e-4).any(axis=0)
-            beyond = ", ".join(np.array(family.parameters)[at_an_end])
+            beyond = ", ".join(_too_narrow(family, wider.values, low, high))
             reason = f"It lies beyond the range of {beyond}. Train on a wider range, or round a nearer airfoil."
     raise InputError(
         f"{outline.name} is {within.error:.4f} chords from the nearest shape of this model, and {GREATEST_ERROR} is "
         f"allowed. {reason}"
     )
+
+
+def _too_narrow(family: Family, values: Array, low: Array, high: Array) -> list[str]:
+    """The parameters whose bounds would move this shape most. Without camber, its position moves nothing."""
+    clipped = values + np.diag(np.clip(values, low, high) - values)
+    moves = np.array([abs(family.polygon(each) - family.polygon(values)).max() for each in clipped])
+    return [name for name, move in zip(family.parameters, moves) if move >= moves.max() / 10]

@@ -59,10 +59,7 @@ def parse_query(surrogate: Surrogate, flow: dict[str, Any], shape: dict[str, Any
     defaults = {"viscosity": surrogate.viscosity, "chord": surrogate.chord}
     given = defaults | {name: value for name, value in flow.items() if value is not None}
     given |= shape_values(surrogate.body.family, shape)
-    try:
-        arrays = np.broadcast_arrays(*(np.asarray(values, dtype=float) for values in given.values()))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"A query takes numbers, or arrays whose shapes broadcast: {error}") from None
+    arrays = _broadcast({name: _numbers(name, values) for name, values in given.items()})
     columns = {name: values.flatten() for name, values in zip(given, arrays)}
     with np.errstate(all="ignore"):  # bad values are refused below
         to_speed = columns["viscosity"] / columns["chord"]
@@ -75,6 +72,22 @@ def parse_query(surrogate: Surrogate, flow: dict[str, Any], shape: dict[str, Any
         if name in flow or not finite:
             _check_column(query, name, values, positive=name in flow)
     return query
+
+
+def _numbers(name: str, value: Any) -> Array:
+    try:
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} takes numbers: {error}") from None
+
+
+def _broadcast(given: dict[str, Array]) -> tuple[Array, ...]:
+    try:
+        return np.broadcast_arrays(*given.values())
+    except ValueError:
+        first_of = {values.shape: name for name, values in reversed(given.items()) if values.ndim}
+        sizes = ", ".join(f"{name} {size}" for size, name in first_of.items())
+        raise InputError(f"These arrays do not broadcast: {sizes}. Give each one value, or one a query.") from None
 
 
 def _check_column(query: Query, name: str, values: Array, positive: bool) -> None:
@@ -111,10 +124,7 @@ def shape_values(family: Family, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _columns(name: str, value: Any, count: int) -> Any:
-    try:
-        array = np.asarray(value, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} takes numbers: {error}") from None
+    array = _numbers(name, value)
     if array.shape[-1:] != (count,):
-        raise InputError(f"{name} has the shape {array.shape}. Give {count} weights along its last axis.")
+        raise InputError(f"{name} is an array of size {array.shape}. Give {count} weights along its last axis.")
     return array.tolist() if array.ndim == 1 else np.moveaxis(array, -1, 0)

@@ -4,14 +4,19 @@ from collections.abc import Mapping
 from math import isfinite, nan
 
 from runner.results.flow import Flow
-from runner.views.wording import accuracy_words, percent
+from runner.views.wording import accuracy_words, percent, shape_words
 
 GRADES = (1e-3, "very good"), (1e-2, "good"), (5e-2, "rough"), (0.2, "poor")
 FINE = 2e-3  # a force error that is worth no advice
 FINE_FIELD = 1e-2  # the same for the velocity
+CORNERS = (
+    "Those are the worst of some points in the range. Where many parameters are at their bounds, the errors can be a "
+    "few times larger: read each flow's total_error_estimate."
+)
 
 
-def verdict(metrics: Mapping[str, float], domain: str, failure_remedy: str) -> str:
+def verdict(metrics: Mapping[str, float], domain: str, failure_remedy: str, axes: int) -> str:
+    """`axes` counts the parameters that are not fixed."""
     tested = "force_error_max" in metrics
     prefix = "" if tested else "train_"
     reduction, mesh = metrics[f"{prefix}force_error_max"], metrics.get("mesh_error_estimate_max")
@@ -24,6 +29,7 @@ def verdict(metrics: Mapping[str, float], domain: str, failure_remedy: str) -> s
         _grade(reduction, mesh, failures),
         _dominant(reduction, mesh, metrics[f"{prefix}velocity_error_max"], failure_remedy),
         "" if tested else "There were no test points, so the reduction's error may be larger between the snapshots.",
+        CORNERS * (axes > 2),
         f"At {failures} points it finds no solution, or one far from the snapshots. {failure_remedy}" * bool(failures),
         _rival(metrics),
         _stability(metrics.get("unstable_share")),
@@ -36,7 +42,7 @@ def flow_verdict(flow: Flow) -> str:
     """The same for one flow."""
     advice = " To lower the mesh error, use mesh=auto." * ((flow.mesh_error_estimate or 0) > FINE)
     words = accuracy_words(flow.total_error_estimate, flow.mesh_error_estimate, flow.stable)
-    return f"{words}{advice}\n{domain_note(flow.domain)}"
+    return f"{words}{advice}{shape_words(flow.shape_error)}\n{domain_note(flow.domain)}"
 
 
 def domain_note(domain: str) -> str:

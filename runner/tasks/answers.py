@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from runner.cases.shapes.family import Family
 from runner.errors import InputError
 from runner.results.flow import ESTIMATES, Flow
 from runner.results.model import Model, load_model
 from runner.results.named_shapes import fit_airfoil
+from runner.runtime.arrays import Array
 
 TOTALS = "total_error_estimate", "mesh_error_estimate"
 FIRST = "alpha", "u_inf", "cl", "cd", "cm", "converged", "extrapolated", "viscosity", "reynolds", *TOTALS, *ESTIMATES
@@ -29,6 +31,14 @@ class Subject:
     model: Model
     shape: dict[str, float]
     shape_error: float | None = None
+
+    @property
+    def family(self) -> Family:
+        return self.model.surrogate.body.family
+
+    def title(self, shapes: Array) -> str:
+        """Of answers for these shapes (n, parameters)."""
+        return self.label if self.shape else self.model.surrogate.body.name_of(shapes)
 
     def solve(self, keywords: dict[str, Any]) -> Flow:
         if twice := sorted(self.shape.keys() & keywords.keys()):

@@ -13,13 +13,14 @@ from runner.cases.queries.table import Queries, QueriesFile, open_queries
 from runner.errors import ConvergenceError, InputError, QueryError
 from runner.files.spreadsheet import write_csv_blocks
 from runner.results.model import Model
+from runner.results.shape_columns import check_unread_columns
 from runner.runtime.arrays import Array, Indices
 from runner.studies.verdict import domain_note
 from runner.tasks.answers import Subject, ordered_answers, warn_of_error, worst_error
 from runner.tasks.job import Job, Metrics
 from runner.views.figures.polars import DRAWN, MAX_DRAWN, polar_figure
 from runner.views.figures.style import plain, save
-from runner.views.wording import percent
+from runner.views.wording import counted, percent, shape_words
 
 POLAR_ANGLES = 31
 SPEEDS = {"u_inf", "reynolds"}
@@ -43,7 +44,7 @@ class _Tally:
     worst_total: float = 0.0
     samples: dict[str, list[dict[str, Array]]] = field(default_factory=dict)  # by subject
 
-    def add(self, label: str, answers: dict[str, Any], lines: Indices) -> None:
+    def add(self, subject: Subject, answers: dict[str, Any], lines: Indices) -> None:
         failed, outside = ~answers["converged"], answers["extrapolated"]
         if failed.any() and not self.failed:
             self.first_failed_line = int(lines[failed][0])
@@ -58,8 +59,9 @@ class _Tally:
         self.worst_total = np.fmax(self.worst_total, worst_error(answers, "total_error_estimate"))
         # Every nth row could fall in step with a grid of queries, so the rows are drawn by lot.
         drawn = np.random.default_rng(lines[0]).random(len(lines)) < MAX_DRAWN / self.count
-        columns = answers | {"unstable": unstable}
-        self.samples.setdefault(label, []).append({name: columns[name][drawn] for name in DRAWN})
+        shape = np.reshape([answers[name] for name in subject.family.parameters], (-1, len(lines))).T
+        columns = answers | {"unstable": unstable, "shape": shape}
+        self.samples.setdefault(subject.label, []).append({name: columns[name][drawn] for name in DRAWN})
 
     def sample(self, label: str) -> dict[str, Array]:
         return {name: np.concatenate([part[name] for part in self.samples[label]]) for name in DRAWN}
@@ -67,7 +69,7 @@ class _Tally:
     def accuracy(self) -> str:
         if self.without_total >= self.count - self.failed:
             return "The total error is unknown: it needs estimates, and a model that was trained with checks."
-        rest = f", and unknown for {self.without_total} answers" * bool(self.without_total)
+        rest = f", and unknown for {counted(self.without_total, 'answer')}" * bool(self.without_total)
         return f"The force's total error is up to about {percent(self.worst_total)}{rest}."
 
 
@@ -81,6 +83,8 @@ def answer_file(job: Job, subjects: list[Subject], keywords: dict[str, Any]) -> 
         path, further=list({name: 0 for subject in subjects for name in subject.model.parameters})
     ) as file:
         _check_given_once(file, keywords, path)
+        for subject in subjects:
+            check_unread_columns(subject.family, file.own, {*file.quantities, *keywords, *subject.shape})
 
         def blocks(subject: Subject) -> Iterator[tuple[Queries, dict[str, Any]]]:
             return ((queries, _answer(subject, queries, keywords, path)) for queries in file.blocks())
@@ -110,23 +114,22 @@ def _write(job: Job, subjects: list[Subject], blocks: Blocks, count: int) -> tup
     def rows() -> Iterator[dict[str, Any]]:
         for subject in subjects:
             for queries, answers in blocks(subject):
-                tally.add(subject.label, answers, queries.lines)
+                tally.add(subject, answers, queries.lines)
                 size = len(queries.lines)
                 texts = {"domain": [subject.model.domain] * size} | ({"model": [subject.label] * size} if names else {})
                 yield _with_own_columns({name: [None] * size for name in names} | answers | texts, queries.extra)
 
     write_csv_blocks(job.folder / "predictions.csv", rows())
     domains = list(dict.fromkeys(subject.model.domain for subject in subjects))
-    title = plain(subjects[0].label) if len(subjects) == 1 else "Polars"
+    samples = {label: tally.sample(label) for label in tally.samples}
+    title = plain(subjects[0].title(samples[subjects[0].label]["shape"])) if len(subjects) == 1 else "Polars"
     title += f", in {' and in '.join(DOMAINS[name].words for name in domains)}"
-    save(
-        polar_figure({label: tally.sample(label) for label in tally.samples}, title, tally.accuracy()),
-        job.folder / "polars.png",
-    )
+    misfit = shape_words(max(subject.shape_error or 0.0 for subject in subjects))
+    save(polar_figure(samples, title, tally.accuracy() + misfit), job.folder / "polars.png")
     _report(tally, subjects[0].model)
     metrics: Metrics = {"queries": tally.count, "newton_failures": tally.failed, "extrapolated": tally.extrapolated}
-    shedding = f" At {tally.unstable} points the flow is unstable: it sheds vortices." * bool(tally.unstable)
-    return metrics, "\n".join([tally.accuracy() + shedding, *map(domain_note, domains)])
+    shedding = f" At {counted(tally.unstable, 'point')} the flow is unstable: it sheds vortices." * bool(tally.unstable)
+    return metrics, "\n".join([tally.accuracy() + shedding + misfit, *map(domain_note, domains)])
 
 
 def _check_given_once(file: QueriesFile, keywords: dict[str, Any], path: Path) -> None:
@@ -166,6 +169,5 @@ def _report(tally: _Tally, model: Model) -> None:
         if tally.failed == tally.count:
             raise ConvergenceError(f"{fault} {model.failure_remedy}")
         log.warning("%s Their cells are empty. %s", fault, model.failure_remedy)
-    print(
-        f"predictions.csv has {tally.count - tally.failed} answers, {tally.answered_outside} of them by extrapolation."
-    )
+    answers = counted(tally.count - tally.failed, "answer")
+    print(f"predictions.csv has {answers}, {tally.answered_outside} of them by extrapolation.")

@@ -31,7 +31,7 @@ def run(job: Job) -> Metrics:
             metrics = metrics | {"greedy_estimate_max": worst, "greedy_estimate_mean": mean}
         job.write_metrics(metrics)
         tracked.tags |= {"airfoil_name": case.outline.name, "problem": case.key}
-        tracked.verdict = verdict(metrics, case.domain, study.model.failure_remedy)
+        tracked.verdict = verdict(metrics, case.domain, study.model.failure_remedy, len(case.space.free))
         with step("Tables and pictures"):
             write_study_files(job.folder, plan, study, assessment)
     if not job.sweep:

@@ -9,6 +9,7 @@ import numpy as np
 
 from runner.errors import InputError
 from runner.results.model import load_model
+from runner.results.shape_columns import check_unread_columns
 from runner.tracking.provenance import ROOT
 
 INPUTS = "alpha", "u_inf", "viscosity", "reynolds", "chord"
@@ -27,11 +28,12 @@ class TableModel:
         import pandas
 
         table = model_input if isinstance(model_input, Mapping) else pandas.DataFrame(model_input)
-        shapes = self._model.surrogate.body.family.groups
-        names = dict.fromkeys([*INPUTS, *self._model.parameters, *shapes])
+        family = self._model.surrogate.body.family
+        names = dict.fromkeys([*INPUTS, *self._model.parameters, *family.groups])
         query: dict[str, Any] = {name: _column(name, table[name]) for name in names if name in table}
         if not query:
             raise InputError(f"The input has none of the columns {', '.join(names)}. Give the query in those.")
+        check_unread_columns(family, [str(name) for name in table if name not in query], query)
         flow = self._model.solve(**query, estimate=self._model.has_estimate, **(params or {}))
         answers = {name: np.ravel(values) for name, values in flow.as_dict().items()}
         return pandas.DataFrame(answers, index=getattr(table, "index", None))

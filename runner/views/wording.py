@@ -8,6 +8,17 @@ def percent(share: float) -> str:
     return f"{float(f'{100 * share:.2g}'):.10f}".rstrip("0").rstrip(".") + "%"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def shape_words(error: float | None) -> str:
+    """What follows the estimates of a shape that was fitted to an airfoil, on a line of its own."""
+    if error is None or error < 5e-5:
+        return ""
+    return f"\nNo estimate covers the {error:.4f} chords between the airfoil and the shape that was fitted to it."
+
+
 def accuracy_words(total: float | None, mesh: float | None, stable: bool | None) -> str:
     """The estimates of one flow's force, which are None or NaN if they are not known, and its stability."""
     if mesh is None or isnan(mesh):

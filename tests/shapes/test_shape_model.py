@@ -9,6 +9,8 @@ import pytest
 import runner
 from runner.cases.outlines.outline import load_outline
 from runner.cases.outlines.polygon import signed_area
+from runner.studies.verdict import flow_verdict
+from runner.tracking.pyfunc import TableModel
 
 pytestmark = pytest.mark.xdist_group("shapes")
 
@@ -107,11 +109,38 @@ def test_an_airfoil_is_fitted_or_refused_with_the_reason(model, tmp_path):
         ({"upper": [-0.2, -0.2], "lower": [0.2, 0.2], "extrapolate": True}, "surfaces cross"),
         ({"thickness": 0.1}, "takes upper, lower"),
         ({"airfoil": "naca2412"}, "both set the shape"),
+        ({"airfoil": 2412, "upper": None, "lower": None}, "such as 'naca4412', and no int"),
+        ({"alpha": [0, 5], "upper": np.zeros((3, 2))}, r"broadcast: upper_1 \(3,\), alpha \(2,\)"),
     ],
 )
 def test_bad_shapes(model, change, message):
     with pytest.raises(runner.InputError, match=message):
         model.solve(**QUERY | change)
+
+
+def test_pictures_and_words_do_not_take_a_shape_for_another(model):
+    base, fitted = model.solve(7, reynolds=60), model.solve(7, reynolds=60, airfoil="naca3412")
+    assert base.plot().get_suptitle().startswith("NACA 2412 at") and "fitted" not in flow_verdict(base)
+    assert fitted.plot().get_suptitle().startswith("Reshaped NACA 2412 at")
+    for text in flow_verdict(fitted), fitted.plot().get_suptitle():
+        assert f"No estimate covers the {fitted.shape_error:.4f} chords" in text
+
+
+def test_a_column_that_seems_to_set_the_shape_is_not_passed_over(model, folder, caplog):
+    table, point = TableModel(str(folder / "model.npz")), {"alpha": [7], "reynolds": [60]}
+    with pytest.raises(runner.InputError, match=r"'Airfoil name' does not set the shape.*upper_1 to upper_2"):
+        table.predict(point | {"Airfoil name": ["naca4412"]})
+    answers = table.predict(
+        point | {"airfoil": ["mine"], "upper_1": [0.02], "uper_2": [0], "lower_9": [0], "power": [3]}
+    )
+    assert answers["cl"][0] == pytest.approx(model.solve(7, reynolds=60, upper_1=0.02).cl)
+    assert [record.args[0] for record in caplog.records if record.levelname == "WARNING"] == ["uper_2", "lower_9"]
+
+    (folder / "named.csv").write_text("airfoil,alpha,Re\nnaca4412,7,60\n")
+    with pytest.raises(runner.RunnerError, match="'airfoil' does not set the shape"):
+        runner.run(
+            "task=predict", f"model={folder / 'model.npz'}", f"queries={folder / 'named.csv'}", f"output_dir={folder}"
+        )
 
 
 def test_no_random_design_beats_the_optimum(model):
@@ -168,6 +197,8 @@ def test_three_axes_through_the_command_line(tmp_path):
     assert sorted({float(row["thickness"]) for row in rows}) == [0.06, 0.18]
     flow = study.model.solve(5, 4, thickness=0.1)
     assert flow.stable and 0 < flow.mesh_error_estimate < flow.total_error_estimate
+    with pytest.raises(runner.InputError, match=r"beyond the range of thickness\."):
+        study.model.solve(5, 4, airfoil="naca2422")
     assert study.metrics["velocity_error_mean"] < 0.1
     assert 1 / 3 < study.metrics["effectivity_min"] < study.metrics["effectivity_max"] < 3
 

@@ -28,5 +28,10 @@ GOOD = {
     ],
 )
 def test_the_verdict_follows_the_figures(changes, phrases):
-    text = verdict({name: value for name, value in (GOOD | changes).items() if value is not None}, "paper", "Raise M.")
+    metrics = {name: value for name, value in (GOOD | changes).items() if value is not None}
+    text = verdict(metrics, "paper", "Raise M.", axes=2)
     assert [phrase for phrase in phrases if phrase not in text] == []
+
+
+def test_a_verdict_on_many_axes_does_not_vouch_for_the_corners():
+    assert ["at their bounds" in verdict(GOOD, "paper", "Raise M.", axes) for axes in (2, 18)] == [False, True]

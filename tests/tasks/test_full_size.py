@@ -206,6 +206,19 @@ def test_a_design_that_presses_against_the_stability_limit_is_stable(shapes):
     assert "the flow must be stable" in best.bounds and best.verified[0].stable and not best.warnings
 
 
+def test_the_total_estimate_follows_the_error_into_the_corners(shapes, tmp_path):
+    model, errors, estimates = load_model(shapes[0] / "model.npz"), [], []
+    corners = [*np.random.default_rng(28).choice([-0.08, 0.08], (16, 16)), *np.full((4, 16), 0.08)]
+    for i, weights in enumerate(corners):
+        flow = model.solve((-5, 15)[i % 2], reynolds=(20, 300)[i // 2 % 2], upper=weights[:8], lower=weights[8:])
+        np.savetxt(file := tmp_path / "shape.dat", flow.outline)
+        true = solve(airfoil=file, domain="free_air", alpha=flow.alpha, reynolds=flow.reynolds, checks=False)
+        errors.append(abs(complex(flow.cd, flow.cl) / complex(true.cd, true.cl) - 1))
+        estimates.append(flow.total_error_estimate)
+    print(max(errors), min(np.divide(estimates, errors)))
+    assert max(errors) < 5e-3 and min(np.divide(estimates, errors)) > 1 / 3
+
+
 def test_the_mlflow_model_takes_shapes(shapes):
     import mlflow.pyfunc
     import pandas

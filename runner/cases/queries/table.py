@@ -41,7 +41,7 @@ class Queries:
 class QueriesFile:
     """A file that has been checked to its end, and is then read in blocks.
 
-    `quantities` are those that it gives, and `count` is the number of its queries.
+    `quantities` are those that it gives, `own` are its other columns, and `count` is the number of its queries.
     """
 
     def __init__(self, text: TextFile, further: Sequence[str]) -> None:
@@ -56,12 +56,12 @@ class QueriesFile:
         self.count, filled = self._check_rows()
         names, used = self._header.cells, self._header.columns.values()
         own = [i for i, name in enumerate(names) if i not in used and (name or i in filled)]
-        self._own = dict(zip(unique_names([names[i] or f"column_{i + 1}" for i in own]), own))
+        self.own = dict(zip(unique_names([names[i] or f"column_{i + 1}" for i in own]), own))
         self._log_reading()
 
     def blocks(self) -> Iterator[Queries]:
         for lines, columns in self._cell_blocks(summaries=[]):
-            extra = {name: list(columns[i]) for name, i in self._own.items()}
+            extra = {name: list(columns[i]) for name, i in self.own.items()}
             yield Queries(self._values(lines, columns), np.array(lines), extra)
 
     def _find_unit_row(self) -> Record | None:
@@ -121,15 +121,15 @@ class QueriesFile:
             for name, column in header.columns.items()
         ]
         log.info("Used: %s.", "; ".join(sources) if header.line else "the file's one column, as alpha in degrees")
-        if self._own:
-            log.info("Only copied: %s.", ", ".join(map(repr, self._own)))
+        if self.own:
+            log.info("Only copied: %s.", ", ".join(map(repr, self.own)))
         if is_polar(header):
             log.info("Only the angles of this polar are used, not the Reynolds number above its table.")
         if self._summaries:
             log.warning("Skipped the totals or averages on line %s.", ", ".join(map(str, self._summaries[:20])))
         speeds = {"u_inf", "reynolds"}
         given = {*self.quantities, *(speeds if speeds & set(self.quantities) else ())}
-        for column in self._own:
+        for column in self.own:
             for name in sorted(set(resembled(column, self._known)) - given):
                 log.warning("The column %r is copied and not read. Name it %s if it is that.", column, name)
 

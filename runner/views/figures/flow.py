@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator
 from scipy.integrate import cumulative_trapezoid
 
+from runner.cases.body import SHAPE_AXES
 from runner.cases.fields import FlowField
 from runner.views.figures.style import BODY, panels, plain, styled
 
@@ -13,7 +14,7 @@ WINDOW = {"xlim": (-1.2, 2.6), "ylim": (-1.15, 1.15), "aspect": "equal", "xticks
 
 def title_of(field: FlowField) -> str:
     point = rf"$\alpha$ = {field.alpha:.4g}°, Reynolds number {field.reynolds:.4g}"
-    return f"{plain(field.body.name)} at {point}, in {field.body.domain.words}"
+    return f"{plain(field.body.name_of(field.point[SHAPE_AXES]))} at {point}, in {field.body.domain.words}"
 
 
 @styled

@@ -11,7 +11,8 @@ from runner.runtime.arrays import Array
 from runner.views.figures.style import COLOURS, panels, plain, styled
 
 MAX_DRAWN = 20_000
-DRAWN = "alpha", "reynolds", "cl", "cd", "cm", "extrapolated", "total_error_estimate", "unstable"
+NUMBERS = "alpha", "reynolds", "cl", "cd", "cm", "extrapolated", "total_error_estimate", "unstable"
+DRAWN = *NUMBERS, "shape"
 LABELS = {"alpha": r"$\alpha$ (degrees)", "cl": "$c_l$", "cd": "$c_d$", "cm": "$c_m$"}
 PAIRS = ("alpha", "cl"), ("alpha", "cd"), ("alpha", "cm"), ("cd", "cl")
 MARKS: dict[str, dict[str, Any]] = {
@@ -19,12 +20,15 @@ MARKS: dict[str, dict[str, Any]] = {
     "extrapolated": {"marker": "x", "label": "extrapolated"},
 }
 
-Table = Mapping[str, Array]  # with the columns DRAWN
+Table = Mapping[str, Array]  # with the columns DRAWN. That of "shape" is (rows, parameters)
 
 
 @styled
 def polar_figure(tables: Mapping[str, Table], title: str, caption: str) -> Figure:
-    """A curve for each table and each of a few Reynolds numbers, in a band of its total error, or else dots."""
+    """A curve for each table and each of a few Reynolds numbers, in a band of its total error.
+
+    Many Reynolds numbers, or several shapes in one table, are drawn as dots.
+    """
     figure, grid = panels(2, 2, 8, 6.6)
     curves = {
         ", ".join([plain(name)] * (len(tables) > 1) + [f"Re = {number:.4g}"]): _rows(
@@ -33,8 +37,10 @@ def polar_figure(tables: Mapping[str, Table], title: str, caption: str) -> Figur
         for name, table in tables.items()
         for number in np.unique(table["reynolds"].round(9))[: 2 * len(COLOURS) + 1]
     }
-    everything = {name: np.concatenate([table[name] for table in tables.values()]) for name in DRAWN}
-    handles = _curves(grid, curves) if len(curves) <= max(len(COLOURS), len(tables)) else _dots(figure, grid, tables)
+    everything = {name: np.concatenate([table[name] for table in tables.values()]) for name in NUMBERS}
+    few = len(curves) <= max(len(COLOURS), len(tables))
+    one_shape_each = all((table["shape"] == table["shape"][:1]).all() for table in tables.values())
+    handles = _curves(grid, curves) if few and one_shape_each else _dots(figure, grid, tables)
     for axes, (x, y) in zip(grid.flat, PAIRS):
         for name, look in MARKS.items():
             axes.plot(everything[x][everything[name]], everything[y][everything[name]], color="k", linestyle="", **look)
