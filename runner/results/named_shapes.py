@@ -44,6 +44,6 @@ def fit_airfoil(surrogate: Surrogate, airfoil: object, extrapolate: bool) -> Fit
 
 def _too_narrow(family: Family, values: Array, low: Array, high: Array) -> list[str]:
     """The parameters whose bounds would move this shape most. Without camber, its position moves nothing."""
-    clipped = values + np.diag(np.clip(values, low, high) - values)
-    moves = np.array([abs(family.polygon(each) - family.polygon(values)).max() for each in clipped])
+    polygon, clipped = family.polygon(values), values + np.diag(np.clip(values, low, high) - values)
+    moves = np.array([abs(family.polygon(each) - polygon).max() for each in clipped])
     return [name for name, move in zip(family.parameters, moves) if move >= moves.max() / 10]

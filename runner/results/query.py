@@ -59,7 +59,7 @@ def parse_query(surrogate: Surrogate, flow: dict[str, Any], shape: dict[str, Any
     defaults = {"viscosity": surrogate.viscosity, "chord": surrogate.chord}
     given = defaults | {name: value for name, value in flow.items() if value is not None}
     given |= shape_values(surrogate.body.family, shape)
-    arrays = _broadcast({name: _numbers(name, values) for name, values in given.items()})
+    arrays = _broadcast({name: as_numbers(name, values) for name, values in given.items()})
     columns = {name: values.flatten() for name, values in zip(given, arrays)}
     with np.errstate(all="ignore"):  # bad values are refused below
         to_speed = columns["viscosity"] / columns["chord"]
@@ -74,7 +74,8 @@ def parse_query(surrogate: Surrogate, flow: dict[str, Any], shape: dict[str, Any
     return query
 
 
-def _numbers(name: str, value: Any) -> Array:
+def as_numbers(name: str, value: Any) -> Array:
+    """The value of the argument `name` as floats, or an InputError."""
     try:
         return np.asarray(value, dtype=float)
     except (TypeError, ValueError) as error:
@@ -124,7 +125,7 @@ def shape_values(family: Family, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _columns(name: str, value: Any, count: int) -> Any:
-    array = _numbers(name, value)
+    array = as_numbers(name, value)
     if array.shape[-1:] != (count,):
         raise InputError(f"{name} is an array of size {array.shape}. Give {count} weights along its last axis.")
     return array.tolist() if array.ndim == 1 else np.moveaxis(array, -1, 0)

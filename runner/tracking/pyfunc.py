@@ -9,6 +9,7 @@ import numpy as np
 
 from runner.errors import InputError
 from runner.results.model import load_model
+from runner.results.query import as_numbers
 from runner.results.shape_columns import check_unread_columns
 from runner.tracking.provenance import ROOT
 
@@ -41,10 +42,7 @@ class TableModel:
 
 def _column(name: str, values: Any) -> Any:
     """A column whose cells are lists, as shape weights are, gets a second axis."""
-    try:
-        return np.asarray(values.tolist() if hasattr(values, "tolist") else values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} takes numbers: {error}") from None
+    return as_numbers(name, values.tolist() if hasattr(values, "tolist") else values)
 
 
 def _load_pyfunc(path: str) -> TableModel:

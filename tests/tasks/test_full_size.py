@@ -139,12 +139,15 @@ def shape_queries(count):
     return [{"alpha": p[0], "reynolds": p[1], "upper": p[2:10], "lower": p[10:]} for p in points]
 
 
+def force_error_on_a_fresh_mesh(flow, folder):
+    np.savetxt(file := folder / "shape.dat", flow.outline)
+    true = solve(airfoil=file, domain="free_air", alpha=flow.alpha, reynolds=flow.reynolds, checks=False)
+    return abs(complex(flow.cd, flow.cl) / complex(true.cd, true.cl) - 1)
+
+
 def test_a_shape_that_is_meshed_afresh_has_the_models_forces(shapes, tmp_path):
-    model, misses = load_model(shapes[0] / "model.npz"), []
-    for query in shape_queries(8):
-        np.savetxt(file := tmp_path / "shape.dat", (flow := model.solve(**query)).outline)
-        true = solve(airfoil=file, domain="free_air", alpha=flow.alpha, reynolds=flow.reynolds, checks=False)
-        misses.append(abs(complex(flow.cd, flow.cl) / complex(true.cd, true.cl) - 1))
+    model = load_model(shapes[0] / "model.npz")
+    misses = [force_error_on_a_fresh_mesh(model.solve(**query), tmp_path) for query in shape_queries(8)]
     print(misses)
     assert max(misses) < 1e-3
 
@@ -211,9 +214,7 @@ def test_the_total_estimate_follows_the_error_into_the_corners(shapes, tmp_path)
     corners = [*np.random.default_rng(28).choice([-0.08, 0.08], (16, 16)), *np.full((4, 16), 0.08)]
     for i, weights in enumerate(corners):
         flow = model.solve((-5, 15)[i % 2], reynolds=(20, 300)[i // 2 % 2], upper=weights[:8], lower=weights[8:])
-        np.savetxt(file := tmp_path / "shape.dat", flow.outline)
-        true = solve(airfoil=file, domain="free_air", alpha=flow.alpha, reynolds=flow.reynolds, checks=False)
-        errors.append(abs(complex(flow.cd, flow.cl) / complex(true.cd, true.cl) - 1))
+        errors.append(force_error_on_a_fresh_mesh(flow, tmp_path))
         estimates.append(flow.total_error_estimate)
     print(max(errors), min(np.divide(estimates, errors)))
     assert max(errors) < 5e-3 and min(np.divide(estimates, errors)) > 1 / 3
