@@ -14,8 +14,8 @@ from runner.config import schema
 from runner.config.composition import compose_keywords
 from runner.config.relevance import idle_keys
 from runner.config.settings import check
-from runner.results.flow import Flow
-from runner.results.model import Model
+from runner.results.airfoil.flow import Flow
+from runner.results.airfoil.model import Model
 from runner.studies.single import plan_solve
 from runner.studies.study import conduct, plan_study
 from runner.tasks import cores

@@ -4,7 +4,7 @@ The physical position is X = R(phi theta(t, s)) z(t, s). A velocity with the con
 u = (a X_t + b X_s) / det, and the residual's density is det (grad u : grad v + Re (u . grad u) . v).
 The density does not change when X is turned rigidly, so theta is taken as 0 at the point itself.
 
-`python -m symbolic.pointwise > runner/online/pointwise.py` writes the source that the solvers use.
+`python -m symbolic.pointwise > runner/fem/ogrid/pointwise.py` writes the source that the solvers use.
 """
 
 from functools import cache

@@ -8,24 +8,24 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")  # tests run side by side
 
 import pytest
 
-from runner.cases.airfoil import AirfoilCase
-from runner.cases.body import parameter_space
-from runner.cases.meshing import MeshSpec
-from runner.cases.outlines.outline import load_outline
-from runner.cases.rotation import PAPER_PROFILE, Rotation
-from runner.cases.shapes.family import Rigid
-from runner.cases.surrogate import Surrogate
-from runner.hifi.adjoints import solve_adjoints
-from runner.hifi.equations import Discretization, Equations
-from runner.hifi.solver import FlowSolver
+from runner.cases.airfoil.body import parameter_space
+from runner.cases.airfoil.case import AirfoilCase
+from runner.cases.airfoil.meshing import MeshSpec
+from runner.cases.airfoil.outlines.outline import load_outline
+from runner.cases.airfoil.rotation import PAPER_PROFILE, Rotation
+from runner.cases.airfoil.shapes.family import Rigid
+from runner.cases.airfoil.surrogate import Surrogate
+from runner.fem.adjoints import solve_adjoints
+from runner.fem.ogrid.discretization import Discretization, Equations
+from runner.fem.solver import FlowSolver
 from runner.offline.bases import Separate
 from runner.offline.ensemble import Ensemble
 from runner.offline.operators import Affine
 from runner.offline.sampling import tensor_samples
-from runner.offline.sizes import Sizing
 from runner.offline.solvers import SOLVERS
 from runner.offline.training import Method, train
-from runner.results.model import Model
+from runner.results.airfoil.model import Model
+from runner.sizes import Sizing
 
 PAPER = Rotation(*PAPER_PROFILE)
 

@@ -1,1 +1,1 @@
-"""What is solved: the body, its grid and map, the meaning of each parameter, and the names of the outputs."""
+"""What is solved. Each kind of flow is a package that implements `runner.fem.case.Case`."""

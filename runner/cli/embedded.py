@@ -17,7 +17,7 @@ from runner import errors
 from runner.errors import InputError, RunnerError
 
 if TYPE_CHECKING:
-    from runner.results.model import Model
+    from runner.results.airfoil.model import Model
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Result:
     @cached_property
     def model(self) -> "Model | None":
         """The model that the task made, or None. It is read when first asked for."""
-        from runner.results.model import load_model
+        from runner.results.airfoil.model import load_model
 
         return load_model(self.model_file) if self.model_file else None
 

@@ -6,8 +6,8 @@ from typing import Any
 from runner.config import limits
 from runner.config.schema import Config
 from runner.errors import InputError, MalformedSetting, Unworkable
-from runner.offline.sizes import MAX_MODES, Sizing, extra_modes
 from runner.offline.solvers import SOLVERS, Block
+from runner.sizes import MAX_MODES, Sizing, extra_modes
 
 DEFAULT_MODES, DEFAULT_POINTS = 50, 15
 MANY_AXES = 3

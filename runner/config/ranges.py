@@ -3,7 +3,7 @@
 from math import inf, isfinite
 from typing import Any
 
-from runner.cases.body import MAX_ANGLE, Range
+from runner.cases.airfoil.body import MAX_ANGLE, Range
 from runner.config import limits
 from runner.config.schema import SHAPE_KEYS, Config
 from runner.errors import InputError, MalformedSetting

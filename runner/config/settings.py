@@ -7,15 +7,15 @@ from typing import Any, cast
 
 from omegaconf import DictConfig, OmegaConf
 
-from runner.cases.design.duty import OBJECTIVES
-from runner.cases.domains import DOMAINS
+from runner.cases.airfoil.domains import DOMAINS
 from runner.config import limits, schema
 from runner.config.method import check_method, whole_number
 from runner.config.ranges import SHAPE_LIMITS, check_point, check_ranges
 from runner.config.schema import SHAPE_KEYS, Config
+from runner.design.duty import OBJECTIVES
 from runner.errors import InputError, Unworkable
-from runner.offline.sizes import MAX_MODES
 from runner.offline.solvers import SOLVERS
+from runner.sizes import MAX_MODES
 
 __all__ = ["Unworkable", "check"]
 

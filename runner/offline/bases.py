@@ -8,13 +8,13 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy import sparse
 
-from runner.hifi.formulations import symmetric_solver
-from runner.hifi.spaces import GRADIENT
+from runner.fem.ogrid.formulations import symmetric_solver
+from runner.fem.ogrid.spaces import GRADIENT
 from runner.linalg.pod import Decomposition, decompose, orthonormalise
 from runner.offline.ensemble import WEIGHTINGS, Ensemble, norms
-from runner.offline.sizes import Sizes
-from runner.online.parameters import PHI
+from runner.parameters import PHI
 from runner.runtime.arrays import Array
+from runner.sizes import Sizes
 
 LIMIT = 240  # modes of each field that are kept
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from runner.errors import ConvergenceError, InputError
-from runner.hifi.problem import Case
+from runner.execution.pool import Workshop
+from runner.fem.ogrid.problem import Case
 from runner.offline.mesh_error import fit_mesh_error
 from runner.offline.stability_limit import StabilityLimit, find_stability_limit
-from runner.offline.workshop import Workshop
 from runner.online.fits import KernelFit
 
 T = TypeVar("T")

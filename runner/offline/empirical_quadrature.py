@@ -13,26 +13,26 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_limits
 
-from runner.files.cache import Stages
-from runner.hifi.assembly import theta_jets
-from runner.hifi.equations import Discretization, Equations
-from runner.hifi.formulations import symmetric_solver
+from runner.execution.cache import Stages
+from runner.fem.ogrid import rule_kernels
+from runner.fem.ogrid.assembly import theta_jets
+from runner.fem.ogrid.discretization import Discretization, Equations
+from runner.fem.ogrid.formulations import symmetric_solver
+from runner.fem.ogrid.rule_kernels import SOLENOIDAL
 from runner.linalg.sparse_weights import ROUNDS, sparse_weights
 from runner.offline.bases import Bases
 from runner.offline.ensemble import Ensemble
-from runner.offline.force_tests import TestFields
 from runner.offline.inverse_fit import fit_inverse
 from runner.offline.operators import Ingredients, Solvers
+from runner.offline.output_tests import TestFields
 from runner.offline.reduction import Layout, Reduction, reduce
-from runner.offline.sizes import Sizes, extra_modes
-from runner.online import rule_kernels
 from runner.online.estimator import MEASURED_FORCES
-from runner.online.parameters import AMPLITUDES
 from runner.online.quadrature import QuadratureSolver
-from runner.online.rule_kernels import SOLENOIDAL
 from runner.online.rules import PlacedRule, Rule
+from runner.parameters import AMPLITUDES
 from runner.runtime.arrays import Array, Indices
 from runner.runtime.progress import stage
+from runner.sizes import Sizes, extra_modes
 from runner.splines.basis import JET_ORDERS
 from runner.splines.grid import Grid
 

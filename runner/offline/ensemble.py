@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from runner.execution.pool import Work, Workshop, point_key
+from runner.fem.adjoints import Adjoints, solve_adjoints
+from runner.fem.ogrid.discretization import Discretization, Equations, discretize
+from runner.fem.ogrid.problem import Case
+from runner.fem.solver import FlowSolver, Snapshot
 from runner.files.keys import content_key
-from runner.hifi.adjoints import Adjoints, solve_adjoints
-from runner.hifi.equations import Discretization, Equations, discretize
-from runner.hifi.problem import Case
-from runner.hifi.solver import FlowSolver, Snapshot
 from runner.offline.sampling import Samples
-from runner.offline.workshop import Work, Workshop, point_key
-from runner.online.parameters import REYNOLDS
+from runner.parameters import REYNOLDS
 from runner.runtime.arrays import Array
 
 

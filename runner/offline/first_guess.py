@@ -11,8 +11,8 @@ from runner.offline.sampling import lattice
 from runner.online.affine import AffineSolver, FirstGuess
 from runner.online.kernels import MAX_DEGREE
 from runner.online.newton import Iteration
-from runner.online.parameters import PHI, REYNOLDS
 from runner.online.system import AtPoint
+from runner.parameters import PHI, REYNOLDS
 from runner.runtime.arrays import Array
 
 START = {1: (16,), 2: (16, 12), 3: (10, 8, 8)}  # the degrees of the first series, by the number of free axes

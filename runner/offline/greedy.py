@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from runner.hifi.problem import Case
+from runner.execution.pool import Workshop
+from runner.fem.ogrid.problem import Case
 from runner.offline.ensemble import Ensemble, solve_ensembles
 from runner.offline.operators import Affine
 from runner.offline.sampling import Samples, lattice, sobol_unit
-from runner.offline.sizes import Sizing
 from runner.offline.training import Method, train
-from runner.offline.workshop import Workshop
 from runner.runtime.arrays import Array
+from runner.sizes import Sizing
 
 BATCH = 8  # fixed, so that the result does not depend on the number of workers
 ON_AN_AXIS, SCATTERED = 28, 1024  # candidates, for up to two axes and for more

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from runner.hifi.problem import Case
-from runner.hifi.solver import FlowSolver
+from runner.execution.pool import Work, Workshop
+from runner.fem.ogrid.problem import Case
+from runner.fem.solver import FlowSolver
 from runner.offline.fitting import fit_kernel
 from runner.offline.sampling import chebyshev_samples, sobol_samples
-from runner.offline.workshop import Work, Workshop
 from runner.online.estimator import MEASURED_FORCES
 from runner.online.fits import KernelFit
 from runner.runtime.arrays import Array

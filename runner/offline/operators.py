@@ -7,18 +7,18 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from runner.files.cache import Stages
+from runner.execution.cache import Stages
 from runner.offline.bases import Bases
 from runner.offline.ensemble import Ensemble
 from runner.offline.first_guess import exact_guess, rough_guess
-from runner.offline.force_tests import TestFields
+from runner.offline.output_tests import TestFields
 from runner.offline.reduction import Layout, Reduction, reduce
-from runner.offline.sizes import Sizes, extra_modes, projected_modes
 from runner.offline.solvers import SolverKind
 from runner.online.affine import AffineSolver, FirstGuess
 from runner.online.fits import KernelFit
 from runner.online.solver import Solver
 from runner.online.system import ReducedSystem
+from runner.sizes import Sizes, extra_modes, projected_modes
 
 
 class Ingredients(NamedTuple):

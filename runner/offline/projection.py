@@ -9,7 +9,7 @@ from time import perf_counter
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from runner.hifi.spaces import Spaces
+from runner.fem.ogrid.spaces import Spaces
 from runner.offline.pairs import convected_pairs
 from runner.online.system import Form, pair_count
 from runner.runtime.arrays import Array

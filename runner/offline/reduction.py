@@ -8,10 +8,10 @@ from runner.linalg.subspaces import inf_sup_constant, principal_angle
 from runner.offline.bases import Bases
 from runner.offline.ensemble import Ensemble
 from runner.offline.projection import Projection, project
-from runner.offline.sizes import Sizes
-from runner.online.parameters import PHI
 from runner.online.system import Form, Momentum
+from runner.parameters import PHI
 from runner.runtime.arrays import Array, Indices
+from runner.sizes import Sizes
 from symbolic.affine import affine_forms
 
 ANGLES = 15

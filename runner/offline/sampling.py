@@ -6,8 +6,8 @@ from functools import reduce
 
 import numpy as np
 
-from runner.hifi.problem import Case
-from runner.online.parameters import ParameterSpace
+from runner.fem.ogrid.problem import Case
+from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 from runner.splines.basis import gauss_rule
 

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, ClassVar
 
 from runner.errors import StabilityError, Unworkable
-from runner.offline.sizes import Sizes, Sizing, extra_modes
+from runner.sizes import Sizes, Sizing, extra_modes
 
 if TYPE_CHECKING:
     from runner.offline.reduction import Reduction

@@ -11,16 +11,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from runner.hifi.eigenvalues import Mode, leading_mode
-from runner.hifi.equations import Equations
-from runner.hifi.onset import OVERSHOOT, Onset, find_onset
-from runner.hifi.problem import Case
-from runner.hifi.solver import FlowSolver
+from runner.execution.pool import Work, Workshop
+from runner.fem.eigenvalues import Mode, leading_mode
+from runner.fem.ogrid.discretization import Equations
+from runner.fem.ogrid.problem import Case
+from runner.fem.onset import OVERSHOOT, Onset, find_onset
+from runner.fem.solver import FlowSolver
 from runner.offline.bounded_process import fit_process
 from runner.offline.sampling import sobol_unit
-from runner.offline.workshop import Work, Workshop
 from runner.online.fits import KernelFit
-from runner.online.parameters import PHI, REYNOLDS, ParameterSpace
+from runner.parameters import PHI, REYNOLDS, ParameterSpace
 from runner.runtime.arrays import Array
 
 TOLERANCE = 0.03  # of an onset

@@ -5,21 +5,21 @@ from time import perf_counter
 
 import numpy as np
 
-from runner.files.cache import UNCACHED, Stages
-from runner.hifi.adjoints import Adjoints
+from runner.execution.cache import UNCACHED, Stages
+from runner.fem.adjoints import Adjoints
 from runner.linalg.pod import expected_errors
 from runner.offline.bases import Bases, Construction, Separate, build_bases
 from runner.offline.ensemble import Ensemble
 from runner.offline.estimation import build_estimator
 from runner.offline.fitting import fit_kernel
-from runner.offline.force_tests import build_force_tests
 from runner.offline.operators import Affine, Ingredients, Operators
+from runner.offline.output_tests import build_force_tests
 from runner.offline.reduction import Reduction
-from runner.offline.sizes import Sizes, Sizing
 from runner.offline.solvers import Block, SolverKind
 from runner.online.fits import KernelFit
 from runner.online.model import ReducedModel
 from runner.online.solver import Solver
+from runner.sizes import Sizes, Sizing
 
 
 @dataclass(frozen=True)

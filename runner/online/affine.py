@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from runner.online import kernels
-from runner.online.force_tests import ForceTests
 from runner.online.newton import TOLERANCE, Iteration
-from runner.online.parameters import AMPLITUDES, PHI, REYNOLDS, ROUND_OFF, Controls, ParameterSpace
+from runner.online.output_tests import ForceTests
 from runner.online.system import AtPoint, Momentum, ReducedSystem
+from runner.parameters import AMPLITUDES, PHI, REYNOLDS, ROUND_OFF, Controls, ParameterSpace
 from runner.runtime.arrays import Array
 from runner.runtime.threads import for_each
 

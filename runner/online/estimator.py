@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from runner.online import kernels
-from runner.online.parameters import ParameterSpace
 from runner.online.solver import Solver
+from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 from runner.runtime.compilation import compiled
 

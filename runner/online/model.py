@@ -7,8 +7,8 @@ import numpy as np
 from runner.online.estimator import Estimator
 from runner.online.fits import KernelFit
 from runner.online.kernels import unit_coordinates
-from runner.online.parameters import ParameterSpace
 from runner.online.solver import Solver
+from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 
 STRAY = 0.5  # a relative distance from the snapshots at which a solution is another flow

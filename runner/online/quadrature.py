@@ -6,14 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
+from runner.fem.ogrid import rule_kernels
 from runner.linalg.dense import SmallFactors
-from runner.online import rule_kernels
 from runner.online.fits import KernelFit
-from runner.online.force_tests import ForceTests
 from runner.online.kernels import unit_coordinates
 from runner.online.newton import Iteration
-from runner.online.parameters import AMPLITUDES, Controls, ParameterSpace
+from runner.online.output_tests import ForceTests
 from runner.online.rules import PlacedRule, Rule, combine, integrate
+from runner.parameters import AMPLITUDES, Controls, ParameterSpace
 from runner.runtime.arrays import Array
 from runner.runtime.threads import for_each
 

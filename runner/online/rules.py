@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from runner.fem.ogrid import rule_kernels
+from runner.fem.ogrid.point_rows import fill_frames
+from runner.fem.ogrid.rule_kernels import SOLENOIDAL
 from runner.linalg.products import accumulate, combinations, inner_products
-from runner.online import rule_kernels
-from runner.online.parameters import AMPLITUDES, PHI, REYNOLDS
-from runner.online.point_rows import fill_frames
-from runner.online.rule_kernels import SOLENOIDAL
+from runner.parameters import AMPLITUDES, PHI, REYNOLDS
 from runner.runtime.arrays import Array
 
 

@@ -3,25 +3,25 @@
 import json
 from pathlib import Path
 
-from runner.cases.body import AirfoilControls, Body
-from runner.cases.rotation import Rotation
-from runner.cases.shapes.family import Rigid
-from runner.cases.shapes.kulfan import Kulfan
-from runner.cases.shapes.naca import Naca
-from runner.cases.surrogate import Surrogate
+from runner.cases.airfoil.body import AirfoilControls, Body
+from runner.cases.airfoil.rotation import Rotation
+from runner.cases.airfoil.shapes.family import Rigid
+from runner.cases.airfoil.shapes.kulfan import Kulfan
+from runner.cases.airfoil.shapes.naca import Naca
+from runner.cases.airfoil.surrogate import Surrogate
 from runner.errors import ModelFileError
 from runner.files.archive import DamagedArchive, NewerArchive, read_entries, write_entries
 from runner.files.schema import ARRAY, FLAG, JSON, NUMBER, TEXT, Entries, Maybe, OneOf, Plain, Record
 from runner.online.affine import AffineSolver, FirstGuess
 from runner.online.estimator import Estimator
 from runner.online.fits import KernelFit
-from runner.online.force_tests import ForceTests
 from runner.online.model import ReducedModel
-from runner.online.parameters import Axis, ParameterSpace
+from runner.online.output_tests import ForceTests
 from runner.online.quadrature import InverseFit, QuadratureSolver
 from runner.online.rules import Rule
 from runner.online.system import Form, Momentum, ReducedSystem
-from runner.results.version_1 import from_version_1
+from runner.parameters import Axis, ParameterSpace
+from runner.results.airfoil.version_1 import from_version_1
 from runner.splines.basis import LineBasis, TensorBasis
 from runner.splines.elements import Elements
 from runner.splines.grid import Grid

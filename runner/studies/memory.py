@@ -5,18 +5,18 @@ from pathlib import Path
 
 import psutil
 
-from runner.cases.airfoil import AirfoilCase
-from runner.cases.body import REYNOLDS_AXIS
-from runner.cases.domains import DOMAINS
+from runner.cases.airfoil.body import REYNOLDS_AXIS
+from runner.cases.airfoil.case import AirfoilCase
+from runner.cases.airfoil.domains import DOMAINS
 from runner.config import limits
 from runner.config.method import grid_size, training_budget
 from runner.config.schema import Config
 from runner.errors import InputError
-from runner.offline.force_tests import adjoint_modes
 from runner.offline.mesh_error import REFINEMENT
+from runner.offline.output_tests import adjoint_modes
 from runner.offline.projection import MAX_THREADS
-from runner.offline.sizes import Sizes, extra_modes, projected_modes
 from runner.offline.training import Method
+from runner.sizes import Sizes, extra_modes, projected_modes
 from runner.studies.setup import series_order
 from symbolic.affine import affine_forms
 

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from runner.cases.airfoil import AirfoilCase
-from runner.cases.body import SHAPE_AXES
-from runner.cases.meshing import MeshSpec
+from runner.cases.airfoil.body import SHAPE_AXES
+from runner.cases.airfoil.case import AirfoilCase
+from runner.cases.airfoil.meshing import MeshSpec
 from runner.config.schema import Config
 from runner.errors import ConvergenceError, InputError
-from runner.files.cache import Shelf
+from runner.execution.cache import Shelf
+from runner.execution.pool import Workshop
 from runner.offline.mesh_error import REFINEMENT, errors_at, fit_mesh_error
 from runner.offline.sampling import lattice, survey_samples
-from runner.offline.workshop import Workshop
 from runner.studies.memory import workers_that_fit
 
 # Elements around and layers, and the degree. A rung that is 1.5 times the last has been solved in that one's check.

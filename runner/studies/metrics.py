@@ -11,8 +11,8 @@ from runner.linalg.pod import expected_errors
 from runner.offline.accuracy import Accuracy
 from runner.offline.sampling import survey_samples
 from runner.online.quadrature import QuadratureSolver
-from runner.results.flow import Flow
-from runner.results.model import Model
+from runner.results.airfoil.flow import Flow
+from runner.results.airfoil.model import Model
 from runner.runtime.arrays import Array
 from runner.studies.setup import series_order, steepest_angle
 from runner.studies.study import Assessment, Plan, Study

@@ -5,14 +5,14 @@ from math import radians
 
 import numpy as np
 
-from runner.cases.airfoil import AirfoilCase
-from runner.cases.body import ALPHA_AXIS, Range, parameter_space
-from runner.cases.meshing import MeshSpec
-from runner.cases.outlines.outline import Outline, load_outline
-from runner.cases.rotation import PROFILES
-from runner.cases.shapes.family import Family, Rigid
-from runner.cases.shapes.kulfan import Kulfan
-from runner.cases.shapes.naca import Naca
+from runner.cases.airfoil.body import ALPHA_AXIS, Range, parameter_space
+from runner.cases.airfoil.case import AirfoilCase
+from runner.cases.airfoil.meshing import MeshSpec
+from runner.cases.airfoil.outlines.outline import Outline, load_outline
+from runner.cases.airfoil.rotation import PROFILES
+from runner.cases.airfoil.shapes.family import Family, Rigid
+from runner.cases.airfoil.shapes.kulfan import Kulfan
+from runner.cases.airfoil.shapes.naca import Naca
 from runner.config.method import sizing_of
 from runner.config.ranges import SHAPE_LIMITS, ends
 from runner.config.schema import Config

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from runner.cases.airfoil import AirfoilCase
-from runner.cases.body import SHAPE_AXES, parameter_space
-from runner.cases.shapes.validity import ShapeCheck
+from runner.cases.airfoil.body import SHAPE_AXES, parameter_space
+from runner.cases.airfoil.case import AirfoilCase
+from runner.cases.airfoil.shapes.validity import ShapeCheck
 from runner.config.ranges import reynolds_of
 from runner.config.schema import SHAPE_KEYS, Config
 from runner.errors import InputError
-from runner.results.exact import Checks, Solved, solve_flow
-from runner.results.query import shape_values
+from runner.results.airfoil.exact import Checks, Solved, solve_flow
+from runner.results.airfoil.query import shape_values
 from runner.studies.memory import workers_that_fit
 from runner.studies.mesh_choice import with_chosen_mesh
 from runner.studies.setup import case_of

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from runner.cases.airfoil import AirfoilCase
-from runner.cases.body import REYNOLDS_AXIS
-from runner.cases.surrogate import Surrogate
+from runner.cases.airfoil.body import REYNOLDS_AXIS
+from runner.cases.airfoil.case import AirfoilCase
+from runner.cases.airfoil.surrogate import Surrogate
 from runner.config.ranges import ends, reynolds_range
 from runner.config.schema import Config
-from runner.files.cache import Shelf
+from runner.execution.cache import Shelf
+from runner.execution.pool import Workshop
 from runner.offline.accuracy import Accuracy, measure
 from runner.offline.baseline import Baseline, fit_baseline
 from runner.offline.checks import run_checks
@@ -18,9 +19,8 @@ from runner.offline.mesh_error import REFINEMENT
 from runner.offline.sampling import Samples
 from runner.offline.stability_limit import StabilityLimit
 from runner.offline.training import Method, Training, train
-from runner.offline.workshop import Workshop
-from runner.online.rehearsal import is_rehearsed, rehearse
-from runner.results.model import Model
+from runner.online.precompilation import is_rehearsed, rehearse
+from runner.results.airfoil.model import Model
 from runner.runtime.progress import step
 from runner.studies.memory import reduction_bytes, workers_that_fit
 from runner.studies.mesh_choice import with_chosen_mesh

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from math import isfinite, nan
 
-from runner.results.flow import Flow
+from runner.results.airfoil.flow import Flow
 from runner.views.wording import accuracy_words, percent, shape_words
 
 GRADES = (1e-3, "very good"), (1e-2, "good"), (5e-2, "rough"), (0.2, "poor")

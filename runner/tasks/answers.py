@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from runner.cases.shapes.family import Family
+from runner.cases.airfoil.shapes.family import Family
 from runner.errors import InputError
-from runner.results.flow import ESTIMATES, Flow
-from runner.results.model import Model, load_model
-from runner.results.named_shapes import fit_airfoil
+from runner.results.airfoil.flow import ESTIMATES, Flow
+from runner.results.airfoil.model import Model, load_model
+from runner.results.airfoil.named_shapes import fit_airfoil
 from runner.runtime.arrays import Array
 
 TOTALS = "total_error_estimate", "mesh_error_estimate"

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from runner.files.cache import usage
+from runner.execution.cache import usage
 from runner.tasks.console import print_table
 from runner.tasks.job import Job
 

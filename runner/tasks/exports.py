@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from runner.files.spreadsheet import write_csv
-from runner.results.flow import Flow
+from runner.results.airfoil.flow import Flow
 from runner.views.figures.style import save
 from runner.views.figures.surface import surface_figure
 

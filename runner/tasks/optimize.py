@@ -4,12 +4,12 @@ from dataclasses import asdict
 
 import numpy as np
 
-from runner.cases.design.duty import OBJECTIVES
 from runner.config.schema import SHAPE_KEYS
+from runner.design.duty import OBJECTIVES
 from runner.files.spreadsheet import write_csv
-from runner.results.flow import Flow
-from runner.results.model import Model, load_model
-from runner.results.optimum import FLOW_KEYS, summary
+from runner.results.airfoil.flow import Flow
+from runner.results.airfoil.model import Model, load_model
+from runner.results.airfoil.optimum import FLOW_KEYS, summary
 from runner.tasks.job import Job, Metrics
 from runner.views.figures.design import Section, design_figure
 from runner.views.figures.style import save

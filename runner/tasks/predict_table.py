@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from runner.cases.domains import DOMAINS
-from runner.cases.queries.table import Queries, QueriesFile, open_queries
+from runner.cases.airfoil.domains import DOMAINS
+from runner.cases.airfoil.queries.table import Queries, QueriesFile, open_queries
 from runner.errors import ConvergenceError, InputError, QueryError
 from runner.files.spreadsheet import write_csv_blocks
-from runner.results.model import Model
-from runner.results.shape_columns import check_unread_columns
+from runner.results.airfoil.model import Model
+from runner.results.airfoil.shape_columns import check_unread_columns
 from runner.runtime.arrays import Array, Indices
 from runner.studies.verdict import domain_note
 from runner.tasks.answers import Subject, ordered_answers, warn_of_error, worst_error

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from runner.cases.airfoil import AirfoilCase
-from runner.hifi.equations import discretize
+from runner.cases.airfoil.case import AirfoilCase
+from runner.fem.ogrid.discretization import discretize
 from runner.offline.ensemble import norms
-from runner.results.exact import Solved
+from runner.results.airfoil.exact import Solved
 from runner.runtime.progress import step
 from runner.studies.single import plan_solve
 from runner.studies.verdict import flow_verdict

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from runner.cases.rotation import phi_of
+from runner.cases.airfoil.rotation import phi_of
 from runner.files.atomic import write_text
 from runner.files.spreadsheet import write_csv
 from runner.offline.accuracy import Accuracy
 from runner.offline.training import Training
-from runner.results.flow import Flow
-from runner.results.model import Model
+from runner.results.airfoil.flow import Flow
+from runner.results.airfoil.model import Model
 from runner.studies.metrics import query
 from runner.studies.setup import series_order
 from runner.studies.study import Assessment, Plan, Study

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from runner.errors import InputError
-from runner.results.model import load_model
-from runner.results.query import as_numbers
-from runner.results.shape_columns import check_unread_columns
+from runner.results.airfoil.model import load_model
+from runner.results.airfoil.query import as_numbers
+from runner.results.airfoil.shape_columns import check_unread_columns
 from runner.tracking.provenance import ROOT
 
 INPUTS = "alpha", "u_inf", "viscosity", "reynolds", "chord"

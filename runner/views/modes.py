@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from runner.cases.body import Body
-from runner.cases.rotation import Rotation
+from runner.cases.airfoil.body import Body
+from runner.cases.airfoil.rotation import Rotation
 from runner.files.archive import read_archive, write_archive
 from runner.runtime.arrays import Array
 from runner.splines.elements import Elements

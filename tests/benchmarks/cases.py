@@ -5,17 +5,17 @@ from functools import cache
 import numpy as np
 
 import runner
-from runner.cases.airfoil import AirfoilCase
-from runner.cases.body import parameter_space
-from runner.cases.meshing import MeshSpec
-from runner.cases.outlines.outline import load_outline
-from runner.cases.rotation import PAPER_PROFILE, Rotation
-from runner.cases.shapes.family import Rigid
-from runner.files.cache import Shelf
-from runner.hifi.solver import FlowSolver
+from runner.cases.airfoil.body import parameter_space
+from runner.cases.airfoil.case import AirfoilCase
+from runner.cases.airfoil.meshing import MeshSpec
+from runner.cases.airfoil.outlines.outline import load_outline
+from runner.cases.airfoil.rotation import PAPER_PROFILE, Rotation
+from runner.cases.airfoil.shapes.family import Rigid
+from runner.execution.cache import Shelf
+from runner.execution.pool import Workshop
+from runner.fem.solver import FlowSolver
 from runner.offline.ensemble import solve_ensembles
 from runner.offline.sampling import tensor_samples
-from runner.offline.workshop import Workshop
 
 RADIUS = PAPER_PROFILE[1]
 SPACE = parameter_space((-35.0, 35.0), (6.0, 120.0))

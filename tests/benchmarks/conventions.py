@@ -5,16 +5,16 @@ from functools import cache
 
 import numpy as np
 
-from runner.cases.meshing import MeshSpec
-from runner.hifi.formulations import symmetric_solver
-from runner.hifi.spaces import GRADIENT
+from runner.cases.airfoil.meshing import MeshSpec
+from runner.fem.ogrid.formulations import symmetric_solver
+from runner.fem.ogrid.spaces import GRADIENT
 from runner.linalg.subspaces import principal_angle
 from runner.offline.accuracy import measure
 from runner.offline.bases import Separate, Space, build_bases
 from runner.offline.operators import Affine
-from runner.offline.sizes import Sizing
 from runner.offline.training import Method, train
-from runner.online.parameters import PHI
+from runner.parameters import PHI
+from runner.sizes import Sizing
 from runner.views.report import published
 from tests.benchmarks import cases
 from tests.benchmarks.tables import table

@@ -8,8 +8,8 @@ import numpy as np
 
 import runner
 from runner.offline.sampling import tensor_samples
-from runner.offline.sizes import Sizing
 from runner.offline.training import Method, train
+from runner.sizes import Sizing
 from tests.benchmarks import cases
 from tests.benchmarks.fresh import in_fresh_process, peak_bytes
 from tests.benchmarks.tables import table

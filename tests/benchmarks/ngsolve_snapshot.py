@@ -1,6 +1,6 @@
 """Snapshots beside NGSolve's Taylor-Hood elements."""
 
-from runner.hifi.solver import FlowSolver
+from runner.fem.solver import FlowSolver
 from tests.benchmarks import cases
 from tests.benchmarks.peers.ngsolve_flow import NGSolveFlow
 from tests.benchmarks.peers.ngsolve_meshes import structured, unstructured

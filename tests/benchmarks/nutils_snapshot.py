@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from runner.hifi.equations import discretize
-from runner.hifi.neighbours import Neighbours
+from runner.fem.neighbours import Neighbours
+from runner.fem.ogrid.discretization import discretize
 from tests.benchmarks import cases
 from tests.benchmarks.peers.nutils_flow import NutilsFlow
 from tests.benchmarks.tables import COMPARISON, comparison, table

@@ -3,10 +3,10 @@
 import numpy as np
 
 from runner.offline.bases import Separate, build_bases
-from runner.offline.force_tests import build_force_tests
+from runner.offline.output_tests import build_force_tests
 from runner.offline.projection import project
-from runner.offline.sizes import extra_modes, projected_modes
 from runner.online.system import pair_count
+from runner.sizes import extra_modes, projected_modes
 from symbolic.affine import affine_forms
 from tests.benchmarks import cases
 from tests.benchmarks.machine import PRODUCT_FLOPS, square_product

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from runner.results.model import Model
+from runner.results.airfoil.model import Model
 from tests.benchmarks import cases
 from tests.benchmarks.peers.numpy_newton import NumPyNewton
 from tests.benchmarks.tables import COMPARISON, comparison, table

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from runner.cases.outlines.outline import load_outline
-from runner.cases.rotation import phi_of, turn
+from runner.cases.airfoil.outlines.outline import load_outline
+from runner.cases.airfoil.rotation import phi_of, turn
 from tests.benchmarks.peers.ngsolve_flow import NGSolveFlow
 from tests.benchmarks.peers.ngsolve_meshes import resolving
 from tests.benchmarks.reference import CORNER, FREE_AIR, REFERENCE, STEEP

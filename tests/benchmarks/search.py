@@ -3,7 +3,7 @@
 from itertools import product
 
 from runner.errors import RunnerError
-from runner.hifi.solver import FlowSolver
+from runner.fem.solver import FlowSolver
 from tests.benchmarks import cases
 from tests.benchmarks.peers.ngsolve_flow import NGSolveFlow
 from tests.benchmarks.peers.ngsolve_meshes import unstructured

@@ -6,14 +6,14 @@ from time import perf_counter
 
 import numpy as np
 
-from runner.cases.airfoil import case_round
-from runner.cases.design.duty import Duty
-from runner.cases.design.search import Search
-from runner.hifi.adjoints import solve_adjoints
-from runner.hifi.equations import Equations
-from runner.hifi.solver import FlowSolver
+from runner.cases.airfoil.case import case_round
+from runner.design.duty import Duty
+from runner.design.search import Search
+from runner.fem.adjoints import solve_adjoints
+from runner.fem.ogrid.discretization import Equations
+from runner.fem.solver import FlowSolver
 from runner.offline.sampling import random_samples
-from runner.results.optimum import held_points, with_default_thickness
+from runner.results.airfoil.optimum import held_points, with_default_thickness
 from tests.benchmarks import cases
 from tests.benchmarks.tables import COMPARISON, comparison, table
 from tests.benchmarks.timing import Timing, agreement, alternate

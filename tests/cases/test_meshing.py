@@ -3,11 +3,11 @@ from functools import partial
 import numpy as np
 import pytest
 
-from runner.cases import conformal
-from runner.cases.domains import DOMAINS
-from runner.cases.meshing import MeshSpec, build_grid
-from runner.cases.outlines.outline import load_outline
-from runner.cases.outlines.polygon import signed_area
+from runner.cases.airfoil import conformal
+from runner.cases.airfoil.domains import DOMAINS
+from runner.cases.airfoil.meshing import MeshSpec, build_grid
+from runner.cases.airfoil.outlines.outline import load_outline
+from runner.cases.airfoil.outlines.polygon import signed_area
 from runner.errors import InputError
 from runner.splines.basis import gauss_rule, in_each_element
 from runner.splines.grid import determinant

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from runner.cases.outlines.outline import load_outline
-from runner.cases.outlines.polygon import edge_lengths, signed_area, turning_angles
+from runner.cases.airfoil.outlines.outline import load_outline
+from runner.cases.airfoil.outlines.polygon import edge_lengths, signed_area, turning_angles
 from runner.errors import InputError
 
 

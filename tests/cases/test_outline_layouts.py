@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from runner.cases.outlines.outline import load_outline
+from runner.cases.airfoil.outlines.outline import load_outline
 from runner.errors import InputError
 
 X = (1 - np.cos(np.linspace(0, np.pi, 21))) / 2

@@ -12,10 +12,10 @@ from time import perf_counter
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from runner.cases.body import SHAPE_AXES
-from runner.cases.shapes.validity import ShapeCheck
-from runner.results.flow import ESTIMATES
-from runner.results.model import load_model
+from runner.cases.airfoil.body import SHAPE_AXES
+from runner.cases.airfoil.shapes.validity import ShapeCheck
+from runner.results.airfoil.flow import ESTIMATES
+from runner.results.airfoil.model import load_model
 from runner.views.explorer.page import write_explorer
 from tests.explorer.conftest import BROWSERS, QUIET, Explorer
 

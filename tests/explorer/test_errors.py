@@ -8,7 +8,7 @@ import pytest
 
 from runner import load_model
 from runner.online.fits import KernelFit
-from runner.results.model import Model
+from runner.results.airfoil.model import Model
 from tests.explorer.test_numbers import FORCES, assert_agrees, changed
 
 

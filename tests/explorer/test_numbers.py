@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from runner.cases.body import parameter_space
+from runner.cases.airfoil.body import parameter_space
 from runner.offline.operators import Affine
 from runner.offline.sampling import tensor_samples
-from runner.offline.sizes import Sizing
 from runner.offline.training import Method
-from runner.results.flow import ESTIMATES
-from runner.results.model import Model
+from runner.results.airfoil.flow import ESTIMATES
+from runner.results.airfoil.model import Model
+from runner.sizes import Sizing
 
 FORCES = "cl", "cd", "cm"
 ERRORS = "velocity-error", "pressure-error", "force-error"

@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import runner
-from runner.cases.shapes.validity import ShapeCheck
-from runner.results.flow import ESTIMATES
+from runner.cases.airfoil.shapes.validity import ShapeCheck
+from runner.results.airfoil.flow import ESTIMATES
 from tests.explorer.test_numbers import ERRORS, FORCES, assert_fields_agree
 
 SMALL = {"mesh": {"around": 32, "layers": 12}, "M": 8, "checks": False, "workers": 1}

@@ -8,16 +8,16 @@ import numpy as np
 import pytest
 
 import runner
-from runner.cases.body import parameter_space
-from runner.files.cache import Shelf
+from runner.cases.airfoil.body import parameter_space
+from runner.execution.cache import Shelf
+from runner.execution.pool import Workshop
 from runner.offline.accuracy import measure
 from runner.offline.baseline import fit_baseline
 from runner.offline.ensemble import solve_adjoints_of, solve_ensembles
 from runner.offline.sampling import chebyshev_samples, random_samples, sobol_samples, tensor_samples
-from runner.offline.sizes import Sizing
 from runner.offline.training import Method, train
-from runner.offline.workshop import Workshop
-from runner.online.parameters import Axis, ParameterSpace
+from runner.parameters import Axis, ParameterSpace
+from runner.sizes import Sizing
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from runner.files.cache import Shelf
+from runner.execution.cache import Shelf
+from runner.execution.pool import Workshop
 from runner.offline.accuracy import measure
 from runner.offline.bases import Joint, Separate, Shared
 from runner.offline.ensemble import solve_ensembles
 from runner.offline.greedy import greedy_samples
-from runner.offline.sizes import Sizing
 from runner.offline.training import Method, train
-from runner.offline.workshop import Workshop
+from runner.sizes import Sizing
 
 ALPHA, SPEED = np.array([-9.0, 4.0, 19.0]), np.array([1.5, 9.0, 7.0])
 POINTS = np.array([[0.1, 0.3], [1.5, -0.2], [-4.0, 3.0]])

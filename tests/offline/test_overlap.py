@@ -8,15 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
-from runner.files.cache import Shelf
-from runner.hifi.solver import FlowSolver
-from runner.offline import workshop
+from runner.execution import pool as workshop
+from runner.execution.cache import Shelf
+from runner.fem.solver import FlowSolver
 from runner.offline.ensemble import SNAPSHOTS
 
 COMPILED_LATER = """
 import runner
 from runner.linalg import dense
-from runner.online import estimator, fits, kernels, rehearsal
+from runner.online import estimator
+from runner.online import fits
+from runner.online import kernels
+from runner.online import precompilation as rehearsal
 
 def signatures():
     members = [each for module in (dense, estimator, fits, kernels) for each in vars(module).values()]

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from runner.hifi.onset import find_onset
+from runner.fem.onset import find_onset
 from runner.offline.bounded_process import fit_process
 from runner.offline.stability_limit import fit_onsets
-from runner.online.parameters import Axis, ParameterSpace
-from tests.hifi.test_onset import wake
+from runner.parameters import Axis, ParameterSpace
+from tests.fem.test_onset import wake
 
 
 def family(weights=0, alpha=(-5, 15), reynolds=(20, 300)):

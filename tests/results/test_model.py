@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from runner import ConvergenceError, InputError
-from runner.cases.rotation import turn
-from runner.hifi.solver import FlowSolver
+from runner.cases.airfoil.rotation import turn
+from runner.fem.solver import FlowSolver
 
 
 def test_arrays_broadcast_and_match_scalars(model):

@@ -5,11 +5,11 @@ import pytest
 from scipy.spatial import KDTree
 
 import runner
-from runner.cases.outlines.naca import NacaSection
-from runner.cases.outlines.outline import load_outline
-from runner.cases.shapes.fitting import fit_shape
-from runner.cases.shapes.kulfan import Kulfan
-from runner.cases.shapes.naca import Naca
+from runner.cases.airfoil.outlines.naca import NacaSection
+from runner.cases.airfoil.outlines.outline import load_outline
+from runner.cases.airfoil.shapes.fitting import fit_shape
+from runner.cases.airfoil.shapes.kulfan import Kulfan
+from runner.cases.airfoil.shapes.naca import Naca
 
 LOW, HIGH = np.array([0.06, 0, 0.25]), np.array([0.18, 0.06, 0.6])
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import runner
-from runner.cases.outlines.outline import load_outline
-from runner.cases.outlines.polygon import signed_area
+from runner.cases.airfoil.outlines.outline import load_outline
+from runner.cases.airfoil.outlines.polygon import signed_area
 from runner.studies.verdict import flow_verdict
 from runner.tracking.pyfunc import TableModel
 
@@ -212,8 +212,8 @@ def test_training_leaves_out_shapes_that_cross_and_says_how_many(caplog):
 
 def test_quadrature_without_shapes_agrees_with_the_affine_terms(bench):
     from runner.offline.empirical_quadrature import EmpiricalQuadrature
-    from runner.offline.sizes import Sizing
     from runner.offline.training import Method
+    from runner.sizes import Sizing
 
     model = bench.trained(bench.ensemble(), Method(Sizing(16), operators=EmpiricalQuadrature(500))).model
     ours, affine = (each.solve([-8, 6, 19], [2, 9, 7]) for each in (model, bench.training().model))

@@ -3,12 +3,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from runner.cases.outlines.outline import load_outline
+from runner.cases.airfoil.outlines.outline import load_outline
 from runner.errors import ConvergenceError
-from runner.files.cache import Shelf, usage
+from runner.execution.cache import Shelf, usage
+from runner.execution.pool import Workshop, point_key
 from runner.files.locks import claimed
 from runner.offline.ensemble import SNAPSHOTS
-from runner.offline.workshop import Workshop, point_key
 
 POINTS = [(0.0, 10.0), (5.0, 10.0), (5.0, 20.0), (10.0, 20.0)]
 

@@ -13,12 +13,12 @@ import numpy as np
 import pytest
 
 from runner import load_model
-from runner.cases.body import parameter_space
-from runner.files.cache import Shelf
-from runner.hifi.solver import FlowSolver
+from runner.cases.airfoil.body import parameter_space
+from runner.execution.cache import Shelf
+from runner.execution.pool import Workshop
+from runner.fem.solver import FlowSolver
 from runner.offline.ensemble import SNAPSHOTS
 from runner.offline.sampling import tensor_samples
-from runner.offline.workshop import Workshop
 from runner.views.modes import LeadingModes
 
 STORED = Path(__file__).parent / "version_1"

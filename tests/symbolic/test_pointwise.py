@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from runner.online import pointwise
+from runner.fem.ogrid import pointwise
 from symbolic.pointwise import python_source
 
 

@@ -9,12 +9,12 @@ import pytest
 
 from runner import load_model
 from runner.errors import InputError, RunnerError
-from runner.offline.dask_lanes import dask_lanes
+from runner.execution.dask_workers import dask_lanes
 from tests.tasks.conftest import started
 
 COMMON = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 NO_PACKAGE = "raise ImportError('not installed here')"
-OTHER_NUMERICS = "import runner.hifi.problem as problem\nproblem.NUMERICS += 1\n"
+OTHER_NUMERICS = "import runner.fem.ogrid.problem as problem\nproblem.NUMERICS += 1\n"
 
 
 class Cluster:

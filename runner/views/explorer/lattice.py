@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from runner.cases.body import Body
-from runner.cases.fields import pressure_parameters, surface_parameters
-from runner.cases.surrogate import Surrogate
+from runner.cases.airfoil.body import Body
+from runner.cases.airfoil.fields import pressure_parameters, surface_parameters
+from runner.cases.airfoil.surrogate import Surrogate
 from runner.runtime.arrays import Array
 from runner.splines.grid import Grid
 from runner.views.explorer.magnitudes import Magnitudes

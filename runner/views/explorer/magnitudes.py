@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runner.cases.body import REYNOLDS_AXIS, SHAPE_AXES
-from runner.cases.surrogate import Surrogate
+from runner.cases.airfoil.body import REYNOLDS_AXIS, SHAPE_AXES
+from runner.cases.airfoil.surrogate import Surrogate
 from runner.runtime.arrays import Array
 
 SAMPLES = 24  # of the snapshots' points

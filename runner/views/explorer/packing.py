@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from runner.online.fits import REACH, KernelFit
-from runner.online.force_tests import ForceTests
+from runner.online.output_tests import ForceTests
 from runner.runtime.arrays import Array
 
 RUN = 32  # integers that share a number of bits, and so fill that many 32-bit words

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
-from runner.cases.surrogate import Surrogate
+from runner.cases.airfoil.surrogate import Surrogate
 from runner.errors import InputError
 from runner.files.atomic import replacing
 from runner.online.quadrature import QuadratureSolver

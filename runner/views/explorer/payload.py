@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import numpy as np
 
-from runner.cases.surrogate import Surrogate
+from runner.cases.airfoil.surrogate import Surrogate
 from runner.online.affine import AffineSolver
 from runner.online.model import STRAY
 from runner.online.quadrature import QuadratureSolver

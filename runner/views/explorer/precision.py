@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runner.online import rule_kernels
-from runner.online.parameters import AMPLITUDES, REYNOLDS
+from runner.fem.ogrid import rule_kernels
+from runner.fem.ogrid.rule_kernels import SOLENOIDAL
 from runner.online.quadrature import QuadratureSolver
-from runner.online.rule_kernels import SOLENOIDAL
 from runner.online.rules import PlacedRule, Rule, combine
+from runner.parameters import AMPLITUDES, REYNOLDS
 from runner.runtime.arrays import Array
 from runner.views.explorer.magnitudes import Magnitudes, typical
 from runner.views.explorer.packing import Json, quantised

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from runner.cases.body import OUTLINE_POINTS, Body
-from runner.cases.shapes import naca
-from runner.cases.shapes.family import Family
-from runner.cases.shapes.validity import LEAST_SHARE, ShapeCheck
+from runner.cases.airfoil.body import OUTLINE_POINTS, Body
+from runner.cases.airfoil.shapes import naca
+from runner.cases.airfoil.shapes.family import Family
+from runner.cases.airfoil.shapes.validity import LEAST_SHARE, ShapeCheck
 from runner.views.explorer.packing import Json, packed
 
 

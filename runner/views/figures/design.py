@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from runner.cases.fields import FlowField
-from runner.cases.surface import surface_pressure
+from runner.cases.airfoil.fields import FlowField
+from runner.cases.airfoil.surface import surface_pressure
 from runner.runtime.arrays import Array
 from runner.views.figures.style import COLOURS, plain, styled
 from runner.views.figures.surface import draw_sides

@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator
 from scipy.integrate import cumulative_trapezoid
 
-from runner.cases.body import SHAPE_AXES
-from runner.cases.fields import FlowField
+from runner.cases.airfoil.body import SHAPE_AXES
+from runner.cases.airfoil.fields import FlowField
 from runner.views.figures.style import BODY, panels, plain, styled
 
 WINDOW = {"xlim": (-1.2, 2.6), "ylim": (-1.15, 1.15), "aspect": "equal", "xticks": [], "yticks": []}

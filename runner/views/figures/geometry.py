@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from runner.cases.outlines.outline import Outline
-from runner.cases.rotation import PAPER_PROFILE, Rotation, phi_of
+from runner.cases.airfoil.outlines.outline import Outline
+from runner.cases.airfoil.rotation import PAPER_PROFILE, Rotation, phi_of
 from runner.splines.grid import Grid
 from runner.views.figures.style import BODY, COLOURS, panels, plain, styled
 

@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from runner.cases.body import Body
-from runner.cases.fields import FlowField
-from runner.cases.rotation import PAPER_PROFILE, Rotation
-from runner.cases.shapes.family import Rigid
+from runner.cases.airfoil.body import Body
+from runner.cases.airfoil.fields import FlowField
+from runner.cases.airfoil.rotation import PAPER_PROFILE, Rotation
+from runner.cases.airfoil.shapes.family import Rigid
 from runner.views.figures.style import BODY, panels, plain, styled
 from runner.views.modes import COUNT, FIELDS, LeadingModes
 

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from runner.cases.body import SHAPE_AXES
-from runner.cases.surrogate import Surrogate
-from runner.online.parameters import ParameterSpace
+from runner.cases.airfoil.body import SHAPE_AXES
+from runner.cases.airfoil.surrogate import Surrogate
+from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 from runner.views.figures.style import COLOURS, panels, styled
 

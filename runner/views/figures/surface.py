@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from runner.cases.fields import FlowField
-from runner.cases.surface import separation, surface
+from runner.cases.airfoil.fields import FlowField
+from runner.cases.airfoil.surface import separation, surface
 from runner.runtime.arrays import Array
 from runner.views.figures.flow import title_of
 from runner.views.figures.style import COLOURS, panels, styled

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from runner.cases.rotation import phi_of
-from runner.hifi.neighbours import Neighbours
-from runner.hifi.solver import TOLERANCE
+from runner.cases.airfoil.rotation import phi_of
+from runner.fem.neighbours import Neighbours
+from runner.fem.solver import TOLERANCE
 from tests.benchmarks.cases import RADIUS, case
 
 STAGES = 0, 6, 15, 30, 50, 80, 130, 200, 300, 450, 700  # the Reynolds numbers of a cold start

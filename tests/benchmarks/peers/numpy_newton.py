@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from runner.cases.forces import force_coefficients
+from runner.cases.airfoil.forces import force_coefficients
 from runner.online.newton import TOLERANCE
 
 

@@ -5,8 +5,8 @@ import treelog
 from nutils import function, mesh
 from nutils.solver import System
 
-from runner.cases.rotation import phi_of
-from runner.hifi.solver import TOLERANCE
+from runner.cases.airfoil.rotation import phi_of
+from runner.fem.solver import TOLERANCE
 from tests.benchmarks.cases import RADIUS
 
 

@@ -46,7 +46,7 @@ class LatticeFlow {
   #reference;
   #flow;
 
-  /** The map X = R(phi theta) z of runner/cases/fields.py has the gradient R G. Piola's velocity is R G u / det G. */
+  /** The map X = R(phi theta) z of runner/cases/airfoil/fields.py has the gradient R G. Piola's velocity is R G u / det G. */
   constructor(reference, flow) {
     this.#reference = reference;
     this.#flow = flow;

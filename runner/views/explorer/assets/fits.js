@@ -18,7 +18,7 @@ function evaluateSeries({ degrees, series }, unit) {
   return combine(Float64Array.from(degrees, product), series);
 }
 
-/** The three force residuals, from those on the first of the fields of runner/online/force_tests.py. */
+/** The three force residuals, from those on the first of the fields of runner/online/output_tests.py. */
 function forcesOf({ motions, adjoints }, { unit, amplitudes }, residuals) {
   const a = [1, ...amplitudes], [, forces, moving] = motions.shape;
   const products = Float64Array.from(a.flatMap((first, i) => a.slice(0, i + 1).map((second) => first * second)));

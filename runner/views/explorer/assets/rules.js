@@ -1,4 +1,4 @@
-// The steps of a quadrature rule, as in runner/online/rule_kernels.py. A table is (points, 6, fields).
+// The steps of a quadrature rule, as in runner/fem/ogrid/rule_kernels.py. A table is (points, 6, fields).
 // frame_at, push, pull, flux_of and flux_slope come from symbolic/pointwise.py.
 
 /** Fill `row` with row `index` of a flat array. */

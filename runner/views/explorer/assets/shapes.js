@@ -1,4 +1,4 @@
-// The families of runner/cases/shapes. A shape is given by its `values`, and a polygon is flat: x, y, x, y and so on.
+// The families of runner/cases/airfoil/shapes. A shape is given by its `values`, and a polygon is flat: x, y, x, y and so on.
 
 /** As numpy rounds: a half goes to the even neighbour. */
 const roundToEven = (value) => (Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value));

@@ -1,0 +1,1 @@
+"""An airfoil's model and flows, with their angles, speeds, shapes and coefficients."""
