@@ -8,11 +8,11 @@ from runner.errors import ConvergenceError, InputError, ModelFileError, RunnerEr
 if TYPE_CHECKING:
     from runner.api import solve, train
     from runner.cli.embedded import run
-    from runner.results.airfoil.model import load_model
+    from runner.results.loading import load_model
 
 __all__ = ["ConvergenceError", "InputError", "ModelFileError", "RunnerError", "load_model", "run", "solve", "train"]
 
-_HOMES = {"load_model": "results.airfoil.model", "run": "cli.embedded", "solve": "api", "train": "api"}
+_HOMES = {"load_model": "results.loading", "run": "cli.embedded", "solve": "api", "train": "api"}
 
 
 def __getattr__(name: str) -> Any:

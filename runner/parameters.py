@@ -1,15 +1,13 @@
-"""Points: vectors on named axes, and what the equations make of them."""
+"""Points: vectors on named axes."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
 from runner.runtime.arrays import Array, Indices
 
-ROUND_OFF = 1e-9
-PHI, REYNOLDS, AMPLITUDES = 0, 1, slice(2, None)  # the places in a vector of controls
+ROUND_OFF = 1e-9  # by which a value may lie outside its range, as after a change of units
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class ParameterSpace:
 
     axes: tuple[Axis, ...]
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         return [axis.name for axis in self.axes]
 
@@ -84,13 +82,3 @@ class ParameterSpace:
     @cached_property
     def _limits(self) -> Array:
         return np.transpose([axis.limits for axis in self.axes])
-
-
-class Controls(Protocol):
-    """What the equations depend on: the map's angle phi, the factor Re of the convection, and the grid's amplitudes."""
-
-    def at(self, points: Array) -> Array:
-        """The controls (..., 2 + amplitudes) at points (..., axes)."""
-
-    def slopes(self, point: Array) -> Array:
-        """Their derivatives (axes, 2 + amplitudes) at one point."""

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from runner.errors import InputError
 
-MAX_MODES = 200
+MAX_MODES = 200  # the convection tensors grow as its cube
+PROJECTED_STEP, LEAST_PROJECTED = 25, 50  # so that a sweep over M shares few projections
+LEAST_EXTRA = 15  # fewer further modes would not show the error
 
 log = logging.getLogger(__name__)
 
@@ -19,12 +21,17 @@ class Sizes(NamedTuple):
 
 def projected_modes(modes: int) -> int:
     """The size that is projected for a model of this many modes, which is then a slice."""
-    return max(50, -(-modes // 25) * 25)
+    return max(LEAST_PROJECTED, -(-modes // PROJECTED_STEP) * PROJECTED_STEP)
 
 
 def extra_modes(modes: int) -> int:
     """How many more modes the richer model of an estimate has."""
-    return max(15, modes // 4)
+    return max(LEAST_EXTRA, modes // 4)
+
+
+def adjoint_modes(velocity_modes: int) -> int:
+    """The adjoint modes that go with so many of the velocity. The outputs share them."""
+    return 3 * velocity_modes // 2
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ from runner.cases.airfoil.meshing import MeshSpec
 from runner.cases.airfoil.outlines.outline import load_outline
 from runner.cases.airfoil.rotation import PAPER_PROFILE, Rotation
 from runner.cases.airfoil.shapes.family import Rigid
-from runner.cases.airfoil.surrogate import Surrogate
 from runner.fem.adjoints import solve_adjoints
 from runner.fem.ogrid.discretization import Discretization, Equations
 from runner.fem.solver import FlowSolver
@@ -24,7 +23,8 @@ from runner.offline.operators import Affine
 from runner.offline.sampling import tensor_samples
 from runner.offline.solvers import SOLVERS
 from runner.offline.training import Method, train
-from runner.results.airfoil.model import Model
+from runner.online.surrogate import Surrogate
+from runner.results.airfoil.model import AirfoilModel
 from runner.sizes import Sizing
 
 PAPER = Rotation(*PAPER_PROFILE)
@@ -33,7 +33,7 @@ PAPER = Rotation(*PAPER_PROFILE)
 class Trained(NamedTuple):
     """A training, with its model as users hold it."""
 
-    model: Model
+    model: AirfoilModel
     reduced: object
     bases: object
     reduction: object
@@ -79,7 +79,7 @@ class Bench:
     def trained(ensemble, method, adjoints=True, viscosity=1 / 6):
         found = train(ensemble, Bench.adjoints(ensemble) if adjoints else [], method)
         surrogate = Surrogate(ensemble.case.body, found.model, viscosity, 1.0, {"solver": method.kind.name})
-        return Trained(Model(surrogate), found.model, found.bases, found.reduction, found.sizes)
+        return Trained(AirfoilModel(surrogate), found.model, found.bases, found.reduction, found.sizes)
 
     @staticmethod
     @cache

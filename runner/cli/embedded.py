@@ -17,7 +17,7 @@ from runner import errors
 from runner.errors import InputError, RunnerError
 
 if TYPE_CHECKING:
-    from runner.results.airfoil.model import Model
+    from runner.results.model import Model
 
 
 @dataclass(frozen=True)
@@ -33,17 +33,22 @@ class Result:
     model_file: Path | None = None
 
     @cached_property
-    def model(self) -> "Model | None":
+    def model(self) -> "Model[Any] | None":
         """The model that the task made, or None. It is read when first asked for."""
-        from runner.results.airfoil.model import load_model
+        from runner.results.loading import load_model
 
         return load_model(self.model_file) if self.model_file else None
 
 
 def run(*arguments: str) -> Result:
-    """Do what `python -m runner` does with these arguments, as in `run("experiment=quick", "M=10")`.
+    """Do what `python -m runner` does with these arguments.
 
     A failure raises a RunnerError. A sweep raises only if none of its jobs finished: see each job's `status`.
+
+    >>> result = runner.run("task=predict", "model=model.npz", "alpha=5", "reynolds=30")  # doctest: +ELLIPSIS
+    NACA 0015...
+    >>> round(result.metrics["cl"], 2)
+    0.41
     """
     for argument in arguments:
         if not isinstance(argument, str):

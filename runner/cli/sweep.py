@@ -12,7 +12,7 @@ from runner.errors import RunnerError
 from runner.tasks import cores
 from runner.tasks.console import print_table
 from runner.tasks.job import TRACKED, RunFailed
-from runner.tasks.outcome import Ledger, Outcome
+from runner.tasks.outcome import Outcome, OutcomeFiles
 from runner.views.headline import Rank, headlines
 
 _started: list[tuple[Path, DictConfig]] = []
@@ -32,7 +32,7 @@ class Sweep(Callback):
             except RunnerError as error:  # Hydra would make a warning of any ordinary exception
                 raise RunFailed(error) from None
         folder = Path(config.hydra.sweep.dir).absolute()
-        Ledger(folder).clear()
+        OutcomeFiles(folder).clear()
         _started.append((folder, config))
 
 
@@ -41,7 +41,7 @@ def finish(interrupted: bool) -> tuple[Outcome | None, list[Outcome]]:
     if not _started:
         return None, []
     folder, config = _started[0]
-    if not (jobs := Ledger(folder).read()):
+    if not (jobs := OutcomeFiles(folder).read()):
         return None, []
     for job in jobs.values():
         if job.status == "running" and interrupted:
@@ -94,7 +94,7 @@ def _print_causes(jobs: dict[int, Outcome]) -> None:
 def report() -> None:
     """Build the report of the sweep that has just ended, if it asked for one."""
     for folder, config in _started:
-        if config.report.after_sweep and any(job.status == "finished" for job in Ledger(folder).read().values()):
+        if config.report.after_sweep and any(job.status == "finished" for job in OutcomeFiles(folder).read().values()):
             from runner.tasks.report import report_on
 
             report_on(Path(config.output_dir), f"tags.sweep = '{folder.name}'", folder / "report")

@@ -1,18 +1,36 @@
 """The checks of how a model is to be made, with each "auto" of the method decided."""
 
+from collections.abc import Sequence
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
+from runner.cases.airfoil.shapes.families import FAMILIES
 from runner.config import limits
 from runner.config.schema import Config
 from runner.errors import InputError, MalformedSetting, Unworkable
-from runner.offline.solvers import SOLVERS, Block
 from runner.sizes import MAX_MODES, Sizing, extra_modes
 
 DEFAULT_MODES, DEFAULT_POINTS = 50, 15
 MANY_AXES = 3
 BUDGETS = {1: 33, 2: 88}  # snapshots, by the number of free axes
 BUDGET_FOR_MANY, MODES_FOR_MANY = 400, 100
+
+
+class Needs(NamedTuple):
+    """What a reduced solver takes and gives. runner/offline/solvers.py has one of each name."""
+
+    piola: bool = False  # its modes must be solenoidal on every geometry
+    supremizers: bool = True
+    own_pressure: bool = True  # else each velocity mode carries one
+    estimate: bool = False
+
+
+SOLVERS = {
+    "block": Needs(piola=True, estimate=True),
+    "coupled": Needs(),
+    "unstabilized": Needs(supremizers=False),
+    "combined": Needs(piola=True, supremizers=False, own_pressure=False),
+}
 
 
 def whole_number(key: str, value: Any, low: int = 0, high: int = 10**9) -> int:
@@ -41,8 +59,8 @@ def training_budget(config: Config, axes: int) -> tuple[int, str]:
     return config.train.snapshots, "train.snapshots"
 
 
-def grid_size(counts: int | list[int], axes: int) -> int:
-    return int(prod(counts) if isinstance(counts, list) else counts**axes)
+def grid_size(counts: int | Sequence[int], axes: int) -> int:
+    return int(counts**axes if isinstance(counts, int) else prod(counts))
 
 
 def check_method(config: Config, axes: int) -> None:
@@ -99,22 +117,39 @@ def _counts(config: Config, key: str, given: Any, axes: int, least: int) -> int 
     if not isinstance(given, list):
         return whole_number(key, given, least, limits.MAX_POINTS)
     is_free = [isinstance(setting, list) for setting in vars(config.parameters).values() if setting is not None]
-    if len(given) == len(is_free) != axes and config.shape.name != "kulfan":
+    if len(given) == len(is_free) != axes and not FAMILIES[config.shape.name].lists:
         given = [count for count, free in zip(given, is_free) if free]
     if len(given) != axes:
         raise InputError(f"{key}={given} does not fit {axes} free parameters. Give a count for each, or one number.")
     return [whole_number(key, count, least, limits.MAX_POINTS) for count in given]
 
 
+def _check_solver(name: str, sizing: Sizing, *, piola: bool) -> None:
+    needs, (velocities, supremizers, pressures) = SOLVERS[name], (size or sizing.modes for size in sizing.named)
+    if needs.piola and not piola:
+        raise Unworkable(
+            f"solver={name} needs velocity modes that are solenoidal at every angle, and the canonical map does not "
+            "keep them so. Use mapping=piola or solver=coupled."
+        )
+    if not needs.own_pressure and sizing.named[2] not in (None, velocities):
+        raise Unworkable(f"solver={name} has one pressure for each velocity mode. Leave sizes.pressure unset.")
+    if not needs.supremizers and sizing.named[1]:
+        raise Unworkable(f"solver={name} uses no supremizers. Leave sizes.supremizer unset.")
+    if needs.supremizers and piola and supremizers and pressures and supremizers < pressures:
+        raise Unworkable(
+            f"{supremizers} supremizers cannot determine {pressures} pressure modes. Raise sizes.supremizer."
+        )
+
+
 def _check_combination(config: Config, sizing: Sizing) -> None:
     solver, piola = config.solver.name, config.mapping.name == "piola"
-    SOLVERS[solver].check(piola, sizing)
+    _check_solver(solver, sizing, piola=piola)
     if not piola and config.rotation.order == "exact":
         raise Unworkable(
             "rotation.order=exact does not exist for the canonical map, from whose forms the rotation does not "
             "cancel. Use mapping=piola, or rotation.order=auto."
         )
-    block = isinstance(SOLVERS[solver], Block)
+    block = SOLVERS[solver].estimate
     if config.train.sampling == "greedy" and not block:
         raise Unworkable(
             f"train.sampling=greedy needs an error estimate, and solver={solver} has none. Use solver=block."

@@ -4,24 +4,19 @@ from math import inf, isfinite
 from typing import Any
 
 from runner.cases.airfoil.body import MAX_ANGLE, Range
+from runner.cases.airfoil.shapes.families import FAMILIES
 from runner.config import limits
-from runner.config.schema import SHAPE_KEYS, Config
+from runner.config.schema import SHAPE_KEYS, SHAPE_NUMBERS, Config
 from runner.errors import InputError, MalformedSetting
 
+NARROWEST = 1e-6  # of a range, relative to its end: the samples of a narrower one differ by round-off
 DEFAULT_SPEEDS = [1, 20]
 DEFAULT_ALPHA = DEFAULT_SPEED = 10.0
-# For each family, the limits of its parameters that are single numbers. Their ranges are keys under `parameters`.
-SHAPE_LIMITS: dict[str, dict[str, Range]] = {
-    "none": {},
-    "naca": {"thickness": (0.01, 0.4), "camber": (-0.1, 0.1), "camber_position": (0.1, 0.9)},
-    "kulfan": {},
-}
-FAMILY_OF = {name: family for family, names in {**SHAPE_LIMITS, "kulfan": ("upper", "lower")}.items() for name in names}
 
 
 def ends(setting: Any) -> Range:
     """The (low, high) of a checked range, or of a number that fixes a parameter."""
-    return (setting[0], setting[1]) if isinstance(setting, list) else (setting, setting)
+    return (setting[0], setting[1]) if isinstance(setting, list | tuple) else (setting, setting)
 
 
 def reynolds_range(config: Config) -> Range:
@@ -48,7 +43,7 @@ def check_ranges(config: Config) -> int:
     _check_family(config)
     _check_flow(config, ends(parameters.alpha), ends(getattr(parameters, needed[1])), needed[1])
     free = sum(isinstance(setting, list) for setting in vars(parameters).values())
-    free += 2 * config.shape.weights * (config.shape.name == "kulfan")
+    free += config.shape.weights * len(FAMILIES[config.shape.name].lists)
     if not free:
         raise InputError("Every parameter is fixed, so there is nothing to train. Give a range, or use task=solve.")
     return free
@@ -62,16 +57,17 @@ def check_point(config: Config) -> None:
     config.u_inf = DEFAULT_SPEED if config.u_inf is None else config.u_inf
     _check_flow(config, (config.alpha,), (config.u_inf,), "u_inf")
     _check_family(config)
+    family = FAMILIES[config.shape.name]
     for name in SHAPE_KEYS:
         if (value := getattr(config, name)) is None:
             continue
-        if FAMILY_OF[name] != config.shape.name:
+        if name not in (*family.limits, *family.lists):
             raise InputError(
-                f"{name} is no parameter of shape={config.shape.name}. Add shape={FAMILY_OF[name]}, or to check a "
-                "model's answer, the experiment that trained it."
+                f"{name} is no parameter of shape={family.name}. Add shape={_owner(name)}, or to check a model's "
+                "answer, the experiment that trained it."
             )
-        if name in SHAPE_LIMITS[config.shape.name]:
-            _check_limits(name, (value, value))
+        if name in family.limits:
+            _check_limits(name, (value, value), family.limits[name])
         elif len(value) != config.shape.weights or not all(map(isfinite, value)):
             raise InputError(f"{name}={value} does not fit. Give shape.weights={config.shape.weights} finite numbers.")
 
@@ -85,25 +81,28 @@ def _range(name: str, setting: Any) -> list[float] | float:
         ) from None
     if len(values) == 2 and values[0] == values[1]:
         return values[0]
-    if len(values) != 2 or not values[1] - values[0] > 1e-6 * abs(values[1]):
+    if len(values) != 2 or not values[1] - values[0] > NARROWEST * abs(values[1]):
         raise InputError(f"parameters.{name}={setting} is no range. Give [low,high], with low below high, or a number.")
     return values
 
 
+def _owner(key: str) -> str:
+    return next(name for name, family in FAMILIES.items() if key in (*family.limits, *family.lists))
+
+
 def _check_family(config: Config) -> None:
-    for family, names in SHAPE_LIMITS.items():
-        for name in names:
-            setting = getattr(config.parameters, name)
-            if config.shape.name == family:
-                setattr(config.parameters, name, setting := _range(name, setting))
-                _check_limits(f"parameters.{name}", ends(setting))
-            elif setting is not None:
-                raise InputError(f"parameters.{name} is a parameter of another family. Add shape={family}.")
+    family = FAMILIES[config.shape.name]
+    for name in SHAPE_NUMBERS:
+        setting = getattr(config.parameters, name)
+        if name in family.limits:
+            setattr(config.parameters, name, setting := _range(name, setting))
+            _check_limits(f"parameters.{name}", ends(setting), family.limits[name])
+        elif setting is not None:
+            raise InputError(f"parameters.{name} is a parameter of another family. Add shape={_owner(name)}.")
 
 
-def _check_limits(key: str, values: Range) -> None:
-    name = key.rpartition(".")[2]
-    low, high = SHAPE_LIMITS[FAMILY_OF[name]][name]
+def _check_limits(key: str, values: Range, allowed: Range) -> None:
+    low, high = allowed
     if not low <= values[0] <= values[1] <= high:
         raise InputError(f"{key} is beyond the limits. Give fractions of the chord from {low:g} to {high:g}.")
 

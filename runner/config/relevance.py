@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from runner.cases.airfoil.shapes.families import FAMILIES
 from runner.config.schema import SHAPE_KEYS
 
 BODY = "airfoil", "domain", "viscosity", "chord", "shape", "rotation.profile"
@@ -23,16 +24,13 @@ READS = {
 def idle_keys(settings: Mapping[str, str]) -> set[str]:
     """The keys that change nothing, of settings as they are logged: dotted, as text, and choices by their group."""
     read = tuple(f"{key}." for key in ("task", "output_dir", *READS[settings["task"]]))
-    sampling, shape, combined = (
-        settings.get("train.sampling"),
-        settings.get("shape"),
-        settings.get("solver") == "combined",
-    )
+    sampling, combined = settings.get("train.sampling"), settings.get("solver") == "combined"
+    family = FAMILIES[settings.get("shape", "none")]
     affine = settings.get("operators") != "quadrature"
     applies = {
-        "airfoil": shape != "naca",
-        "shape.weights": shape == "kulfan",
-        "shape.spread": shape == "kulfan",
+        "airfoil": not family.own_outline,
+        "shape.weights": bool(family.lists),
+        "shape.spread": bool(family.lists),
         "mesh.tolerance": settings.get("mesh") == "auto",
         "operators.points": not affine,
         "train.points": sampling in ("gauss", "uniform"),

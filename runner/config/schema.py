@@ -1,19 +1,39 @@
 """The types of the config. Defaults that conf/ does not set stand here."""
 
 import difflib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields, is_dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from hydra.core.config_store import ConfigStore
 from omegaconf import MISSING
 
+from runner.cases.airfoil.shapes.families import FAMILIES
+from runner.config.freezing import Section
+
+T = TypeVar("T", bound=type)
+
 GROUPS = "task", "discretization", "mapping", "solver", "supremizers", "mesh", "shape", "operators"
-SHAPE_KEYS = "thickness", "camber", "camber_position", "upper", "lower"  # the values of one shape
+SHAPE_NUMBERS = {key: float | None for family in FAMILIES.values() for key in family.limits}
+SHAPE_KEYS = SHAPE_NUMBERS | {key: list[float] | None for family in FAMILIES.values() for key in family.lists}
+
+
+def _with_keys(types: dict[str, Any]) -> Callable[[T], T]:
+    """Give a section the keys that the families of shapes bring, each unset."""
+
+    def extended(section: T) -> T:
+        for key, kind in types.items():
+            if key in section.__annotations__:
+                raise TypeError(f"A family of shapes has a parameter called {key}, which is taken. Rename it.")
+            section.__annotations__[key] = kind
+            setattr(section, key, None)
+        return section
+
+    return extended
 
 
 @dataclass
-class Choice:
+class Choice(Section):
     name: str = MISSING
 
 
@@ -51,38 +71,36 @@ class Operators(Choice):
 
 
 @dataclass
-class Parameters:
+@_with_keys(dict.fromkeys(SHAPE_NUMBERS, Any))
+class Parameters(Section):
     """Each is [low, high], or a number that fixes it."""
 
     alpha: Any = MISSING
     u_inf: Any = MISSING
     reynolds: Any = None
-    thickness: Any = None
-    camber: Any = None
-    camber_position: Any = None
 
 
 @dataclass
-class Rotation:
+class Rotation(Section):
     order: Any = MISSING  # "auto", "exact" or a count
     profile: str = MISSING
 
 
 @dataclass
-class Sizes:
+class Sizes(Section):
     velocity: int | None = MISSING
     supremizer: int | None = MISSING
     pressure: int | None = MISSING
 
 
 @dataclass
-class Pod:
+class Pod(Section):
     weights: str = MISSING
     tolerance: float = MISSING
 
 
 @dataclass
-class Train:
+class Train(Section):
     sampling: str = MISSING
     snapshots: Any = MISSING  # "auto" or a count
     points: Any = MISSING  # a count, one for each axis, or None
@@ -91,13 +109,13 @@ class Train:
 
 
 @dataclass
-class Test:
+class Test(Section):
     points: Any = MISSING
     samples: int = MISSING
 
 
 @dataclass
-class Optimize:
+class Optimize(Section):
     objective: str = "lift_to_drag"
     min_thickness: float | None = None
     min_area: float | None = None
@@ -106,29 +124,30 @@ class Optimize:
 
 
 @dataclass
-class Dask:
+class Dask(Section):
     scheduler: str | None = MISSING
 
 
 @dataclass
-class Mlflow:
+class Mlflow(Section):
     experiment: str = MISSING
     port: int = MISSING
 
 
 @dataclass
-class Report:
+class Report(Section):
     filter: str = MISSING
     after_sweep: bool = MISSING
 
 
 @dataclass
-class Cache:
+class Cache(Section):
     keep_gb: float | None = MISSING
 
 
 @dataclass
-class Config:
+@_with_keys(SHAPE_KEYS)
+class Config(Section):
     task: Choice = field(default_factory=Choice)
     discretization: Discretization = field(default_factory=Discretization)
     mapping: Choice = field(default_factory=Choice)
@@ -154,11 +173,6 @@ class Config:
     alpha: float | None = None
     u_inf: float | None = None
     reynolds: float | None = None
-    thickness: float | None = None
-    camber: float | None = None
-    camber_position: float | None = None
-    upper: list[float] | None = None
-    lower: list[float] | None = None
     model: str | None = None
     queries: str | None = None
     optimize: Optimize = field(default_factory=Optimize)

@@ -8,16 +8,15 @@ from typing import Any, cast
 from omegaconf import DictConfig, OmegaConf
 
 from runner.cases.airfoil.domains import DOMAINS
+from runner.cases.airfoil.shapes.families import FAMILIES
 from runner.config import limits, schema
-from runner.config.method import check_method, whole_number
-from runner.config.ranges import SHAPE_LIMITS, check_point, check_ranges
+from runner.config.freezing import frozen
+from runner.config.method import SOLVERS, check_method, whole_number
+from runner.config.ranges import check_point, check_ranges
 from runner.config.schema import SHAPE_KEYS, Config
 from runner.design.duty import OBJECTIVES
 from runner.errors import InputError, Unworkable
-from runner.offline.solvers import SOLVERS
 from runner.sizes import MAX_MODES
-
-__all__ = ["Unworkable", "check"]
 
 VISCOSITY = 1 / 6
 CHOICES: dict[str, Collection[str]] = {
@@ -36,7 +35,7 @@ CHOICES: dict[str, Collection[str]] = {
     "optimize.objective": OBJECTIVES,
     "rotation.profile": ("paper", "compact"),
     "forces": ("auto", "adjoint", "residual"),
-    "shape.name": tuple(SHAPE_LIMITS),
+    "shape.name": FAMILIES,
     "operators.name": ("affine", "quadrature"),
 }
 RANGES: dict[str, tuple[float, float]] = {
@@ -69,7 +68,7 @@ READ_BY = {
 
 
 def check(composed: DictConfig) -> Config:
-    """The settings of a job, or an InputError."""
+    """The frozen settings of a job, or an InputError."""
     given = schema.flatten(cast(dict[str, Any], OmegaConf.to_container(composed)))
     for key in sorted(set(given) - set(schema.keys())):
         raise InputError(schema.unknown_key(key))
@@ -85,7 +84,7 @@ def check(composed: DictConfig) -> Config:
         check_point(config)
     if config.task.name in READ_BY["model"] and not config.model:
         raise InputError(f"task={config.task.name} needs a model. Add model=path/to/model.npz from a study's folder.")
-    return config
+    return frozen(config)
 
 
 def _decide_choices(config: Config) -> None:

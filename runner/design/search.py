@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from runner.cases.airfoil.body import SHAPE_AXES
+from runner.cases.airfoil.body import SHAPE_AXES, Body
 from runner.cases.airfoil.outlines.polygon import signed_area
 from runner.cases.airfoil.shapes.validity import ShapeCheck
-from runner.cases.airfoil.surrogate import Surrogate
 from runner.design.duty import OBJECTIVES, Duty
+from runner.online.surrogate import Surrogate
 from runner.runtime.arrays import Array
 
 STARTS = 5
@@ -44,7 +44,7 @@ class Search:
     """`held` (n, axes) are the operating points, with NaN for what is free. A free angle or speed is each point's own,
     and the shape is common to all. The variables are unit coordinates."""
 
-    surrogate: Surrogate
+    surrogate: Surrogate[Body]
     forces: Forces
     duty: Duty
     held: Array
@@ -65,8 +65,8 @@ class _Trial:
     """The objective and the constraints as functions of the variables. The latest flow is kept."""
 
     def __init__(self, search: Search) -> None:
-        self._search, self._space = search, search.surrogate.reduced.space
-        self._check = ShapeCheck(search.surrogate.body)
+        self._search, self._space = search, search.surrogate.space
+        self._check = ShapeCheck(search.surrogate.case)
         free = np.isnan(search.held)
         owners = np.where(np.arange(free.shape[1]) < 2, np.arange(len(free))[:, None], 0)
         labels = owners * free.shape[1] + np.arange(free.shape[1])
@@ -77,7 +77,7 @@ class _Trial:
     def variables_of_base(self) -> Array:
         """The base shape, in the middle of the angles and speeds."""
         point = self._space.at(np.zeros(len(self._space.free)))
-        point[SHAPE_AXES] = self._search.surrogate.body.family.base_values
+        point[SHAPE_AXES] = self._search.surrogate.case.family.base_values
         selects = self._selects[:, self._space.free]
         return np.einsum("a,nav->v", self._space.unit(point).clip(-1, 1), selects) / selects.sum(axis=(0, 1))
 
@@ -128,7 +128,7 @@ class _Trial:
     def _margins(self, points: Array, forces: Array) -> dict[str, Array]:
         """Each constraint's values, which must not be negative."""
         duty, surrogate, shape = self._search.duty, self._search.surrogate, points[0, SHAPE_AXES]
-        family, thicknesses = surrogate.body.family, self._check.thicknesses(shape)
+        family, thicknesses = surrogate.case.family, self._check.thicknesses(shape)
         margins = {}
         if duty.min_thickness is not None:
             margins["min_thickness"] = 10 * (thicknesses.max(keepdims=True) - duty.min_thickness)

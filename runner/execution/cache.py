@@ -14,6 +14,7 @@ from runner.files.archive import DamagedArchive, NewerArchive, read_archive, wri
 from runner.files.atomic import replacing
 from runner.files.keys import KEY_LENGTH, fingerprint
 from runner.files.locks import claimed, clear_abandoned
+from runner.runtime.sources import numerics_digest
 
 FORMAT_VERSION = 2  # a snapshot of version 1 has further entries, and is read as it is
 ABOUT = "about.json"
@@ -46,7 +47,7 @@ class Stages:
 UNCACHED = Stages()
 
 
-class Shelf(Stages):
+class CacheFolder(Stages):
     """The entries of one problem. Write an entry only while holding the claim on its path."""
 
     def __init__(self, cache: Path, key: str, description: str) -> None:
@@ -74,8 +75,8 @@ class Shelf(Stages):
         write_archive(self.path(name), value, f"{self.folder.name}/{name}", FORMAT_VERSION)
 
     def _recall(self, name: str, arguments: tuple[Any, ...], cls: type[T], make: Callable[[], T]) -> T:
-        """The entry, made by one process however many ask."""
-        name = f"{name}-{fingerprint((FORMAT_VERSION, arguments))}"
+        """The entry, made by one process however many ask. One that other code or constants made is never found."""
+        name = f"{name}-{fingerprint((numerics_digest(), arguments))}"
         if (value := self.read(name, cls)) is None:
             with claimed(self.path(name)):
                 if (value := self.read(name, cls)) is None:

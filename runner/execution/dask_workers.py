@@ -1,31 +1,28 @@
-"""Lanes on the workers of a Dask cluster. Whatever goes wrong there is a RunnerError from the lane's future."""
+"""The workers of a Dask cluster. Whatever goes wrong there is a RunnerError from the task's future."""
 
-import hashlib
 import logging
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, InvalidStateError
 from contextlib import contextmanager, suppress
-from functools import cache, partial
-from pathlib import Path
+from functools import partial
 from time import monotonic
 from typing import Any
 
 from runner.errors import InputError, RunnerError
-from runner.execution.workers import Lane
-from runner.fem.ogrid import problem
+from runner.execution.workers import Worker
+from runner.runtime.sources import numerics_digest
 
 PATIENCE_SECONDS = 60.0  # without a worker, or without an answer from the scheduler
 ANSWER_SECONDS, LOOK_SECONDS = 5, 0.5
-SOLVER_PACKAGES = "cases", "hifi", "linalg", "offline", "splines"
 KEPT = "The finished snapshots are kept: repeat the command to resume."
 
 log = logging.getLogger(__name__)
 
 
 @contextmanager
-def dask_lanes(address: str, patience: float = PATIENCE_SECONDS) -> Iterator[list[Lane]]:
-    """The workers of a Dask cluster. The task of one that dies goes to another."""
+def dask_workers(address: str, patience: float = PATIENCE_SECONDS) -> Iterator[list[Worker]]:
+    """The task of one that dies goes to another."""
     try:
         from distributed import Client
     except ImportError:
@@ -62,15 +59,6 @@ def _quiet(logger: logging.Logger) -> Iterator[None]:
         logger.setLevel(level)
 
 
-@cache
-def numerics() -> str:
-    """What must be the same in two processes for their snapshots to be: the declared version and the source."""
-    package, digest = Path(__file__).parents[1], hashlib.sha256()
-    for path in sorted(path for name in SOLVER_PACKAGES for path in (package / name).rglob("*.py")):
-        digest.update(path.read_text("utf-8").encode())  # whatever its line ends
-    return f"version {problem.NUMERICS}, source {digest.hexdigest()[:8]}"
-
-
 def _guarded_task() -> Callable[[str, bytes], tuple[str, Any]]:
     """A nested function travels whole, so the scheduler needs none of this package to pass it on."""
 
@@ -80,11 +68,11 @@ def _guarded_task() -> Callable[[str, bytes], tuple[str, Any]]:
 
         worker = f"The Dask worker at {get_worker().address}"
         try:
-            from runner.execution.dask_workers import numerics
+            from runner.runtime.sources import numerics_digest
         except ImportError as error:
             return f"{worker} lacks this release of divconf-runner ({error}).", None
-        if numerics() != expected:
-            return f"{worker} has other numerics ({numerics()}) than this process ({expected}).", None
+        if numerics_digest() != expected:
+            return f"{worker} has other numerics ({numerics_digest()}) than this process ({expected}).", None
         function, arguments = deserialize_bytes(call)
         return "", function(*arguments)
 
@@ -110,7 +98,7 @@ class _Cluster:
         if self._loss or self.client.status != "running":
             self._give_up(self._loss or self._scheduler_lost())
         else:
-            executor.submit(_guarded_task(), numerics(), call).add_done_callback(partial(self._settle, future))
+            executor.submit(_guarded_task(), numerics_digest(), call).add_done_callback(partial(self._settle, future))
         return future
 
     def _settle(self, future: "Future[Any]", remote: "Future[Any]") -> None:

@@ -1,172 +1,160 @@
-"""High-fidelity work at many points, from the cache or from lanes. Processes that want the same share the work."""
+"""Results of many tasks, from the cache or from workers. Processes that want the same results share the work."""
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import ExitStack
-from dataclasses import dataclass
 from time import sleep
-from types import TracebackType
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from runner.errors import RunnerError
-from runner.execution.cache import Shelf
-from runner.execution.dask_workers import dask_lanes
-from runner.execution.workers import Lane, local_lanes, with_solver
-from runner.fem.ogrid.problem import Case
-from runner.files.keys import content_key
+from runner.execution.cache import CacheFolder
+from runner.execution.dask_workers import dask_workers
+from runner.execution.workers import Worker, local_workers
 from runner.files.locks import Claim
-from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 from runner.runtime.progress import stage
 
 T = TypeVar("T")
 
-WORK_FOR_A_PROCESS = 60_000  # elements times tasks that outweigh its start
+COST_OF_A_PROCESS = 60_000  # the summed cost of tasks that outweighs its start
+POLL_SECONDS, WAIT_SECONDS = 0.1, 1.0  # for a result that another process makes, and for one of our own workers
 
 
-@dataclass(frozen=True)
-class Work(Generic[T]):
-    """`function(solver, point, *inputs)` gives a `result`, which is cached under the `name` and the point."""
+class Task(NamedTuple):
+    """A `call`: a function and its arguments. It is quickest after a task of the same `group` at a near `position`.
 
-    name: str
-    title: str
-    function: Callable[..., T]
-    result: type[T]
+    Its `cost` is in cells of a mesh.
+    """
 
-
-class _Task(NamedTuple):
+    call: tuple[Any, ...]
+    group: bytes
     position: Array
-    arguments: tuple[Any, ...]
+    cost: int
 
 
-def point_key(space: ParameterSpace, point: Array) -> str:
-    """A hash that round-off in the point does not change."""
-    values = zip(space.axes, point.tolist())
-    return content_key(*(f"{value:.11e}" if axis.scale == "log" else round(value, 10) + 0.0 for axis, value in values))
+class WorkerPool:
+    """Use it in a `with` block: workers start when first needed and stop at its end.
 
-
-class Workshop:
-    """Use it in a `with` block: lanes start when first needed and stop at its end.
-
-    `computed` counts by name the results that were made here and not found. A helper process, if one starts, first
-    calls `prelude`.
+    `computed` counts by type the results that were made here and not found. A helper process, if one starts, first
+    calls `on_start`.
     """
 
     def __init__(
-        self, shelf: Shelf, workers: int = 1, scheduler: str | None = None, prelude: Callable[[], None] | None = None
+        self,
+        cache: CacheFolder,
+        workers: int = 1,
+        scheduler: str | None = None,
+        on_start: Callable[[], None] | None = None,
     ) -> None:
-        self.shelf, self.workers, self.scheduler, self._prelude = shelf, workers, scheduler, prelude
-        self.computed = Counter[str]()
-        self._stack, self._lanes = ExitStack(), list[Lane]()
+        self.cache, self.workers, self._scheduler, self._on_start = cache, workers, scheduler, on_start
+        self.computed = Counter[type]()
+        self._stack, self._running = ExitStack(), list[Worker]()
 
-    def __enter__(self) -> "Workshop":
+    def __enter__(self) -> "WorkerPool":
         return self
 
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        self.rest()
+    def __exit__(self, *error: object) -> None:
+        self.stop()
 
-    def rest(self) -> None:
-        """Stop the lanes and free their memory. Further work starts them again."""
+    def stop(self) -> None:
+        """Stop the workers and free their memory. Further tasks start them again."""
         self._stack.close()
-        self._lanes = []
+        self._running = []
 
-    def hand_over(self, errand: Callable[..., object], *arguments: Any) -> None:
-        """Let the helper processes that are running start on errand(workshop, *arguments), and keep only our own lane.
+    def start_ahead(self, function: Callable[..., object], *arguments: Any) -> None:
+        """Let the helper processes that are running start on function(pool, *arguments), and keep only our own worker.
 
-        What they finish is on the shelf when the errand is run here, and what they do not is then done here.
+        What they finish is in the cache when the function is called here, and what they do not is then done here.
         """
-        if self.scheduler or len(self._lanes) < 2:
-            self.rest()
+        if self._scheduler or len(self._running) < 2:
+            self.stop()
             return
-        *helpers, ours = self._lanes
-        for lane in helpers:
-            lane(_run_alone, self.shelf, errand, *arguments)
-        self._lanes = [ours]
+        *helpers, ours = self._running
+        for worker in helpers:
+            worker(_run_alone, self.cache, function, *arguments)
+        self._running = [ours]
 
-    def get(self, work: Work[T], case: Case, points: Array, *inputs: Sequence[Any]) -> list[T]:
-        """The results at the points (n, axes), each with its entry of the inputs. Each is stored once it is made."""
-        names = [f"{work.name}-{point_key(case.space, point)}" for point in points]
-        found = {name: result for name in set(names) if (result := self.shelf.read(name, work.result))}
-        tasks = map(_Task, case.positions(points), zip(points, *inputs))
-        if missing := {name: task for name, task in zip(names, tasks) if name not in found}:
+    def results(self, title: str, result: type[T], tasks: Mapping[str, Task]) -> dict[str, T]:
+        """By the names that they are cached under. Each is stored once it is made."""
+        found = {name: value for name in tasks if (value := self.cache.read(name, result))}
+        if missing := {name: task for name, task in tasks.items() if name not in found}:
             try:
                 with threadpool_limits(1):
-                    self._compute(work, case, missing, found)
+                    self._compute(title, result, missing, found)
             except BrokenExecutor as error:
                 raise RunnerError(
                     "A worker process died, perhaps for lack of memory. The finished snapshots are kept: "
                     "repeat the command, with fewer workers if need be."
                 ) from error
-        return [found[name] for name in names]
+        return found
 
-    def _open_lanes(self, case: Case, count: int) -> list[Lane]:
-        grid = case.problem.elements.grid  # made here, so that the case takes its bases to the workers
-        if not self._lanes:
-            worthwhile = count * int(np.prod(grid.shape)) // WORK_FOR_A_PROCESS + 1
-            lanes = dask_lanes(self.scheduler) if self.scheduler else local_lanes(min(self.workers, count, worthwhile))
-            self._lanes = self._stack.enter_context(lanes)
-            if self._prelude and not self.scheduler and len(self._lanes) > 1:
-                self._lanes[0](self._prelude)
-        return self._lanes
+    def _start(self, tasks: Mapping[str, Task]) -> list[Worker]:
+        if not self._running:
+            count = min(self.workers, len(tasks), sum(task.cost for task in tasks.values()) // COST_OF_A_PROCESS + 1)
+            workers = dask_workers(self._scheduler) if self._scheduler else local_workers(count)
+            self._running = self._stack.enter_context(workers)
+            if self._on_start and not self._scheduler and len(self._running) > 1:
+                self._running[0](self._on_start)
+        return self._running
 
-    def _compute(self, work: Work[T], case: Case, missing: dict[str, _Task], found: dict[str, T]) -> None:
-        lanes = self._open_lanes(case, len(missing))
-        ordered = sorted((task.position for task in missing.values()), key=tuple)
-        latest = [ordered[i] for i in np.linspace(0, len(ordered) - 1, len(lanes), dtype=int)]  # lanes start far apart
-        # Each of several lanes has its next task queued, so that none waits for this loop.
-        places = Counter(dict.fromkeys(range(len(lanes)), 2 if len(missing) > 2 * len(lanes) > 2 else 1))
+    def _compute(self, title: str, result: type[T], missing: dict[str, Task], found: dict[str, T]) -> None:
+        workers = self._start(missing)
+        ordered = sorted(missing.values(), key=lambda task: tuple(task.position))
+        latest = [ordered[i] for i in np.linspace(0, len(ordered) - 1, len(workers), dtype=int)]  # they start far apart
+        # Each of several workers has its next task queued, so that none waits for this loop.
+        places = Counter(dict.fromkeys(range(len(workers)), 2 if len(missing) > 2 * len(workers) > 2 else 1))
         running: dict[Future[T], tuple[int, str]] = {}
         finished: dict[str, Future[T]] = {}
         claims: dict[str, Claim] = {}
 
-        def keep(name: str, result: T) -> None:
-            found[name] = result
+        def keep(name: str, value: T) -> None:
+            found[name] = value
             claims.pop(name).release()
             advance()
 
-        def start_nearest(lane: int) -> None:
-            for name in _nearest_first(missing, latest[lane]):
-                if not (claim := Claim(self.shelf.path(name))).acquire():
+        def start_nearest(worker: int) -> None:
+            for name in _nearest_first(missing, latest[worker]):
+                if not (claim := Claim(self.cache.path(name))).acquire():
                     continue
                 claims[name], task = claim, missing.pop(name)
-                if made_elsewhere := self.shelf.read(name, work.result):
+                if made_elsewhere := self.cache.read(name, result):
                     keep(name, made_elsewhere)
                     continue
-                latest[lane] = task.position
-                running[lanes[lane](with_solver, work.function, case, *task.arguments)] = lane, name
+                latest[worker] = task
+                running[workers[worker](*task.call)] = worker, name
                 return
 
         try:
-            with stage(work.title, len(missing)) as advance:
+            with stage(title, len(missing)) as advance:
                 while missing or running or finished:
-                    for lane in (places - Counter(lane for lane, _ in running.values())).elements():
-                        start_nearest(lane)
-                    # Results are stored only now, when the lanes are busy again, and failures are raised last.
+                    for worker in (places - Counter(worker for worker, _ in running.values())).elements():
+                        start_nearest(worker)
+                    # Results are stored only now, when the workers are busy again, and failures are raised last.
                     for name, future in sorted(finished.items(), key=lambda item: bool(item[1].exception())):
-                        self.shelf.write(name, future.result())
-                        self.computed[work.name] += 1
+                        self.cache.write(name, future.result())
+                        self.computed[result] += 1
                         keep(name, future.result())
                     if missing and not running:
-                        sleep(0.1)
-                    finished = {running.pop(future)[1]: future for future in wait(running, 1.0, FIRST_COMPLETED).done}
+                        sleep(POLL_SECONDS)
+                    done = wait(running, WAIT_SECONDS, FIRST_COMPLETED).done
+                    finished = {running.pop(future)[1]: future for future in done}
         finally:
             for claim in claims.values():
                 claim.release()
 
 
-def _run_alone(shelf: Shelf, errand: Callable[..., object], *arguments: Any) -> None:
-    logging.disable()  # what there is to say is said when the errand is repeated
-    with Workshop(shelf) as workshop:
-        errand(workshop, *arguments)
+def _run_alone(cache: CacheFolder, function: Callable[..., object], *arguments: Any) -> None:
+    logging.disable()  # what there is to say is said when the function is called again
+    with WorkerPool(cache) as pool:
+        function(pool, *arguments)
 
 
-def _nearest_first(tasks: dict[str, _Task], last: Array) -> list[str]:
-    """Order tasks by how much of the last they can reuse. At the same first coordinate that is also the geometry."""
-    names, positions = list(tasks), np.reshape([task.position for task in tasks.values()], (-1, len(last)))
-    distances = np.linalg.norm(positions - last, axis=1) + 10 * (positions[:, 0] != last[0])
-    return [names[i] for i in np.argsort(distances)]
+def _nearest_first(tasks: dict[str, Task], last: Task) -> list[str]:
+    names, positions = list(tasks), np.reshape([task.position for task in tasks.values()], (-1, len(last.position)))
+    elsewhere = np.array([task.group != last.group for task in tasks.values()], dtype=bool)
+    return [names[i] for i in np.lexsort((np.linalg.norm(positions - last.position, axis=1), elsewhere))]

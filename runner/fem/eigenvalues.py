@@ -1,24 +1,27 @@
 """Linear stability: the small disturbance exp(lambda t) d of a steady flow that grows fastest.
 
-With J the Jacobian and M the velocity's mass matrix, (J + lambda Re M) d = 0, where time is in chords over the
-inflow's speed. The Arnoldi process on the inverse at a shift finds the eigenvalues near that shift.
+With J the Jacobian and M the velocity's mass matrix, (J + lambda Re M) d = 0, where time is in the length of the
+Reynolds number over its speed. The Arnoldi process on the inverse at a shift finds the eigenvalues near that shift.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
 
 from runner.errors import ConvergenceError
-from runner.fem.ogrid.discretization import Equations
-from runner.linalg.factorisation import Factors
+from runner.fem.discretization import Equations
 from runner.runtime.arrays import Array
 
 SHIFT_GROWTH = 0.2  # the shifts lie to the right of the modes that are sought
-FIRST_FREQUENCY, FREQUENCY_RATIO = 0.7, 2.0
-SLOW_SHIFT = 0.02 + 0.1j
-SEARCH_STEPS, POLISH_STEPS = 45, 12
+FIRST_FREQUENCY, FREQUENCY_RATIO = 0.7, 2.0  # a cylinder sheds at about the first, and each shift sees an octave
+WAKE_FREQUENCY = 0.2  # times the root of Re is the highest: it grows as the inverse of a laminar wake's width
+SHIFT_MARGIN = 0.25  # in octaves: a last shift may lie so far above that
+SLOW_SHIFT = 0.02 + 0.1j  # near the modes that hardly oscillate
+SEARCH_STEPS, POLISH_STEPS = 45, 12  # of the Arnoldi process, from a random start and from a candidate
+CANDIDATES = 4  # the fastest growing, which are polished
+POLISH_OFFSET = 1e-3  # keeps a shift off its eigenvalue, where the matrix is singular
 PLAUSIBLE, ACCURATE = 0.02, 1e-5  # bounds on an eigenvalue's error by the residual: of a candidate, and of an answer
 
 
@@ -38,20 +41,18 @@ class _Ritz(NamedTuple):
 
 
 class Pencil:
-    """The data of J, with the problem's sponge in it, and of Re M, on the discretization's pattern."""
+    """J, with the equations' damping in it, and Re M."""
 
-    def __init__(self, equations: Equations, state: Array) -> None:
-        setup = equations.discretization
-        self.pattern, shape = setup.pattern, setup.spaces.weights.shape
-        self.mass = setup.assembler.mass(equations.geometry, np.full(shape, equations.reynolds))
-        self.jacobian = equations.jacobian(state)
-        if (sponge := setup.problem.sponge(setup.spaces.points).reshape(shape)).any():
-            self.jacobian += setup.assembler.mass(equations.geometry, equations.reynolds * sponge)
-        self._mass_matrix = self.pattern.matrix(self.mass)[self.pattern.rank][:, self.pattern.rank].tocsr()
+    def __init__(self, equations: Equations, unknowns: Array) -> None:
+        reynolds, mass = equations.conditions.reynolds, equations.mass()
+        self.mass, self.jacobian = replace(mass, data=reynolds * mass.data), equations.jacobian(unknowns)
+        if damping := equations.damping():
+            self.jacobian = self.jacobian.plus(reynolds, damping)
+        self._mass_matrix = self.mass.tocsr()
 
     def near(self, shift: complex, start: Array, steps: int) -> list[_Ritz]:
         """The Ritz pairs of -(J + shift Re M)^-1 Re M, whose eigenvalues are 1 / (lambda - shift)."""
-        factors = Factors(self.pattern, self.jacobian + shift * self.mass)
+        factors = self.jacobian.plus(shift, self.mass).factors()
         basis, weighted = np.empty((2, steps + 1, len(start)), complex)  # orthonormal in the kinetic energy
         hessenberg = np.zeros((steps + 1, steps + 1), complex)
         vector = factors.solve(self._weigh(start))  # which leaves out the infinite eigenvalues of a mixed form
@@ -74,19 +75,18 @@ class Pencil:
         return (self._mass_matrix @ vector.view(float).reshape(-1, 2)).view(complex)[:, 0]
 
 
-def leading_mode(equations: Equations, state: Array) -> Mode:
+def leading_mode(equations: Equations, unknowns: Array) -> Mode:
     """The mode with the greatest growth rate of those that a search along the frequencies finds."""
-    pencil, form = Pencil(equations, state), equations.discretization.formulation
-    start = np.random.default_rng(0).normal(size=2 * form.size).view(complex)
-    # A laminar wake's frequency grows as the inverse of its width, which is as the root of the Reynolds number.
-    highest = 0.2 * np.sqrt(equations.reynolds)
-    count = 1 + max(int(np.log(highest / FIRST_FREQUENCY) / np.log(FREQUENCY_RATIO) + 0.25), 0)
+    pencil, setup = Pencil(equations, unknowns), equations.discretization
+    start = np.random.default_rng(0).normal(size=2 * setup.size).view(complex)
+    highest = WAKE_FREQUENCY * np.sqrt(equations.conditions.reynolds)
+    count = 1 + max(int(np.log(highest / FIRST_FREQUENCY) / np.log(FREQUENCY_RATIO) + SHIFT_MARGIN), 0)
     shifts = SHIFT_GROWTH + 1j * FIRST_FREQUENCY * FREQUENCY_RATIO ** np.arange(count)
     candidates = [ritz for shift in shifts for ritz in pencil.near(shift, start, SEARCH_STEPS)]
     if all(ritz.value.real < 0 for ritz in candidates):  # the least damped mode may then be a slow one
         candidates += pencil.near(SLOW_SHIFT, start, SEARCH_STEPS)
     best = None
-    for candidate in sorted(candidates, key=lambda ritz: -ritz.value.real)[:4]:
+    for candidate in sorted(candidates, key=lambda ritz: -ritz.value.real)[:CANDIDATES]:
         if best and candidate.value.real <= best.value.real:
             break
         for found in [candidate] if candidate.error < ACCURATE else _polished(pencil, candidate):
@@ -94,12 +94,14 @@ def leading_mode(equations: Equations, state: Array) -> Mode:
     if best is None:
         raise ConvergenceError("The search for the leading mode did not converge. Use a finer mesh, or checks=false.")
     vector = best.vector if best.value.imag >= 0 else best.vector.conj()
-    return Mode(float(best.value.real), float(abs(best.value.imag)), vector[: form.velocity_size])
+    return Mode(float(best.value.real), float(abs(best.value.imag)), vector[: setup.gram.shape[0]])
 
 
 def _polished(pencil: Pencil, candidate: _Ritz) -> list[_Ritz]:
     """The true eigenvalues near a candidate. Far from normal, an operator has Ritz values that are none."""
     for steps in POLISH_STEPS, SEARCH_STEPS:
-        if found := [r for r in pencil.near(candidate.value + 1e-3, candidate.vector, steps) if r.error < ACCURATE]:
+        if found := [
+            r for r in pencil.near(candidate.value + POLISH_OFFSET, candidate.vector, steps) if r.error < ACCURATE
+        ]:
             return found
     return []

@@ -75,10 +75,14 @@ def _checksum(arrays: dict[str, Array]) -> str:
     return content_key(*(part for name in sorted(arrays) for part in (name, arrays[name])))
 
 
+def _stored_name(field: dataclasses.Field[Any]) -> str:
+    return str(field.metadata.get("stored_as", field.name))
+
+
 def _flatten(value: Any, prefix: str) -> dict[str, Array]:
     arrays: dict[str, Array] = {}
     for field in dataclasses.fields(value):
-        name, part = prefix + field.name, getattr(value, field.name)
+        name, part = prefix + _stored_name(field), getattr(value, field.name)
         if dataclasses.is_dataclass(part):
             arrays |= _flatten(part, name + ".")
         elif part is not None:
@@ -88,8 +92,9 @@ def _flatten(value: Any, prefix: str) -> dict[str, Array]:
 
 def _build(cls: Any, arrays: dict[str, Array], prefix: str) -> Any:
     parts: dict[str, Any] = {}
-    for field, hint in typing.get_type_hints(cls).items():
-        name = prefix + field
+    hints = typing.get_type_hints(cls)
+    for each in dataclasses.fields(cls):
+        field, hint, name = each.name, hints[each.name], prefix + _stored_name(each)
         if typing.get_origin(hint) in (types.UnionType, typing.Union):  # optional
             hint = typing.get_args(hint)[0]
             if not any(key == name or key.startswith(name + ".") for key in arrays):

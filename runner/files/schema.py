@@ -77,14 +77,29 @@ class OneOf:
     """One of several records, told apart by the entry `kind`."""
 
     def __init__(self, **records: Record) -> None:
-        self._records = records
+        self.records = records
 
     def write(self, value: Any, name: str) -> Entries:
-        (kind,) = (kind for kind, record in self._records.items() if type(value) is record.cls)
-        return {_joined(name, "kind"): np.array(kind), **self._records[kind].write(value, name)}
+        (kind,) = (kind for kind, record in self.records.items() if type(value) is record.cls)
+        return {_joined(name, "kind"): np.array(kind), **self.records[kind].write(value, name)}
 
     def read(self, entries: Entries, name: str, given: Mapping[str, Any]) -> Any:
-        return self._records[str(entries[_joined(name, "kind")])].read(entries, name, given)
+        return self.records[str(entries[_joined(name, "kind")])].read(entries, name, given)
+
+
+@dataclass(frozen=True)
+class Named:
+    """A mapping from any text to values. Its keys are one entry, and its values are numbered."""
+
+    inner: Schema
+
+    def write(self, value: Any, name: str) -> Entries:
+        parts = (self.inner.write(part, f"{name}.{i}") for i, part in enumerate(value.values()))
+        return JSON.write(list(value), name) | {key: entry for part in parts for key, entry in part.items()}
+
+    def read(self, entries: Entries, name: str, given: Mapping[str, Any]) -> Any:
+        keys = JSON.read(entries, name, given)
+        return {key: self.inner.read(entries, f"{name}.{i}", given) for i, key in enumerate(keys)}
 
 
 def _joined(name: str, part: str) -> str:

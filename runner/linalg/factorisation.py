@@ -1,5 +1,7 @@
-"""Sparse LU factors in a nested dissection order that is read off the grid."""
+"""Sparse LU factors in a nested dissection order."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,21 +14,16 @@ from runner.runtime.arrays import Array, Indices
 PROBE_TOLERANCE = 1e-8
 
 
-def dissection_order(unknowns: Indices, shape: tuple[int, int]) -> Indices:
-    """An elimination order for the `unknowns` (elements, local) of a grid; negative entries are no unknowns.
-
-    The elements are halved again and again. An unknown belongs to the smallest part that holds all its
-    elements, and a part comes after both its halves. Ties keep their order, so pressures follow velocities.
-    """
-    _, low, height = _dissect(unknowns, shape)
-    last_code_of_part = low | ((1 << height) - 1)
-    return np.lexsort((height, last_code_of_part))
+def symmetric_solver(matrix: sparse.sparray) -> Callable[[Array], Array]:
+    """Factor a sparse positive definite matrix."""
+    options = {"SymmetricMode": True}
+    return splu(sparse.csc_array(matrix), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
 
 
-def _dissect(unknowns: Indices, shape: tuple[int, int]) -> tuple[Indices, Indices, Indices]:
-    """The elements' codes, and each unknown's least code and the number of last bits in which its codes differ."""
+def grid_codes(shape: tuple[int, int]) -> Indices:
+    """For each element of a grid, the path of halvings that leads to it, as the bits of a number."""
     depth = sum(int(count).bit_length() for count in shape)
-    codes = np.zeros(shape, dtype=np.int64)  # the path of halvings that leads to each element
+    codes = np.zeros(shape, dtype=np.int64)
     parts = [(codes, depth - 1)]
     while parts:
         part, bit = parts.pop()
@@ -35,18 +32,32 @@ def _dissect(unknowns: Indices, shape: tuple[int, int]) -> tuple[Indices, Indice
             half = len(part) // 2
             part[half:] |= 1 << bit
             parts += [(part[:half], bit - 1), (part[half:], bit - 1)]
+    return codes.ravel()
+
+
+def _dissect(unknowns: Indices, codes: Indices) -> tuple[Indices, Indices]:
+    """The elimination order, and for each unknown the number of last bits in which the codes of its elements differ.
+
+    An unknown belongs to the smallest part that holds all its elements, and a part comes after both its halves. Ties
+    keep their order, so pressures follow velocities.
+    """
     element, _ = np.nonzero(unknowns >= 0)
-    low, high = np.full(unknowns.max() + 1, 1 << depth), np.zeros(unknowns.max() + 1, dtype=np.int64)
-    np.minimum.at(low, unknowns[unknowns >= 0], codes.ravel()[element])
-    np.maximum.at(high, unknowns[unknowns >= 0], codes.ravel()[element])
-    return codes.ravel(), low, np.frexp(low ^ high)[1].astype(np.int64)
+    low, high = np.full(unknowns.max() + 1, codes.max()), np.zeros(unknowns.max() + 1, dtype=np.int64)
+    np.minimum.at(low, unknowns[unknowns >= 0], codes[element])
+    np.maximum.at(high, unknowns[unknowns >= 0], codes[element])
+    heights = np.frexp(low ^ high)[1].astype(np.int64)
+    last_code_of_part = low | ((1 << heights) - 1)
+    return np.lexsort((heights, last_code_of_part)), heights
 
 
 class Pattern:
-    """The fixed sparsity of the Jacobian, in elimination order. `slots` place element matrices in its data."""
+    """The fixed sparsity of the Jacobian, in elimination order. `slots` place element matrices in its data.
 
-    def __init__(self, unknowns: Indices, shape: tuple[int, int]) -> None:
-        self.order = dissection_order(unknowns, shape)
+    Elements couple their `unknowns` (elements, local), where a negative entry is none. `codes` are as `grid_codes`.
+    """
+
+    def __init__(self, unknowns: Indices, codes: Indices) -> None:
+        self.order, heights = _dissect(unknowns, codes)
         self.rank, size = np.argsort(self.order), len(self.order)
         ranks = np.where(unknowns >= 0, self.rank[unknowns], size * size)
         # Entries of fixed dofs all go to one slot past the end.
@@ -55,16 +66,12 @@ class Pattern:
         self.slots = slots.reshape(keys.shape).astype(np.int32)
         self._rows = (entries[:-1] % size).astype(np.int32)
         self._starts = np.searchsorted(entries[:-1] // size, np.arange(size + 1)).astype(np.int32)
-        codes, _, heights = _dissect(unknowns, shape)
         self.levels = plan_levels(unknowns, codes, heights, self.order[self._rows], self.order[entries[:-1] // size])
         self.probe = np.random.default_rng(0).normal(size=size)
 
-    def transposed(self, data: Array) -> Array:
-        """The data of the transposed matrix. The pattern is symmetric."""
-        return data[self._mirror]
-
     @cached_property
-    def _mirror(self) -> Indices:
+    def mirror(self) -> Indices:
+        """The place of each entry in the transposed matrix. The pattern is symmetric."""
         mirror = np.empty(len(self._rows) + 1, np.int32)
         mirror[self.slots] = self.slots.mT
         return mirror
@@ -74,6 +81,29 @@ class Pattern:
 
     def matrix(self, data: Array) -> sparse.csc_array:
         return sparse.csc_array((data[:-1], self._rows, self._starts), (len(self.order),) * 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """A real or complex matrix on a pattern. It acts on vectors in the unknowns' own order."""
+
+    pattern: Pattern
+    data: Array
+
+    def plus(self, factor: complex, other: "Matrix") -> "Matrix":
+        return Matrix(self.pattern, self.data + factor * other.data)
+
+    def transposed(self) -> "Matrix":
+        return Matrix(self.pattern, self.data[self.pattern.mirror])
+
+    def factors(self) -> "Factors":
+        return Factors(self.pattern, self.data)
+
+    def tocsr(self) -> sparse.csr_array:
+        return self.pattern.matrix(self.data)[:, self.pattern.rank].tocsr()[self.pattern.rank]
+
+    def __matmul__(self, vectors: Array) -> Array:
+        return (self.pattern.matrix(self.data) @ vectors[self.pattern.order])[self.pattern.rank]
 
 
 class Factors:

@@ -52,3 +52,23 @@ def inner_products(vectors: Array, matrix: Array) -> Array:
                 c, d = c + entry * matrix[i2, j], d + entry * matrix[i3, j]
             out[k, i0], out[k, i1], out[k, i2], out[k, i3] = a, b, c, d
     return out
+
+
+def pointwise_products(matrices: Array, vectors: Array) -> Array:
+    """At each point, vectors (count, rows, points) times a matrix (rows, rows, points)."""
+    return _pointwise_products((0,) * len(matrices), matrices, vectors)
+
+
+@compiled
+def _pointwise_products(rows: tuple[int, ...], matrices: Array, vectors: Array) -> Array:
+    """The length of the tuple is known to the compiler, which then unrolls the sum and vectorises over the points."""
+    out = np.empty_like(vectors)
+    for k in range(len(vectors)):
+        for column in range(len(rows)):
+            target = out[k, column]
+            for i in range(len(target)):
+                total = vectors[k, 0, i] * matrices[0, column, i]
+                for row in range(1, len(rows)):
+                    total += vectors[k, row, i] * matrices[row, column, i]
+                target[i] = total
+    return out

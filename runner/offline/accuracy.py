@@ -4,21 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from runner.fem.parametrization import Parametrization
 from runner.offline.ensemble import Ensemble, norms
 from runner.offline.sampling import Samples
-from runner.online.estimator import MEASURED_FORCES
 from runner.online.model import ReducedModel
 from runner.runtime.arrays import Array
-
-FIELDS = "velocity", "pressure", "force"
 
 
 @dataclass(frozen=True, eq=False)
 class Accuracy:
-    """The relative errors (n,) by field, which are NaN where the model did not converge, and their estimates.
+    """The relative errors (n,) by name, which are NaN where the model did not converge, and their estimates.
 
-    Velocity: the H1 seminorm, lift function included. Pressure: the L2 norm. Both are on the reference domain.
-    Force: the length of its vector.
+    Velocity: the H1 seminorm, lift functions included. Pressure: the L2 norm. Both are on the reference domain.
+    The rest are the case's measures of its outputs.
     """
 
     samples: Samples
@@ -40,21 +38,19 @@ class Accuracy:
         return {**metrics, "newton_failures": int((~good).sum()), "converged_points": int(good.sum())}
 
 
-def force_errors(outputs: Array, true: Array) -> Array:
-    """The length of the difference of the forces (..., outputs), over that of the true force."""
-    vector = ..., slice(MEASURED_FORCES)
-    return np.linalg.norm(outputs[vector] - true[vector], axis=-1) / np.linalg.norm(true[vector], axis=-1)
+def output_errors(case: Parametrization, outputs: Array, true: Array) -> dict[str, Array]:
+    """Each measure of the errors of outputs (..., outputs)."""
+    return {each.name: np.linalg.norm(each.misses(case.outputs, outputs, true), axis=-1) for each in case.measures}
 
 
 def measure(model: ReducedModel, ensemble: Ensemble) -> Accuracy:
     """Query the model at every sample."""
-    points, spaces = ensemble.samples.points, ensemble.discretization.spaces
+    points, setup = ensemble.samples.points, ensemble.discretization
     solutions, steps = model.solver.solve_many(points)
     velocities, pressures = model.fields(points, solutions)
-    errors = (
-        norms(velocities - ensemble.velocities, spaces.stiffness) / ensemble.velocity_norms,
-        norms(pressures - ensemble.pressures, spaces.mass) / ensemble.pressure_norms,
-        force_errors(ensemble.case.outputs(points, solutions[:, model.solver.size :]), ensemble.forces),
-    )
-    estimates = model.estimates(points, solutions).T if model.estimator else ()
-    return Accuracy(ensemble.samples, steps, dict(zip(FIELDS, errors)), dict(zip(FIELDS, estimates)))
+    errors = {
+        "velocity": norms(velocities - ensemble.velocities, setup.stiffness) / ensemble.velocity_norms,
+        "pressure": norms(pressures - ensemble.pressures, setup.mass) / ensemble.pressure_norms,
+        **output_errors(ensemble.case.parametrization, model.outputs(points, solutions), ensemble.outputs),
+    }
+    return Accuracy(ensemble.samples, steps, errors, model.estimates(points, solutions) if model.estimator else {})

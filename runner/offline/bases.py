@@ -8,15 +8,13 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy import sparse
 
-from runner.fem.ogrid.formulations import symmetric_solver
-from runner.fem.ogrid.spaces import GRADIENT
+from runner.linalg.factorisation import symmetric_solver
 from runner.linalg.pod import Decomposition, decompose, orthonormalise
 from runner.offline.ensemble import WEIGHTINGS, Ensemble, norms
-from runner.parameters import PHI
 from runner.runtime.arrays import Array
 from runner.sizes import Sizes
 
-LIMIT = 240  # modes of each field that are kept
+LIMIT = 240  # modes of each field that are kept: those of the largest model's richer one
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,10 +68,10 @@ def build_bases(ensemble: Ensemble, weights: str, construction: Construction) ->
         return Pod(decompose(snapshots * factors, gram), factors)
 
     velocity, supremizer, pressure = construction.spaces(ensemble, compress)
-    supremizer = supremizer or Space(np.empty((len(setup.spaces.free), 0)), np.empty(0))
-    on_all_dofs = np.zeros((setup.spaces.velocity.size, supremizer.modes.shape[1]))
-    on_all_dofs[setup.spaces.free] = supremizer.modes
-    velocity = Space(setup.formulation.embedding @ velocity.modes, velocity.singular_values)
+    supremizer = supremizer or Space(np.empty((len(setup.free), 0)), np.empty(0))
+    on_all_dofs = np.zeros((len(setup.lifts), supremizer.modes.shape[1]))
+    on_all_dofs[setup.free] = supremizer.modes
+    velocity = Space(setup.embedding @ velocity.modes, velocity.singular_values)
     return Bases(velocity, Space(on_all_dofs, supremizer.singular_values), pressure, perf_counter() - began)
 
 
@@ -91,21 +89,16 @@ class Separate:
     paired: bool = True
 
     def spaces(self, ensemble: Ensemble, compress: Compress) -> tuple[Space, Space | None, Space]:
-        setup, spaces = ensemble.discretization, ensemble.discretization.spaces
-        velocity, pressure = (
-            compress(ensemble.unknowns, setup.gram),
-            compress(ensemble.pressures, spaces.mass),
-        )
-        gram = spaces.stiffness[spaces.free][:, spaces.free]
-        phis = ensemble.controls[:, PHI] * (not spaces.problem.piola)  # with Piola, b is the same on every grid
-        loads = np.empty((len(spaces.free), len(phis)))
-        for phi in np.unique(phis):
-            loads[:, phis == phi] = (spaces.coupling(phi).T @ ensemble.pressures[:, phis == phi])[spaces.free]
-        remoteness = spaces.problem.remoteness(spaces.points).reshape(spaces.weights.shape)
-        weighted = (
-            spaces.velocity.gram(spaces.weights * remoteness, GRADIENT) if remoteness.max() > 1 else spaces.stiffness
-        )
-        supremizers = symmetric_solver(weighted[spaces.free][:, spaces.free])(loads)
+        setup, geometries = ensemble.discretization, ensemble.conditions.geometry
+        velocity, pressure = compress(ensemble.unknowns, setup.gram), compress(ensemble.pressures, setup.mass)
+        if setup.fixed_coupling:
+            geometries = np.broadcast_to(geometries[0], geometries.shape)
+        loads = np.empty((len(setup.free), len(geometries)))
+        for geometry in np.unique(geometries, axis=0):
+            alike = (geometries == geometry).all(axis=1)
+            loads[:, alike] = (setup.coupling(geometry).T @ ensemble.pressures[:, alike])[setup.free]
+        supremizers = symmetric_solver(setup.supremizer_gram[setup.free][:, setup.free])(loads)
+        gram = setup.stiffness[setup.free][:, setup.free]
         modes = orthonormalise(pressure.same_combinations(supremizers, LIMIT), gram)[0] if self.paired else None
         return _space(velocity), _space(compress(supremizers, gram), modes), _space(pressure)
 
@@ -116,10 +109,7 @@ class Shared:
 
     def spaces(self, ensemble: Ensemble, compress: Compress) -> tuple[Space, Space | None, Space]:
         setup = ensemble.discretization
-        velocity, pressure = (
-            compress(ensemble.unknowns, setup.gram),
-            compress(ensemble.pressures, setup.spaces.mass),
-        )
+        velocity, pressure = compress(ensemble.unknowns, setup.gram), compress(ensemble.pressures, setup.mass)
         return _space(velocity), None, _space(pressure, velocity.same_combinations(ensemble.pressures, LIMIT))
 
 
@@ -130,14 +120,11 @@ class Joint:
     rho: float
 
     def spaces(self, ensemble: Ensemble, compress: Compress) -> tuple[Space, Space | None, Space]:
-        setup, mass = ensemble.discretization, ensemble.discretization.spaces.mass
+        setup, mass = ensemble.discretization, ensemble.discretization.mass
         gram = sparse.block_diag([setup.gram, self.rho * mass], format="csr")
         both = compress(np.vstack([ensemble.unknowns, ensemble.pressures]), gram)
-        velocities, pressures = np.split(both.parts.modes[:, :LIMIT], [setup.formulation.velocity_size])
+        velocities, pressures = np.split(both.parts.modes[:, :LIMIT], [setup.gram.shape[0]])
         # The same nested spaces with orthonormal velocities, which the online solver's norm assumes.
         velocities, factor = orthonormalise(velocities, setup.gram)
-        return (
-            _space(both, velocities),
-            None,
-            _space(compress(ensemble.pressures, mass), pressures @ np.linalg.inv(factor)),
-        )
+        carried = _space(compress(ensemble.pressures, mass), pressures @ np.linalg.inv(factor))
+        return _space(both, velocities), None, carried

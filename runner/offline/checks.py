@@ -2,18 +2,26 @@
 
 import logging
 from collections.abc import Callable
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from runner.errors import ConvergenceError, InputError
-from runner.execution.pool import Workshop
-from runner.fem.ogrid.problem import Case
+from runner.execution.pool import WorkerPool
+from runner.fem.case import Case
 from runner.offline.mesh_error import fit_mesh_error
-from runner.offline.stability_limit import StabilityLimit, find_stability_limit
+from runner.offline.stability_limit import Lines, StabilityLimit, find_stability_limit
 from runner.online.fits import KernelFit
 
 T = TypeVar("T")
 
 log = logging.getLogger(__name__)
+
+
+class Checks(NamedTuple):
+    """The case on a `finer` mesh, and on one on which disturbances are `resolved`. Onsets are sought along `lines`."""
+
+    finer: Case
+    resolved: Case
+    lines: Lines
 
 
 def unless_it_fails(what: str, check: Callable[[], T]) -> T | None:
@@ -25,11 +33,6 @@ def unless_it_fails(what: str, check: Callable[[], T]) -> T | None:
         return None
 
 
-def run_checks(
-    workshop: Workshop, case: Case, finer: Case, for_stability: Case
-) -> tuple[StabilityLimit | None, KernelFit | None]:
-    """`finer` and `for_stability` are the case on the meshes that the two checks need."""
-    return (
-        unless_it_fails("The stability", lambda: find_stability_limit(workshop, for_stability)),
-        unless_it_fails("The mesh error", lambda: fit_mesh_error(workshop, case, finer)),
-    )
+def run_checks(pool: WorkerPool, case: Case, checks: Checks) -> tuple[StabilityLimit | None, dict[str, KernelFit]]:
+    stability = unless_it_fails("The stability", lambda: find_stability_limit(pool, checks.resolved, checks.lines))
+    return stability, unless_it_fails("The mesh error", lambda: fit_mesh_error(pool, case, checks.finer)) or {}

@@ -7,14 +7,15 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from runner.execution.pool import Work, Workshop, point_key
+from runner.execution.pool import WorkerPool
 from runner.fem.adjoints import Adjoints, solve_adjoints
-from runner.fem.ogrid.discretization import Discretization, Equations, discretize
-from runner.fem.ogrid.problem import Case
+from runner.fem.case import Case, discretization_of
+from runner.fem.parametrization import Conditions
+from runner.fem.reducible import Reducible
 from runner.fem.solver import FlowSolver, Snapshot
 from runner.files.keys import content_key
 from runner.offline.sampling import Samples
-from runner.parameters import REYNOLDS
+from runner.offline.solving import Work, point_key
 from runner.runtime.arrays import Array
 
 
@@ -39,8 +40,8 @@ class Ensemble:
         )
 
     @cached_property
-    def discretization(self) -> Discretization:
-        return discretize(self.case.problem)
+    def discretization(self) -> Reducible:
+        return discretization_of(self.case)
 
     @cached_property
     def sites(self) -> Array:
@@ -48,65 +49,64 @@ class Ensemble:
         return np.ascontiguousarray(self.case.space.unit(self.samples.points))
 
     @cached_property
-    def controls(self) -> Array:
-        return self.case.controls.at(self.samples.points)
+    def conditions(self) -> Conditions:
+        return self.case.parametrization.conditions(self.samples.points)
 
     @cached_property
     def unknowns(self) -> Array:
-        """The velocities without the lift function, in the solver's own unknowns."""
+        """The velocities without the lift functions, in the solver's own unknowns."""
         return np.column_stack([snapshot.velocity for snapshot in self.snapshots])
 
     @cached_property
     def velocities(self) -> Array:
         """The dofs of the whole velocities."""
-        return self.discretization.lift[:, None] + self.discretization.formulation.embedding @ self.unknowns
+        return self.discretization.lifts @ self.conditions.data.T + self.discretization.embedding @ self.unknowns
 
     @cached_property
     def pressures(self) -> Array:
         return np.column_stack([snapshot.pressure for snapshot in self.snapshots])
 
     @cached_property
-    def forces(self) -> Array:
+    def outputs(self) -> Array:
         """The case's outputs (n, count)."""
-        return np.array([snapshot.forces for snapshot in self.snapshots])
+        return np.array([snapshot.outputs for snapshot in self.snapshots])
 
     @cached_property
     def velocity_norms(self) -> Array:
-        return norms(self.velocities, self.discretization.spaces.stiffness)
+        return norms(self.velocities, self.discretization.stiffness)
 
     @cached_property
     def pressure_norms(self) -> Array:
-        return norms(self.pressures, self.discretization.spaces.mass)
+        return norms(self.pressures, self.discretization.mass)
 
     def coefficients(self, modes: Array) -> Array:
-        """Of the velocities (n, count), less the lift function, in orthonormal modes (dofs, count)."""
+        """Of the velocities (n, count), less the lift functions, in orthonormal modes (dofs, count)."""
         setup = self.discretization
-        return self.unknowns.T @ (setup.formulation.embedding.T @ (setup.spaces.stiffness @ modes))
+        return self.unknowns.T @ (setup.embedding.T @ (setup.stiffness @ modes))
 
 
 def _adjoints_at(solver: FlowSolver, point: Array, unknowns: Array) -> Adjoints:
-    setup = solver.discretization
-    return solve_adjoints(Equations.at(setup, solver.case.controls.at(point)), setup.state_of(unknowns))
+    return solve_adjoints(solver.equations(point), unknowns)
 
 
-SNAPSHOTS = Work("snapshot", "Snapshots", FlowSolver.solve, Snapshot)
-ADJOINTS = Work("adjoint", "Adjoints", _adjoints_at, Adjoints)
+SNAPSHOTS = Work(name="snapshot", version=1, title="Snapshots", function=FlowSolver.solve, result=Snapshot)
+ADJOINTS = Work(name="adjoint", version=1, title="Adjoints", function=_adjoints_at, result=Adjoints)
 
 
-def solve_ensembles(workshop: Workshop, case: Case, *sets: Samples) -> list[Ensemble]:
+def solve_ensembles(pool: WorkerPool, case: Case, *sets: Samples) -> list[Ensemble]:
     """An ensemble for each set of samples. They are solved together, so that each point has nearer neighbours."""
-    snapshots = iter(workshop.get(SNAPSHOTS, case, np.vstack([samples.points for samples in sets])))
+    snapshots = iter(SNAPSHOTS.at(pool, case, np.vstack([samples.points for samples in sets])))
     return [Ensemble(case, samples, [next(snapshots) for _ in samples.points]) for samples in sets]
 
 
-def solve_adjoints_of(workshop: Workshop, ensemble: Ensemble) -> list[Adjoints]:
+def solve_adjoints_of(pool: WorkerPool, ensemble: Ensemble) -> list[Adjoints]:
     velocities = [snapshot.velocity for snapshot in ensemble.snapshots]
-    return workshop.get(ADJOINTS, ensemble.case, ensemble.samples.points, velocities)
+    return ADJOINTS.at(pool, ensemble.case, ensemble.samples.points, velocities)
 
 
 # The factor on each snapshot before the POD, given their norms. The Reynolds number restores physical units.
 WEIGHTINGS: dict[str, Callable[[Ensemble, Array], Array]] = {
     "relative": lambda ensemble, sizes: ensemble.samples.emphasis / sizes,
-    "quadrature": lambda ensemble, sizes: ensemble.samples.weights * ensemble.controls[:, REYNOLDS],
-    "none": lambda ensemble, sizes: ensemble.controls[:, REYNOLDS],
+    "quadrature": lambda ensemble, sizes: ensemble.samples.weights * ensemble.conditions.reynolds,
+    "none": lambda ensemble, sizes: ensemble.conditions.reynolds,
 }

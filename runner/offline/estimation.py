@@ -11,21 +11,21 @@ from runner.online.estimator import Estimator
 from runner.online.model import ReducedModel
 from runner.runtime.arrays import Array
 
-FORCE_QUANTILE = 0.9  # of the ratios, which are somewhat larger between the snapshots than on them
+QUANTILE = 0.9  # of the ratios, which are somewhat larger between the snapshots than on them
 
 
 def build_estimator(ensemble: Ensemble, model: ReducedModel, richer: ReducedModel) -> Estimator:
     """Measure both models on the snapshots.
 
-    The force's error is a product of the velocity's and its test's, so its ratio to the velocity's error carries over
+    An output's error is a product of the velocity's and its test's, so its ratio to the velocity's error carries over
     from the snapshots to points between them.
     """
     ours, theirs = measure(model, ensemble).errors, measure(richer, ensemble).errors
     tails = np.nan_to_num(np.column_stack([theirs["velocity"], theirs["pressure"]]), nan=1.0)
-    lift, modes = richer.velocity_modes[:, 0], richer.velocity_modes[:, 1:]
-    lift_products = (ensemble.discretization.spaces.stiffness @ lift) @ modes
-    share = np.nanquantile(ours["force"] / ours["velocity"], FORCE_QUANTILE)
-    return Estimator(richer.solver, lift_products, ensemble.sites, tails, gaps(ensemble), np.array([0.0, share]))
+    setup, names = ensemble.discretization, [each.name for each in ensemble.case.parametrization.measures]
+    lift_products = (setup.stiffness @ setup.lifts).T @ richer.velocity_modes[:, setup.lifts.shape[1] :]
+    shares = np.array([[0.0, np.nanquantile(ours[name] / ours["velocity"], QUANTILE)] for name in names])
+    return Estimator(richer.solver, lift_products, ensemble.sites, tails, gaps(ensemble), shares)
 
 
 def left_out_distances(factor: Array, groups: Array) -> Array:

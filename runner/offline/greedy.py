@@ -5,20 +5,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from runner.execution.pool import Workshop
-from runner.fem.ogrid.problem import Case
+from runner.execution.pool import WorkerPool
+from runner.fem.case import Case
 from runner.offline.ensemble import Ensemble, solve_ensembles
 from runner.offline.operators import Affine
-from runner.offline.sampling import Samples, lattice, sobol_unit
+from runner.offline.sampling import FEW_AXES, Samples, first_of_largest, lattice, sobol_unit
 from runner.offline.training import Method, train
 from runner.runtime.arrays import Array
 from runner.sizes import Sizing
 
 BATCH = 8  # fixed, so that the result does not depend on the number of workers
 ON_AN_AXIS, SCATTERED = 28, 1024  # candidates, for up to two axes and for more
-FIRST_ON_AN_AXIS = 4
+FIRST_ON_AN_AXIS = 4  # the least that give a first model with an estimate
+SOLVED_REACH, BATCH_REACH = 0.1, 0.5  # in unit coordinates: so near a snapshot or a pick, a candidate counts less
 
 log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Greedy:
+    """Add snapshots until they hold the method's sizes and no estimate is above the tolerance, or there are `limit`."""
+
+    tolerance: float
+    limit: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,15 +39,15 @@ class GreedyResult:
     seconds: float
 
 
-def greedy_samples(workshop: Workshop, case: Case, method: Method, tolerance: float, limit: int) -> GreedyResult:
-    """Add snapshots until they hold the method's sizes and no estimate is above the tolerance, or there are `limit`."""
+def greedy_samples(pool: WorkerPool, case: Case, method: Method, goal: Greedy) -> GreedyResult:
+    tolerance, limit = goal.tolerance, goal.limit
     unit, chosen = _candidates(case, limit)
     points, history, seconds = case.space.at(unit), [], 0.0
     while True:
-        (ensemble,) = solve_ensembles(workshop, case, Samples.equal(points[chosen]))
-        training = train(ensemble, [], _provisional(method, ensemble), workshop.shelf, workshop.workers)
+        (ensemble,) = solve_ensembles(pool, case, Samples.equal(points[chosen]))
+        training = train(ensemble, [], _provisional(method, ensemble), pool.cache, pool.workers)
         solutions, _ = training.model.solver.solve_many(points)
-        estimates = np.nan_to_num(training.model.estimates(points, solutions)[:, 0], nan=1.0)
+        estimates = np.nan_to_num(training.model.estimates(points, solutions)["velocity"], nan=1.0)
         history.append((len(chosen), float(estimates.max()), float(estimates.mean())))
         seconds += training.seconds
         log.info("With %d snapshots the worst estimate is %.2e and the mean %.2e.", *history[-1])
@@ -52,16 +61,15 @@ def greedy_samples(workshop: Workshop, case: Case, method: Method, tolerance: fl
 
 def _candidates(case: Case, limit: int) -> tuple[Array, list[int]]:
     """Unit coordinates, and the positions of those to begin with."""
-    axes = len(case.space.free)
-    if axes > 2 or len(case.problem.morph):
-        unit = sobol_unit(axes, SCATTERED, seed=0)
-        unit = unit[case.admissible(case.space.at(unit))]
-        return unit, list(range(min(limit, len(unit), max(2 * BATCH, 2 * axes))))
-    # Chebyshev points crowd towards the edges, where flows are hardest, and lie on no uniform test grid.
-    line = -np.cos(np.pi * (np.arange(ON_AN_AXIS) + 0.5) / ON_AN_AXIS)
-    first = np.rint(np.linspace(0, ON_AN_AXIS - 1, min(FIRST_ON_AN_AXIS, int(limit ** (1 / axes))))).astype(int)
-    places = lattice([first] * axes) @ ON_AN_AXIS ** np.arange(axes)[::-1]
-    return lattice([line] * axes), places.tolist()
+    if (axes := len(case.space.free)) <= FEW_AXES:
+        # Chebyshev points crowd towards the edges, where flows are hardest, and lie on no uniform test grid.
+        unit = lattice([-np.cos(np.pi * (np.arange(ON_AN_AXIS) + 0.5) / ON_AN_AXIS)] * axes)
+        first = np.rint(np.linspace(0, ON_AN_AXIS - 1, min(FIRST_ON_AN_AXIS, int(limit ** (1 / axes))))).astype(int)
+        if case.admissible(case.space.at(unit)).all():
+            return unit, (lattice([first] * axes) @ ON_AN_AXIS ** np.arange(axes)[::-1]).tolist()
+    unit = sobol_unit(axes, SCATTERED, seed=0)
+    unit = unit[case.admissible(case.space.at(unit))]
+    return unit, list(range(min(limit, len(unit), max(2 * BATCH, 2 * axes))))
 
 
 def _provisional(method: Method, ensemble: Ensemble) -> Method:
@@ -75,12 +83,11 @@ def worst_spread(estimates: Array, unit: Array, chosen: list[int], count: int) -
     """The worst candidates, each discounted by its nearness to those already taken."""
     scores, picks = estimates.copy(), list[int]()
     for site in chosen:
-        scores *= _discount(unit, site, 0.1)
+        scores *= _discount(unit, site, SOLVED_REACH)
     for _ in range(count):
         scores[chosen + picks] = -1
-        # The first of the near-ties, which a symmetric body makes, so that round-off does not choose.
-        picks.append(int(np.argmax(scores >= 0.999 * scores.max())))
-        scores *= _discount(unit, picks[-1], 0.5)
+        picks.append(first_of_largest(scores))
+        scores *= _discount(unit, picks[-1], BATCH_REACH)
     return picks
 
 

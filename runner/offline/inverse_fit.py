@@ -7,7 +7,7 @@ from scipy import linalg
 
 from runner.offline.ensemble import Ensemble
 from runner.offline.fitting import fit_kernel
-from runner.online.quadrature import InverseFit
+from runner.online.quadrature import BLOCK, InverseFit
 from runner.online.rules import PlacedRule, Rule
 from runner.runtime.arrays import Array
 from runner.runtime.threads import for_each
@@ -18,14 +18,14 @@ MATRICES = 40  # with the mean. More would take longer to read than the steps th
 def fit_inverse(ensemble: Ensemble, rule: Rule, coefficients: Array) -> InverseFit:
     """From the Jacobians at the snapshots, whose `coefficients` in the rule's modes are (n, modes)."""
     count, modes = coefficients.shape
-    inverses, lift_norm = np.empty((count, modes, modes)), ensemble.discretization.lift_norm
+    inverses = np.empty((count, modes, modes))
 
     def invert(block: slice) -> None:
         for i in range(count)[block]:
-            equations = PlacedRule(rule, ensemble.controls[i], lift_norm)
-            inverses[i] = np.linalg.inv(equations.jacobian(equations.jets(coefficients[i].copy())))
+            equations = PlacedRule(rule, ensemble.conditions.row(i))
+            inverses[i] = np.linalg.inv(equations.jacobian(equations.jets(coefficients[i])))
 
-    for_each(invert, [slice(start, start + 16) for start in range(0, count, 16)])
+    for_each(invert, [slice(start, start + BLOCK) for start in range(0, count, BLOCK)])
     flat = inverses.reshape(count, -1)
     mean = flat.mean(axis=0)
     flat -= mean

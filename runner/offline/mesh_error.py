@@ -1,25 +1,25 @@
-"""The error of the high-fidelity forces, from the same flows on a finer mesh."""
+"""The error of the high-fidelity outputs, from the same flows on a finer mesh."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from runner.execution.pool import Work, Workshop
-from runner.fem.ogrid.problem import Case
+from runner.execution.pool import WorkerPool
+from runner.fem.case import Case
+from runner.fem.parametrization import Parametrization
 from runner.fem.solver import FlowSolver
 from runner.offline.fitting import fit_kernel
 from runner.offline.sampling import chebyshev_samples, sobol_samples
-from runner.online.estimator import MEASURED_FORCES
+from runner.offline.solving import Work
 from runner.online.fits import KernelFit
 from runner.runtime.arrays import Array
-from runner.splines.basis import TensorBasis
 
 REFINEMENT = 1.5  # times the elements each way
 # The change is 1 - 1.5^-p of an error of order p: a third for p = 1, and four fifths for p = 4.
 SAFETY = 2.2
 UNRESOLVED = 0.1  # a change so large shows a mesh too coarse for any order to hold, and doubles the factor
-POINTS = {1: 5, 2: 18}  # by the number of free axes
-SCATTERED_POINTS = 24
+POINTS = {1: 5, 2: 18}  # by the number of free axes: the error is smooth, and wanted only roughly
+SCATTERED_POINTS = 24  # on more axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,37 +30,40 @@ class Outputs:
     portable: Array | None
 
 
-def outputs_at(solver: FlowSolver, point: Array, coarser: tuple[TensorBasis, Array | None] | None = None) -> Outputs:
-    """`coarser` is the grid's basis and the portable velocity of the same flow on a coarser mesh."""
-    form = solver.discretization.formulation
-    start = None if coarser is None or coarser[1] is None else form.guess_from(coarser[0], coarser[1])
-    snapshot = solver.solve(point, start)
-    return Outputs(snapshot.forces, form.portable(snapshot.velocity))
+def outputs_at(solver: FlowSolver, point: Array, coarser: Case | None = None, portable: Array | None = None) -> Outputs:
+    """`portable` is the velocity of the same flow on the mesh of the `coarser` case."""
+    snapshot = solver.solve(point, None if portable is None else solver.case.start_from(coarser, portable))
+    return Outputs(snapshot.outputs, solver.discretization.portable(snapshot.velocity))
 
 
-def mesh_errors(outputs: Array, finer: Array) -> Array:
-    """The estimated error (..., 2) of a force, over its length, given the outputs on the finer mesh too."""
-    ours, better = outputs[..., :MEASURED_FORCES], finer[..., :MEASURED_FORCES]
-    change = (ours - better) / np.linalg.norm(better, axis=-1, keepdims=True)
-    roughness = np.minimum(np.linalg.norm(change, axis=-1, keepdims=True) / UNRESOLVED, 1)
-    return SAFETY * (1 + roughness) * change
+OUTPUTS = Work(name="outputs", version=1, title="Mesh check", function=outputs_at, result=Outputs)
 
 
-def errors_at(workshop: Workshop, case: Case, finer: Case, points: Array) -> Array:
-    """`mesh_errors` at points (n, axes)."""
-    ours = workshop.get(Work(f"outputs-{case.key}", "Mesh check", outputs_at, Outputs), case, points)
-    starts = [(case.problem.elements.grid.basis, found.portable) for found in ours]
-    better = workshop.get(Work(f"outputs-{finer.key}", "Finer mesh", outputs_at, Outputs), finer, points, starts)
-    return mesh_errors(np.array([found.values for found in ours]), np.array([found.values for found in better]))
+def mesh_errors(case: Parametrization, outputs: Array, finer: Array) -> dict[str, Array]:
+    """For each measure, the estimated errors (..., its outputs) over its scale, given the outputs on both meshes."""
+    errors = {}
+    for measure in case.measures:
+        change = measure.misses(case.outputs, outputs, finer)
+        roughness = np.minimum(np.linalg.norm(change, axis=-1, keepdims=True) / UNRESOLVED, 1)
+        errors[measure.name] = SAFETY * (1 + roughness) * change
+    return errors
 
 
-def fit_mesh_error(workshop: Workshop, case: Case, finer: Case) -> KernelFit:
-    """A fit across the range whose length is the estimate: the error's two components, and what the fit may miss."""
-    axes = len(case.space.free)
+def errors_at(pool: WorkerPool, case: Case, finer: Case, points: Array) -> dict[str, Array]:
+    """`mesh_errors` at points (n, axes). Both meshes' results are kept in the pool's one folder of the cache."""
+    ours = replace(OUTPUTS, name=f"outputs-{case.key}").at(pool, case, points)
+    starts = [case] * len(ours), [found.portable for found in ours]
+    better = replace(OUTPUTS, name=f"outputs-{finer.key}", title="Finer mesh").at(pool, finer, points, *starts)
+    return mesh_errors(case.parametrization, *(np.array([found.values for found in each]) for each in (ours, better)))
+
+
+def fit_mesh_error(pool: WorkerPool, case: Case, finer: Case) -> dict[str, KernelFit]:
+    """For each measure, a fit whose length is the estimate: the error's components, and what the fit may miss."""
+    axes, fits = len(case.space.free), {}
     samples = chebyshev_samples(case, POINTS[axes]) if axes in POINTS else sobol_samples(case, SCATTERED_POINTS)
     points = samples.points[case.admissible(samples.points) & finer.admissible(samples.points)]
-    errors = errors_at(workshop, case, finer, points)
-    fit = fit_kernel(case.space.unit(points), errors)
-    sizes = np.linalg.norm(errors, axis=1)
-    doubt = np.median(sizes) / 2  # where the components pass through 0, the fit's own error remains
-    return replace(fit, weights=np.pad(fit.weights, ((0, 0), (0, 1))), mean=np.r_[fit.mean, doubt])
+    for name, errors in errors_at(pool, case, finer, points).items():
+        fit = fit_kernel(case.space.unit(points), errors)
+        doubt = np.median(np.linalg.norm(errors, axis=1)) / 2  # where the components pass through 0, this remains
+        fits[name] = replace(fit, weights=np.pad(fit.weights, ((0, 0), (0, 1))), mean=np.r_[fit.mean, doubt])
+    return fits

@@ -12,12 +12,13 @@ from runner.offline.bases import Bases
 from runner.offline.ensemble import Ensemble
 from runner.offline.first_guess import exact_guess, rough_guess
 from runner.offline.output_tests import TestFields
-from runner.offline.reduction import Layout, Reduction, reduce
+from runner.offline.reduction import AffineReduction, Layout, Reduction, reduce
 from runner.offline.solvers import SolverKind
 from runner.online.affine import AffineSolver, FirstGuess
 from runner.online.fits import KernelFit
 from runner.online.solver import Solver
 from runner.online.system import ReducedSystem
+from runner.runtime.arrays import Array
 from runner.sizes import Sizes, extra_modes, projected_modes
 
 
@@ -29,6 +30,11 @@ class Ingredients(NamedTuple):
     tests: TestFields
     snapshot_fit: KernelFit
     kind: SolverKind
+
+    def velocity_functions(self, sizes: Sizes, unknowns: int) -> Array:
+        """The dofs of the lift functions, the modes, and as many supremizers as a solver has further unknowns."""
+        modes, supremizers = self.bases.velocity.modes[:, : sizes.velocity], self.bases.supremizer.modes
+        return np.hstack([self.ensemble.discretization.lifts, modes, supremizers[:, : unknowns - sizes.velocity]])
 
 
 class Solvers(NamedTuple):
@@ -53,7 +59,7 @@ GUESSES: dict[str, Callable[..., FirstGuess | None]] = {
 
 @dataclass(frozen=True)
 class Affine:
-    """Tensors for each power of phi, with the rotation exact (None) or cut to `order` terms. `guess` is of GUESSES."""
+    """A tensor for each affine term, with any series cut to `order` terms. `guess` is of GUESSES."""
 
     order: int | None = None
     picard: bool = False
@@ -63,42 +69,48 @@ class Affine:
         layout = self._layout(parts, sizes)
         fields = parts.tests.for_size(layout.sizes.velocity).fields
 
-        def reduction_at(order: int | None) -> Reduction:
+        def reduction_at(order: int | None) -> AffineReduction:
             cached = stages.cached("projection", reduce)
             return cached(parts.ensemble, parts.bases, fields, replace(layout, order=order), threads=threads)
 
         reduction, richer = reduction_at(self.order), None
         solver = self._solver(parts, reduction, sizes)
-        if more := parts.kind.richer(reduction, sizes):
+        if more := parts.kind.richer(reduction.spaces, sizes):
             # The richer system is exact, so that the estimate includes what a series leaves out.
             richer = self._solver(parts, reduction_at(None) if self.order else reduction, more), more
-        return Solvers(solver, richer, reduction, reduction.projection.seconds)
+        return Solvers(solver, richer, reduction.spaces, reduction.seconds)
 
     def _layout(self, parts: Ingredients, sizes: Sizes) -> Layout:
         """Sizes are rounded up, so that one projection serves many M, and its richer models too."""
-        piola, available = parts.ensemble.case.problem.piola, parts.bases.available
+        fixed, available = parts.ensemble.discretization.fixed_coupling, parts.bases.available
         reach = projected_modes(max(sizes))
-        if parts.kind.trials(available, piola) == available.velocity:
+        if parts.kind.trials(available, fixed_coupling=fixed) == available.velocity:
             reach += extra_modes(reach)
         projected = Sizes(*(min(reach, count) for count in available))
-        return Layout(projected, parts.kind.trials(projected, piola), self.order, self.picard)
+        return Layout(projected, parts.kind.trials(projected, fixed_coupling=fixed), order=self.order, skew=self.picard)
 
-    def _solver(self, parts: Ingredients, reduction: Reduction, sizes: Sizes) -> AffineSolver:
-        ensemble, kind, tests = parts.ensemble, parts.kind, parts.tests.for_size(sizes.velocity).weights
-        singular, (functions, pressures) = kind.is_singular(reduction, sizes), kind.unknowns(reduction, sizes)
+    def _solver(self, parts: Ingredients, forms: AffineReduction, sizes: Sizes) -> AffineSolver:
+        ensemble, kind, spaces = parts.ensemble, parts.kind, forms.spaces
+        singular, (functions, pressures) = kind.is_singular(spaces, sizes), kind.unknowns(spaces, sizes)
         system = ReducedSystem(
-            momentum=reduction.momentum(functions, pressures, reduction.picks(functions)),
-            continuity=reduction.continuity(functions, pressures),
-            skew=reduction.skew(functions),
-            lift_norm=float(np.sqrt(reduction.gram[0, 0])),
+            momentum=forms.momentum(functions, pressures, spaces.picks(functions)),
+            continuity=forms.continuity(functions, pressures),
+            skew=forms.skew_on(functions),
+            lift_gram=spaces.gram[: spaces.lifts, : spaces.lifts].copy(),
             singular=singular,
         )
-        forces = reduction.momentum(functions, pressures, reduction.picks(reduction.force_tests(tests.fields)))
-        recovery_tests = kind.recovery(reduction, sizes)
-        recovery = None if recovery_tests is None else reduction.momentum(functions, pressures, recovery_tests)
-        solver = AffineSolver(ensemble.case.space, ensemble.case.controls, system, forces, tests, recovery, None)
-
-        unknowns, mass = np.zeros((len(ensemble.samples), system.size)), ensemble.discretization.spaces.mass
+        tests = parts.tests.for_size(sizes.velocity).on(parts.velocity_functions(sizes, system.modes))
+        recovery_tests = kind.recovery(spaces, sizes)
+        solver = AffineSolver(
+            space=ensemble.case.space,
+            parametrization=ensemble.case.parametrization,
+            system=system,
+            outputs=forms.momentum(functions, pressures, spaces.picks(spaces.test_fields(tests.fields))),
+            output_tests=tests,
+            recovery=None if recovery_tests is None else forms.momentum(functions, pressures, recovery_tests),
+            guess=None,
+        )
+        unknowns, mass = np.zeros((len(ensemble.samples), system.size)), ensemble.discretization.mass
         unknowns[:, : sizes.velocity] = ensemble.coefficients(parts.bases.velocity.modes[:, : sizes.velocity])
         unknowns[:, system.modes :] = ensemble.pressures.T @ (mass @ parts.bases.pressure.modes[:, :pressures])
         fit = GUESSES["rough" if self.picard and self.guess == "fitted" else self.guess]

@@ -1,6 +1,7 @@
-"""The forms projected once for the largest sizes, of which every smaller model is a slice."""
+"""The reduced spaces at their largest sizes, of which those of every smaller model are a slice."""
 
 from dataclasses import dataclass
+from time import perf_counter
 
 import numpy as np
 
@@ -9,57 +10,45 @@ from runner.offline.bases import Bases
 from runner.offline.ensemble import Ensemble
 from runner.offline.projection import Projection, project
 from runner.online.system import Form, Momentum
-from runner.parameters import PHI
 from runner.runtime.arrays import Array, Indices
 from runner.sizes import Sizes
-from symbolic.affine import affine_forms
 
-ANGLES = 15
-
-
-@dataclass(frozen=True)
-class Layout:
-    """What is projected: the `sizes`, of whose velocity functions the first `trials` after the lift function are trial
-    functions, with the rotation cut to `order` terms (None if exact), and with or without the `skew` form."""
-
-    sizes: Sizes
-    trials: int
-    order: int | None = None
-    skew: bool = False
+GEOMETRIES = 15  # on which the LBB constant and the divergence are measured, as in the paper
 
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
-    """The velocity functions are the lift function, the modes, the supremizers and the force tests.
+    """The velocity functions are the `lifts` lift functions, the modes, the supremizers and the outputs' test fields.
 
-    `gram` holds their inner products, and `divergences` (angles, 1 + modes) the L2 norm of the divergence of
-    the lift function and of each mode, over its H1 seminorm, at the angles `phis`.
+    `gram` holds their inner products, and `coupling` is b. At `points` along the range's diagonal, which have the
+    `geometries`, `divergences` (points, lifts + modes) is the L2 norm of each one's divergence over its H1 seminorm.
     """
 
+    lifts: int
     sizes: tuple[int, int, int]
-    projection: Projection
+    coupling: Form
     gram: Array
     pressure_gram: Array
-    phis: Array
+    points: Array
+    geometries: Array
     divergences: Array
 
     def functions(self, sizes: Sizes) -> Indices:
         """The positions of the first modes and supremizers."""
-        return 1 + np.r_[: sizes.velocity, self.sizes[0] + np.arange(sizes.supremizer)]
+        return self.lifts + np.r_[: sizes.velocity, self.sizes[0] + np.arange(sizes.supremizer)]
 
-    def force_tests(self, count: int) -> Indices:
-        return 1 + self.sizes[0] + self.sizes[1] + np.arange(count)
+    def test_fields(self, count: int) -> Indices:
+        return self.lifts + self.sizes[0] + self.sizes[1] + np.arange(count)
 
     def inf_sup(self, sizes: Sizes) -> float:
-        """The least LBB constant over the angles."""
-        return min(self.inf_sup_by_angle(sizes))
+        """The least LBB constant over the geometries."""
+        return min(self.inf_sup_by_geometry(sizes))
 
-    def inf_sup_by_angle(self, sizes: Sizes) -> list[float]:
-        """The LBB constant does not depend on the speed, nor with Piola on the angle."""
-        used, count, coupling = self.functions(sizes), sizes.pressure, self.projection.coupling
+    def inf_sup_by_geometry(self, sizes: Sizes) -> list[float]:
+        used, count = self.functions(sizes), sizes.pressure
         grams = self.gram[np.ix_(used, used)], self.pressure_gram[:count, :count]
-        phis = self.phis if coupling.powers.any() else [0.0]
-        return [inf_sup_constant(coupling.at(phi)[:count, used], *grams) for phi in phis]
+        geometries = self.geometries if self.coupling.powers.any() else self.geometries[:1]
+        return [inf_sup_constant(self.coupling.at(geometry)[:count, used], *grams) for geometry in geometries]
 
     def principal_angle(self, sizes: Sizes) -> float:
         """Between the velocity modes and the supremizers, or NaN if there are none."""
@@ -73,32 +62,43 @@ class Reduction:
     def recovery(self, sizes: Sizes) -> Array:
         """The tests whose momentum residuals r are the pressure's coefficients: B_sp p = -r_s, solved beforehand."""
         supremizers = self.functions(sizes)[sizes.velocity :]
-        return -self.picks(supremizers) @ np.linalg.pinv(
-            self.projection.coupling.at(0.0)[: sizes.pressure, supremizers]
-        )
+        coupling = self.coupling.at(self.geometries[0])[: sizes.pressure, supremizers]
+        return -self.picks(supremizers) @ np.linalg.pinv(coupling)
+
+
+@dataclass(frozen=True, eq=False)
+class AffineReduction:
+    """A reduction with all its forms. `unknowns` are the positions of the velocity functions that are solved for."""
+
+    spaces: Reduction
+    viscous: Form
+    convection: Form
+    skew: Form | None
+    seconds: float
 
     def momentum(self, unknowns: Indices, pressures: int, tests: Array) -> Momentum:
-        """The residual on tests (all functions, count), of these velocity functions and the first pressure modes."""
-        projection = self.projection
+        """The residual on tests (all functions, count), with the first pressure modes."""
         return Momentum(
-            _tested(projection.viscous, np.r_[0, unknowns], tests),
-            _tested(projection.convection, _pairs(unknowns), tests),
-            _tested(projection.coupling, np.arange(pressures), tests),
+            viscous=_tested(self.viscous, self._trials(unknowns), tests),
+            convection=_tested(self.convection, self._pairs(unknowns), tests),
+            gradient=_tested(self.spaces.coupling, np.arange(pressures), tests),
         )
 
     def continuity(self, unknowns: Indices, pressures: int) -> Form:
-        coupling = self.projection.coupling
-        return Form(coupling.powers, np.ascontiguousarray(coupling.terms[:pressures][:, :, np.r_[0, unknowns]].T))
+        coupling = self.spaces.coupling
+        return Form(coupling.powers, np.ascontiguousarray(coupling.terms[:pressures][:, :, self._trials(unknowns)].T))
 
-    def skew(self, unknowns: Indices) -> Form | None:
-        return self.projection.skew and _tested(self.projection.skew, _pairs(unknowns), self.picks(unknowns))
+    def skew_on(self, unknowns: Indices) -> Form | None:
+        return self.skew and _tested(self.skew, self._pairs(unknowns), self.spaces.picks(unknowns))
 
+    def _trials(self, unknowns: Indices) -> Indices:
+        return np.r_[: self.spaces.lifts, unknowns]
 
-def _pairs(unknowns: Indices) -> Indices:
-    """The rows of a convection form for all pairs of the lift function and these functions."""
-    trials = np.r_[0, unknowns]
-    i, j = (trials[index] for index in np.tril_indices(len(trials)))
-    return i * (i + 1) // 2 + j
+    def _pairs(self, unknowns: Indices) -> Indices:
+        """The rows of a convection form for all pairs of the trial functions."""
+        trials = self._trials(unknowns)
+        i, j = (trials[index] for index in np.tril_indices(len(trials)))
+        return i * (i + 1) // 2 + j
 
 
 def _tested(form: Form, rows: Indices, tests: Array) -> Form:
@@ -106,15 +106,47 @@ def _tested(form: Form, rows: Indices, tests: Array) -> Form:
     return Form(form.powers, terms.reshape(len(rows), len(form.powers), tests.shape[1]))
 
 
-def reduce(ensemble: Ensemble, bases: Bases, force_tests: Array, layout: Layout, *, threads: int = 1) -> Reduction:
-    """Project the forms on the reference grid, and measure the divergence over the case's range of angles."""
-    setup, case, sizes = ensemble.discretization, ensemble.case, layout.sizes
-    spaces, pressures = setup.spaces, bases.pressure.modes[:, : sizes.pressure]
-    modes = np.column_stack([setup.lift, bases.velocity.modes[:, : sizes.velocity]])
-    functions = np.hstack([modes, bases.supremizer.modes[:, : sizes.supremizer], force_tests])
-    forms = affine_forms(case.problem.mapping, layout.order)
-    projection = project(spaces, forms, functions, 1 + layout.trials, pressures, layout.skew, threads)
-    gram = functions.T @ (spaces.stiffness @ functions)
-    phis = np.linspace(case.controls.at(case.space.low)[PHI], case.controls.at(case.space.high)[PHI], ANGLES)
-    divergences = spaces.divergences(modes / np.sqrt(np.diag(gram)[: modes.shape[1]]), phis)
-    return Reduction(sizes, projection, gram, pressures.T @ (spaces.mass @ pressures), phis, divergences)
+@dataclass(frozen=True)
+class Layout:
+    """What is projected: the `sizes`, of whose velocity functions the first `trials` after the lift functions are trial
+    functions, with any series cut to `order` terms, and with or without the `skew` form."""
+
+    sizes: Sizes
+    trials: int
+    order: int | None = None
+    skew: bool = False
+
+
+def reduce(ensemble: Ensemble, bases: Bases, tests: Array, layout: Layout, *, threads: int = 1) -> AffineReduction:
+    """Project the affine terms. `tests` (dofs, count) are the outputs' test fields."""
+    began, setup = perf_counter(), ensemble.discretization
+    functions, pressures = _columns(ensemble, bases, layout.sizes)
+    functions, trials = np.hstack([functions, tests]), setup.lifts.shape[1] + layout.trials
+    forms: Projection = project(
+        setup.expansion(layout.order), functions, pressures, trials=trials, skew=layout.skew, threads=threads
+    )
+    spaces = _measured(ensemble, layout.sizes, functions, pressures, forms.coupling)
+    return AffineReduction(spaces, forms.viscous, forms.convection, forms.skew, perf_counter() - began)
+
+
+def reduce_spaces(ensemble: Ensemble, bases: Bases, sizes: Sizes) -> Reduction:
+    """Without affine terms, for a discretization whose coupling is fixed."""
+    (functions, pressures), geometry = _columns(ensemble, bases, sizes), ensemble.conditions.geometry[0]
+    coupling = pressures.T @ (ensemble.discretization.coupling(geometry) @ functions)
+    return _measured(ensemble, sizes, functions, pressures, Form(np.zeros((1, len(geometry)), int), coupling[:, None]))
+
+
+def _columns(ensemble: Ensemble, bases: Bases, sizes: Sizes) -> tuple[Array, Array]:
+    """The dofs of the lift functions, modes and supremizers, and those of the pressure modes."""
+    modes, supremizers = bases.velocity.modes[:, : sizes.velocity], bases.supremizer.modes[:, : sizes.supremizer]
+    return np.hstack([ensemble.discretization.lifts, modes, supremizers]), bases.pressure.modes[:, : sizes.pressure]
+
+
+def _measured(ensemble: Ensemble, sizes: Sizes, functions: Array, pressures: Array, coupling: Form) -> Reduction:
+    setup, case = ensemble.discretization, ensemble.case
+    lifts, gram = setup.lifts.shape[1], functions.T @ (setup.stiffness @ functions)
+    points = np.linspace(case.space.low, case.space.high, GEOMETRIES)
+    geometries, modes = case.parametrization.conditions(points).geometry, slice(lifts + sizes.velocity)
+    divergences = setup.divergences(functions[:, modes] / np.sqrt(np.diag(gram)[modes]), geometries)
+    pressure_gram = pressures.T @ (setup.mass @ pressures)
+    return Reduction(lifts, sizes, coupling, gram, pressure_gram, points, geometries, divergences)

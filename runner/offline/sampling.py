@@ -6,11 +6,15 @@ from functools import reduce
 
 import numpy as np
 
-from runner.fem.ogrid.problem import Case
+from runner.fem.case import Case
 from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 from runner.splines.basis import gauss_rule
 
+FEW_AXES = 2  # on more, a grid has too many points
+SURVEY_ON_AN_AXIS, SURVEY_SCATTERED = 15, 100  # points at which a model's own estimates are read
+MOST_DRAWS = 100  # of random points, after which a range counts as having too few that are admissible
+TIE = 0.999  # scores within this share of the largest are equal but for round-off
 EDGEWARD = 1.2  # how far scattered points are pushed outward: pi / 2 would give Chebyshev's density
 
 
@@ -43,6 +47,11 @@ class Samples:
 def lattice(lines: Sequence[Array]) -> Array:
     """Every combination (n, lines) of one value from each line. The last runs fastest."""
     return np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, len(lines))
+
+
+def first_of_largest(scores: Array) -> int:
+    """The first of the near-ties that a symmetric flow makes, so that round-off does not choose."""
+    return int(np.argmax(scores >= TIE * scores.max()))
 
 
 def uniform_rule(count: int) -> tuple[Array, Array]:
@@ -96,7 +105,7 @@ def sobol_samples(case: Case, budget: int) -> Samples:
 def random_samples(case: Case, count: int) -> Samples:
     """Seeded admissible points, uniform in the unit coordinates."""
     random, points = np.random.default_rng(1), np.empty((0, len(case.space.axes)))
-    for _ in range(100):
+    for _ in range(MOST_DRAWS):
         if len(points) >= count:
             break
         drawn = case.space.at(random.uniform(-1, 1, (count, len(case.space.free))))
@@ -105,8 +114,8 @@ def random_samples(case: Case, count: int) -> Samples:
 
 
 def survey_samples(case: Case) -> Samples:
-    """Admissible points across the range, for a model's own estimates: 15 on each of up to two axes, or scattered."""
-    if len(case.space.free) > 2:
-        return random_samples(case, 100)
-    samples = tensor_samples(case.space, "uniform", 15)
+    """Admissible points across the range, for a model's own estimates."""
+    if len(case.space.free) > FEW_AXES:
+        return random_samples(case, SURVEY_SCATTERED)
+    samples = tensor_samples(case.space, "uniform", SURVEY_ON_AN_AXIS)
     return samples.where(case.admissible(samples.points))

@@ -1,19 +1,20 @@
-"""The kinds of reduced solver. Settings are checked against them, so they import nothing slow."""
+"""The kinds of reduced solver. A loaded model reads their advice, so they import nothing slow."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, ClassVar
 
-from runner.errors import StabilityError, Unworkable
-from runner.sizes import Sizes, Sizing, extra_modes
+from runner.errors import StabilityError
+from runner.sizes import Sizes, extra_modes
 
 if TYPE_CHECKING:
     from runner.offline.reduction import Reduction
     from runner.runtime.arrays import Array, Indices
 
 UNSTABLE = 1e-3  # an LBB constant below this is refused where the solver relies on it
-SINGULAR = 1e-12
+RICHER_LBB = 0.05  # below this, a richer model's further pressure modes would add more error than they show
+SINGULAR = 1e-12  # an LBB constant that is round-off
 
 
 class SolverKind(ABC):
@@ -23,10 +24,6 @@ class SolverKind(ABC):
     failure_remedy: ClassVar[str] = "Train with a larger M or more snapshots, on a range that just holds your queries."
 
     @abstractmethod
-    def check(self, piola: bool, sizing: Sizing) -> None:
-        """Refuse choices that this solver cannot work with."""
-
-    @abstractmethod
     def used(self, sizes: Sizes) -> Sizes:
         """The sizes that it takes of those on offer."""
 
@@ -34,7 +31,7 @@ class SolverKind(ABC):
     def unknowns(self, reduction: Reduction, sizes: Sizes) -> tuple[Indices, int]:
         """The velocity functions that it solves for, and the number of pressure modes."""
 
-    def trials(self, projected: Sizes, piola: bool) -> int:
+    def trials(self, projected: Sizes, *, fixed_coupling: bool) -> int:
         """How many velocity functions its projection has as trial functions."""
         return projected.velocity
 
@@ -43,23 +40,12 @@ class SolverKind(ABC):
         return None
 
     def is_singular(self, reduction: Reduction, sizes: Sizes) -> bool:
-        """Whether its equations determine the pressure at no angle. One that relies on stability raises instead."""
+        """Whether its equations determine the pressure on no geometry. One that relies on stability raises instead."""
         return False
 
     def richer(self, reduction: Reduction, sizes: Sizes) -> Sizes | None:
         """The sizes of the model that its error is estimated with, if it has an estimate."""
         return None
-
-    def _needs_piola(self, piola: bool) -> None:
-        if not piola:
-            raise Unworkable(
-                f"solver={self.name} needs velocity modes that are solenoidal at every angle, and the canonical map "
-                "does not keep them so. Use mapping=piola or solver=coupled."
-            )
-
-    def _takes_no_supremizers(self, sizing: Sizing) -> None:
-        if sizing.named[1]:
-            raise Unworkable(f"solver={self.name} uses no supremizers. Leave sizes.supremizer unset.")
 
 
 class Coupled(SolverKind):
@@ -67,20 +53,13 @@ class Coupled(SolverKind):
 
     name = "coupled"
 
-    def check(self, piola: bool, sizing: Sizing) -> None:
-        _, supremizers, pressures = (size or sizing.modes for size in sizing.named)
-        if piola and supremizers and pressures and supremizers < pressures:
-            raise Unworkable(
-                f"{supremizers} supremizers cannot determine {pressures} pressure modes. Raise sizes.supremizer."
-            )
-
     def used(self, sizes: Sizes) -> Sizes:
         return sizes
 
     def unknowns(self, reduction: Reduction, sizes: Sizes) -> tuple[Indices, int]:
         return reduction.functions(sizes), sizes.pressure
 
-    def trials(self, projected: Sizes, piola: bool) -> int:
+    def trials(self, projected: Sizes, *, fixed_coupling: bool) -> int:
         return projected.velocity + projected.supremizer
 
     def is_singular(self, reduction: Reduction, sizes: Sizes) -> bool:
@@ -98,14 +77,10 @@ class Block(Coupled):
 
     name = "block"
 
-    def check(self, piola: bool, sizing: Sizing) -> None:
-        self._needs_piola(piola)
-        super().check(piola, sizing)
-
     def unknowns(self, reduction: Reduction, sizes: Sizes) -> tuple[Indices, int]:
         return reduction.functions(sizes)[: sizes.velocity], 0
 
-    def trials(self, projected: Sizes, piola: bool) -> int:
+    def trials(self, projected: Sizes, *, fixed_coupling: bool) -> int:
         return projected.velocity
 
     def recovery(self, reduction: Reduction, sizes: Sizes) -> Array | None:
@@ -114,7 +89,7 @@ class Block(Coupled):
     def richer(self, reduction: Reduction, sizes: Sizes) -> Sizes | None:
         """More modes of each field, with as many pressure modes as the supremizers can hold."""
         more = Sizes(*(min(size + extra_modes(size), count) for size, count in zip(sizes, reduction.sizes)))
-        while more.pressure > sizes.pressure and reduction.inf_sup(more) < 0.05:
+        while more.pressure > sizes.pressure and reduction.inf_sup(more) < RICHER_LBB:
             more = more._replace(pressure=more.pressure - 1)
         return more
 
@@ -125,33 +100,24 @@ class Unstabilized(SolverKind):
     name = "unstabilized"
     failure_remedy = "Without supremizers the pressure system is singular, or nearly so: train with another solver."
 
-    def check(self, piola: bool, sizing: Sizing) -> None:
-        self._takes_no_supremizers(sizing)
-
     def used(self, sizes: Sizes) -> Sizes:
         return sizes._replace(supremizer=0)
 
     def unknowns(self, reduction: Reduction, sizes: Sizes) -> tuple[Indices, int]:
         return reduction.functions(sizes), sizes.pressure
 
-    def trials(self, projected: Sizes, piola: bool) -> int:
-        # As many as the usual solver of the mapping has, so that a sweep projects once for both.
-        return (Block() if piola else Coupled()).trials(projected, piola)
+    def trials(self, projected: Sizes, *, fixed_coupling: bool) -> int:
+        # As many as the usual solver of the discretization has, so that a sweep projects once for both.
+        return (Block() if fixed_coupling else Coupled()).trials(projected, fixed_coupling=fixed_coupling)
 
     def is_singular(self, reduction: Reduction, sizes: Sizes) -> bool:
-        return max(reduction.inf_sup_by_angle(sizes)) < SINGULAR
+        return max(reduction.inf_sup_by_geometry(sizes)) < SINGULAR
 
 
 class Combined(SolverKind):
     """The velocity alone, with modes that each carry a pressure."""
 
     name = "combined"
-
-    def check(self, piola: bool, sizing: Sizing) -> None:
-        self._needs_piola(piola)
-        if sizing.named[2] not in (None, sizing.named[0] or sizing.modes):
-            raise Unworkable("solver=combined has one pressure for each velocity mode. Leave sizes.pressure unset.")
-        self._takes_no_supremizers(sizing)
 
     def used(self, sizes: Sizes) -> Sizes:
         return Sizes(sizes.velocity, 0, sizes.velocity)

@@ -1,30 +1,33 @@
 """Where in a range the steady flow loses its stability.
 
-A line is the set of flows that differ in the Reynolds number alone. The onset is bracketed on some lines, and a
-Gaussian process fits the criticality: the range's highest Reynolds number over the onset. Unlike the growth rate,
-that is smooth.
+A line is the set of flows that differ in the Reynolds number alone, or in a parameter that is in proportion to it.
+The onset is bracketed on some lines, and a Gaussian process fits the criticality: the range's highest value over the
+onset. Unlike the growth rate, that is smooth.
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from runner.execution.pool import Work, Workshop
+from runner.execution.pool import WorkerPool
+from runner.fem.case import Case
 from runner.fem.eigenvalues import Mode, leading_mode
-from runner.fem.ogrid.discretization import Equations
-from runner.fem.ogrid.problem import Case
 from runner.fem.onset import OVERSHOOT, Onset, find_onset
 from runner.fem.solver import FlowSolver
 from runner.offline.bounded_process import fit_process
-from runner.offline.sampling import sobol_unit
+from runner.offline.sampling import first_of_largest, sobol_unit
+from runner.offline.solving import Work
 from runner.online.fits import KernelFit
-from runner.parameters import PHI, REYNOLDS, ParameterSpace
-from runner.runtime.arrays import Array
+from runner.online.surrogate import InverseOnset
+from runner.parameters import ParameterSpace
+from runner.runtime.arrays import Array, Indices
 
 TOLERANCE = 0.03  # of an onset
-ANGLE_LENGTH, SHAPE_LENGTH = 1.0, 15.0  # the process's likely lengths, in unit coordinates
+ON_ONE_AXIS, SCATTERED = 161, 1024  # candidate lines, which cost no solve
+MOST_LINES = 32  # and two more for each axis: each costs several eigenproblems
 CONSTANT = 1e9  # a kernel's length along an axis that changes nothing
 
 Search = Callable[[Array, Array], list[Onset]]  # from a point on each line, and guesses of their onsets
@@ -32,50 +35,70 @@ Search = Callable[[Array, Array], list[Onset]]  # from a point on each line, and
 log = logging.getLogger(__name__)
 
 
+class Lines(NamedTuple):
+    """The `parameter` that changes along a line. The onset is likely to change over these `lengths` of the others, in
+    unit coordinates."""
+
+    parameter: str
+    lengths: Mapping[str, float]
+
+
 @dataclass(frozen=True, eq=False)
 class StabilityLimit:
-    """The growth `rates` (n,) at the `points` (n, axes) that were tried, and the `fit` of one over the onset."""
+    """The growth `rates` (n,) at the `points` (n, axes) that were tried, and the fit to their onsets."""
 
     points: Array
     rates: Array
-    fit: KernelFit
+    inverse_onset: InverseOnset
 
 
-def _onset_from(solver: FlowSolver, point: Array, guess: float) -> Onset:
-    def mode_at(reynolds: float) -> Mode:
-        setup, moved = solver.discretization, _at_reynolds(point, reynolds)
-        equations = Equations.at(setup, solver.case.controls.at(moved))
-        return leading_mode(equations, setup.state_of(solver.solve(moved).velocity))
+def _onset_from(solver: FlowSolver, point: Array, axis: int, guess: float) -> Onset:
+    def mode_at(value: float) -> Mode:
+        moved = _moved(point, axis, value)
+        return leading_mode(solver.equations(moved), solver.solve(moved).velocity)
 
-    return find_onset(mode_at, point[REYNOLDS], guess)
-
-
-ONSET = Work("onset", "Stability", _onset_from, Onset)
+    return find_onset(mode_at, point[axis], guess)
 
 
-def find_stability_limit(workshop: Workshop, case: Case) -> StabilityLimit:
-    return fit_onsets(case.space, case.admissible, lambda tops, guesses: workshop.get(ONSET, case, tops, list(guesses)))
+ONSET = Work(name="onset", version=1, title="Stability", function=_onset_from, result=Onset)
 
 
-def fit_onsets(space: ParameterSpace, admissible: Callable[[Array], Array], search: Search) -> StabilityLimit:
+def find_stability_limit(pool: WorkerPool, case: Case, lines: Lines) -> StabilityLimit:
+    def search(tops: Array, guesses: Array) -> list[Onset]:
+        return ONSET.at(pool, case, tops, [case.space.names.index(lines.parameter)] * len(tops), list(guesses))
+
+    return fit_onsets(case.space, lines, case.admissible, search)
+
+
+def fit_onsets(
+    space: ParameterSpace, lines: Lines, admissible: Callable[[Array], Array], search: Search
+) -> StabilityLimit:
     """Add lines where the process is least sure, until it is sure and has also foretold the latest ones."""
-    across, highest = space.free != REYNOLDS, space.high[REYNOLDS]
-    unit = _candidates(across)
+    along, free = space.names.index(lines.parameter), [space.names[axis] for axis in space.free]
+    others = sorted((name for name in free if name != lines.parameter), key=lambda name: lines.lengths[name])
+    across, highest = np.array([free.index(name) for name in others], dtype=int), space.high[along]
+    unit = _candidates(across, len(free))
     unit = unit[admissible(space.at(unit))]
-    tops, sites = _at_reynolds(space.at(unit), highest), unit[:, across]
-    batch, most_lines = (2 if sites.shape[1] < 2 else 4), 32 + 2 * sites.shape[1]
+    tops, sites = _moved(space.at(unit), along, highest), unit[:, across]
+
+    def limit(fit: KernelFit) -> StabilityLimit:
+        points = [_moved(top, along, value) for top, onset in zip(tops[chosen], onsets) for value in onset.reynolds]
+        rates = np.concatenate([onset.rates for onset in onsets])
+        return StabilityLimit(np.array(points), rates, InverseOnset(lines.parameter, fit))
+
+    batch, most_lines = (2 if sites.shape[1] < 2 else 4), MOST_LINES + 2 * sites.shape[1]
     chosen = _first_choice(sites)
     onsets = search(tops[chosen], np.full(len(chosen), np.inf))
     if len(sites) == 1 or not any(onset.found for onset in onsets):
         mean = 1 / np.array([onsets[0].value if onsets[0].found else OVERSHOOT * highest])
-        return _limit(tops[chosen], onsets, KernelFit(unit[:1], np.ones(len(across)), np.zeros((1, 1)), mean))
+        return limit(KernelFit(unit[:1], np.ones(len(free)), np.zeros((1, 1)), mean))
 
-    miss, likely_lengths = np.inf, np.where(space.free[across] == PHI, ANGLE_LENGTH, SHAPE_LENGTH)
+    miss, likely_lengths = np.inf, np.array([lines.lengths[name] for name in others])
     while True:
         values = highest / np.array([onset.value for onset in onsets])
         process = fit_process(sites[chosen], values, ~np.array([onset.found for onset in onsets]), likely_lengths)
         mean, covariance = process.at(sites)
-        picks, doubt = _doubtful(mean, covariance, highest / space.low[REYNOLDS], chosen, batch)
+        picks, doubt = _doubtful(mean, covariance, highest / space.low[along], chosen, batch)
         if not picks or max(miss, doubt) <= TOLERANCE:
             break
         if len(chosen) >= most_lines:
@@ -90,33 +113,28 @@ def fit_onsets(space: ParameterSpace, admissible: Callable[[Array], Array], sear
         miss = max(map(_miss, latest, guesses))
         chosen += picks
 
-    lengths = np.full(len(across), CONSTANT)
+    lengths = np.full(len(free), CONSTANT)
     lengths[across] = process.lengths
     weights = process.weights[:, None] / highest
-    return _limit(tops[chosen], onsets, KernelFit(unit[chosen], lengths, weights, np.zeros(1)))
+    return limit(KernelFit(unit[chosen], lengths, weights, np.zeros(1)))
 
 
-def _at_reynolds(points: Array, reynolds: float) -> Array:
+def _moved(points: Array, axis: int, value: float) -> Array:
     moved = points.copy()
-    moved[..., REYNOLDS] = reynolds
+    moved[..., axis] = value
     return moved
 
 
-def _limit(tops: Array, onsets: list[Onset], fit: KernelFit) -> StabilityLimit:
-    points = [_at_reynolds(top, reynolds) for top, onset in zip(tops, onsets) for reynolds in onset.reynolds]
-    return StabilityLimit(np.array(points), np.concatenate([onset.rates for onset in onsets]), fit)
-
-
-def _candidates(across: Array) -> Array:
-    """The unit coordinates of a point on each of many lines. `across` marks the axes in which lines differ."""
-    if (axes := int(across.sum())) < 2:
-        sites = np.linspace(-1, 1, 161 if axes else 1)[:, None]
-    else:  # the extremes of the first axis, the angle, matter most
-        sites = sobol_unit(axes, 1024, seed=2)
+def _candidates(across: Indices, free: int) -> Array:
+    """The unit coordinates of a point on each of many lines. These differ `across` some of the free axes."""
+    if (axes := len(across)) < 2:
+        sites = np.linspace(-1, 1, ON_ONE_AXIS if axes else 1)[:, None]
+    else:  # the extremes of the first axis matter most
+        sites, corners = sobol_unit(axes, SCATTERED, seed=2), slice(SCATTERED // 2)
         sites[::2, 0] = np.sign(sites[::2, 0])
-        sites[:512, 1:] = np.sign(sites[:512, 1:])  # corners teach most, and searches for a design end in them
+        sites[corners, 1:] = np.sign(sites[corners, 1:])  # they teach most, and searches for a design end in them
         sites = np.unique(np.r_[sites, np.outer([-1, 1], np.eye(axes)[0])], axis=0)
-    unit = np.zeros((len(sites), len(across)))
+    unit = np.zeros((len(sites), free))
     unit[:, across] = sites
     return unit
 
@@ -156,7 +174,7 @@ def _doubtful(mean: Array, covariance: Array, ratio: float, chosen: list[int], c
     picks: list[int] = []
     while len(picks) < count and matters.any():
         doubts = np.where(matters, np.maximum(np.diag(covariance), 0) / size**2, -1)
-        picks.append(pick := int(np.argmax(doubts >= 0.999 * doubts.max())))
+        picks.append(pick := first_of_largest(doubts))
         matters[pick] = False
         covariance = covariance - np.outer(covariance[pick], covariance[pick]) / covariance[pick, pick]
     return picks, doubt

@@ -13,7 +13,7 @@ from runner.offline.ensemble import Ensemble
 from runner.offline.estimation import build_estimator
 from runner.offline.fitting import fit_kernel
 from runner.offline.operators import Affine, Ingredients, Operators
-from runner.offline.output_tests import build_force_tests
+from runner.offline.output_tests import build_output_tests
 from runner.offline.reduction import Reduction
 from runner.offline.solvers import Block, SolverKind
 from runner.online.fits import KernelFit
@@ -47,19 +47,18 @@ class Training:
 def train(
     ensemble: Ensemble, adjoints: list[Adjoints], method: Method, stages: Stages = UNCACHED, threads: int = 1
 ) -> Training:
-    """Make a model. Without adjoints, its forces are tested with Stokes flows."""
+    """Make a model. Without adjoints, its outputs are tested with the given fields alone."""
     began, cached_before = perf_counter(), stages.seconds
     bases = stages.cached("bases", build_bases)(ensemble, method.weights, method.construction)
     sizes = choose_sizes(method, bases, len(ensemble.samples))
-    tests = stages.cached("force-tests", build_force_tests)(ensemble, adjoints)
+    tests = stages.cached("output-tests", build_output_tests)(ensemble, adjoints)
     snapshot_fit = stages.cached("snapshot-fit", fit_snapshots)(ensemble, bases)
-    built = method.operators.solvers(
-        Ingredients(ensemble, bases, tests, snapshot_fit, method.kind), sizes, stages, threads
-    )
+    parts = Ingredients(ensemble, bases, tests, snapshot_fit, method.kind)
+    built = method.operators.solvers(parts, sizes, stages, threads)
 
-    model = assemble(ensemble, bases, built.solver, sizes, snapshot_fit)
+    model = assemble(parts, built.solver, sizes)
     if built.richer:
-        richer = assemble(ensemble, bases, *built.richer, snapshot_fit)
+        richer = assemble(parts, *built.richer)
         model = replace(model, estimator=build_estimator(ensemble, model, richer))
 
     uncached = perf_counter() - began - (stages.seconds - cached_before)
@@ -77,13 +76,12 @@ def fit_snapshots(ensemble: Ensemble, bases: Bases) -> KernelFit:
     return fit_kernel(ensemble.sites, ensemble.coefficients(bases.velocity.modes))
 
 
-def assemble(ensemble: Ensemble, bases: Bases, solver: Solver, sizes: Sizes, snapshot_fit: KernelFit) -> ReducedModel:
+def assemble(parts: Ingredients, solver: Solver, sizes: Sizes) -> ReducedModel:
     """A solver with the modes that its unknowns belong to."""
-    supremizers = bases.supremizer.modes[:, : solver.modes - sizes.velocity]
-    velocity_modes = np.column_stack(
-        [ensemble.discretization.lift, bases.velocity.modes[:, : sizes.velocity], supremizers]
-    )
-    pressure_modes = bases.pressure.modes[:, : sizes.pressure]
     return ReducedModel(
-        ensemble.case.space, solver, None, velocity_modes, pressure_modes, snapshot_fit.first(sizes.velocity)
+        solver=solver,
+        estimator=None,
+        velocity_modes=parts.velocity_functions(sizes, solver.modes),
+        pressure_modes=parts.bases.pressure.modes[:, : sizes.pressure],
+        snapshot_fit=parts.snapshot_fit.first(sizes.velocity),
     )

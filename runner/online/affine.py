@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from runner.fem.parametrization import Conditions, Parametrization
 from runner.online import kernels
 from runner.online.newton import TOLERANCE, Iteration
-from runner.online.output_tests import ForceTests
+from runner.online.output_tests import OutputTests
 from runner.online.system import AtPoint, Momentum, ReducedSystem
-from runner.parameters import AMPLITUDES, PHI, REYNOLDS, ROUND_OFF, Controls, ParameterSpace
+from runner.parameters import ROUND_OFF, ParameterSpace
 from runner.runtime.arrays import Array
 from runner.runtime.threads import for_each
 
@@ -23,7 +24,7 @@ class FirstGuess:
     """The unknowns as a Chebyshev series in the unit coordinates, with a row for each column of `degrees`.
 
     If the series interpolates the reduced solutions, `inverses` (n, size, size) holds the inverse Jacobians at the
-    `centres` (n, free axes), and further columns of the series may hold the force residuals of those solutions.
+    `centres` (n, free axes), and further columns of the series may hold the functionals of those solutions.
     """
 
     degrees: Array
@@ -48,22 +49,24 @@ class FirstGuess:
 class AffineSolver:
     """A `Solver`. Without a guess it starts from Stokes flow, and if the system has a `skew` form it uses Picard.
 
-    `forces` is tested with the fields of `force_tests`. The residual on `recovery` is the pressure; without it, the
+    `outputs` is tested with the fields of `output_tests`. The residual on `recovery` is the pressure; without it, the
     pressure is the unknowns after the velocity's, or if there are none, the velocity's own.
     """
 
     space: ParameterSpace
-    controls: Controls
+    parametrization: Parametrization
     system: ReducedSystem
-    forces: Momentum
-    force_tests: ForceTests
+    outputs: Momentum
+    output_tests: OutputTests
     recovery: Momentum | None
     guess: FirstGuess | None
 
     def __post_init__(self) -> None:
         # The compiled kernels check no bounds.
-        tested = filter(None, (self.forces, self.recovery))
-        fits = all((part.modes, len(part.gradient.terms)) == (self.modes, self.size - self.modes) for part in tested)
+        _, data, geometry = self.parametrization.conditions(self.space.low)
+        parts = filter(None, (self.system.momentum, self.outputs, self.recovery))
+        wanted = len(data) + self.modes, self.size - self.modes, len(geometry)
+        fits = all((part.functions, len(part.gradient.terms), part.controls) == wanted for part in parts)
         if guess := self.guess:
             fits &= guess.degrees.shape == (len(self.space.free), len(guess.series))
             fits &= guess.degrees.dtype == np.uint8 and guess.degrees.max() <= kernels.MAX_DEGREE
@@ -71,7 +74,7 @@ class AffineSolver:
             if guess.inverses is not None and guess.centres is not None:
                 fits &= guess.inverses.shape == (len(guess.centres), self.size, self.size)
                 fits &= guess.centres.shape[1] == len(self.space.free)
-        if not fits or self.forces.tests != self.force_tests.fields:
+        if not fits or self.outputs.tests != self.output_tests.fields:
             raise ValueError("the parts of the reduced solver do not fit together")
 
     @cached_property
@@ -85,30 +88,28 @@ class AffineSolver:
     @cached_property
     def width(self) -> int:
         """The length of a solution."""
-        return self.size + self.force_tests.forces
+        return self.size + self.output_tests.count
 
     @property
-    def lift_norm(self) -> float:
-        return self.system.lift_norm
+    def lift_gram(self) -> Array:
+        return self.system.lift_gram
 
     def solve(self, point: Array) -> tuple[Array, int]:
-        controls, solution = self.controls.at(point), np.empty(self.width)
-        steps = kernels.solve_point(point, controls, solution, *self._tables) if self._tables else 0
-        if steps == 1 and self._series_has_forces:
+        conditions, solution = self.parametrization.conditions(point), np.empty(self.width)
+        steps = kernels.solve_point(point, *conditions, solution, *self._tables) if self._tables else 0
+        if steps == 1 and self._series_has_outputs:
             return solution, steps
         if not steps:
-            solution[: self.size], steps = self._safeguarded(point, controls)
-        residuals = self.forces.residual(controls[PHI], controls[REYNOLDS], solution)
-        if self.force_tests.adjoints:
-            unit = kernels.unit_coordinates(point, self.space.scaling)
-            residuals = self.force_tests.weights(unit, controls[AMPLITUDES]) @ residuals
-        solution[self.size :] = residuals
+            solution[: self.size], steps = self._safeguarded(point, conditions)
+        unit = kernels.unit_coordinates(point, self.space.scaling)
+        residuals = self.outputs.residual(conditions, solution)
+        solution[self.size :] = self.output_tests.values(unit, conditions, solution, residuals)
         return solution, steps
 
     def consult(self, point: Array) -> Array:
-        """A series with forces has converged throughout the range, so there its value is taken as it is."""
+        """A series with functionals has converged throughout the range, so there its value is taken as it is."""
         unit = kernels.unit_coordinates(point, self.space.scaling)
-        if self.guess and self._series_has_forces and all(abs(z) <= 1 + ROUND_OFF for z in unit.tolist()):
+        if self.guess and self._series_has_outputs and all(abs(z) <= 1 + ROUND_OFF for z in unit.tolist()):
             return self.guess.at(unit[None])[0]
         return self.solve(point)[0]
 
@@ -125,36 +126,41 @@ class AffineSolver:
             solutions[i], steps[i] = self.solve(points[i])
         return solutions, steps
 
-    def force_residuals(self, points: Array, x: Array) -> Array:
-        """The force residuals (n, forces) of the unknowns (n, size), from the tensors."""
-        controls = self.controls.at(points)
-        residuals = self.forces.residuals(controls[:, PHI], controls[:, REYNOLDS], x)
-        weights = self.force_tests.weights(self.space.unit(points), controls[:, AMPLITUDES])
-        return np.einsum("nkf,nf->nk", weights, residuals)
+    def functionals(self, points: Array, x: Array) -> Array:
+        """Of the unknowns (n, size), from the tensors."""
+        conditions = self.parametrization.conditions(points)
+        return self.output_tests.values(self.space.unit(points), conditions, x, self.outputs.residuals(conditions, x))
 
-    def pressure(self, point: Array, solution: Array) -> Array:
+    def pressure(self, conditions: Conditions, solution: Array) -> Array:
         if self.recovery is None:
             return solution[self.modes if self.size > self.modes else 0 : self.size]
-        controls = self.controls.at(point)
-        return self.recovery.residual(controls[PHI], controls[REYNOLDS], solution)
+        return self.recovery.residual(conditions, solution)
 
-    def force_slopes(self, point: Array, solution: Array) -> Array:
-        controls, unit, x = self.controls.at(point), self.space.unit(point), solution[: self.size]
-        phi, reynolds, amplitudes = controls[PHI], controls[REYNOLDS], controls[AMPLITUDES]
-        by_x, by_controls = self.system.momentum.slopes(phi, reynolds, x)
-        a, continuity = np.r_[1.0, x[: self.modes]], self.system.continuity
-        pressures = self.size - self.modes
-        jacobian = np.hstack([by_x, np.pad(continuity.at(phi)[1:], ((0, pressures), (0, 0)))])
-        by_controls = np.hstack([by_controls, [a @ continuity.slope(phi), np.zeros(pressures)]])
-        x_slopes = -np.linalg.solve(jacobian.T, by_controls.T).T
+    def functional_slopes(self, point: Array, solution: Array) -> Array:
+        conditions, changes = self.parametrization.conditions(point), self.parametrization.condition_slopes(point)
+        unit, x, tests = self.space.unit(point), solution[: self.size], self.output_tests
+        x_slopes = self._solution_slopes(conditions, changes, x)
+        by_x, by_conditions = self.outputs.slopes(conditions, x)
+        slopes = (changes.chain(by_conditions) + x_slopes @ by_x) @ tests.weights(unit, conditions.geometry).T
+        if tests.linear is not None:
+            slopes += np.hstack([changes.data, x_slopes[:, : self.modes]]) @ tests.linear
+        by_unit, by_geometry = tests.slopes(unit, conditions.geometry, self.outputs.residual(conditions, x))
+        return slopes + self.space.unit_slopes(point) @ by_unit + changes.geometry @ by_geometry
 
-        tested_by_x, tested_by_controls = self.forces.slopes(phi, reynolds, x)
-        through_flow = (tested_by_controls + x_slopes @ tested_by_x) @ self.force_tests.weights(unit, amplitudes).T
-        through_tests, _ = self.force_tests.slopes(unit, amplitudes, self.forces.residual(phi, reynolds, x))
-        return self.controls.slopes(point) @ through_flow + self.space.unit_slopes(point) @ through_tests
+    def _solution_slopes(self, conditions: Conditions, changes: Conditions, x: Array) -> Array:
+        """The derivatives (axes, size) of a solution x, given those of the conditions."""
+        _, data, geometry = conditions
+        jacobian, by_conditions = self.system.momentum.slopes(conditions, x)
+        by_axis = changes.chain(by_conditions)
+        if pressures := self.size - self.modes:
+            by_data, by_modes = np.split(self.system.continuity.at(geometry), [len(data)])
+            by_geometry = self.system.continuity.slopes(np.r_[data, x[: self.modes]], geometry)
+            jacobian = np.hstack([jacobian, np.pad(by_modes, ((0, pressures), (0, 0)))])
+            by_axis = np.hstack([by_axis, changes.data @ by_data + changes.geometry @ by_geometry])
+        return -np.linalg.solve(jacobian.T, by_axis.T).T
 
     @cached_property
-    def _series_has_forces(self) -> bool:
+    def _series_has_outputs(self) -> bool:
         return self.guess is not None and self.guess.series.shape[1] == self.width
 
     @cached_property
@@ -164,28 +170,28 @@ class AffineSolver:
         if guess is None or guess.inverses is None or guess.centres is None:
             return ()
         fitted = map(np.ascontiguousarray, (*guess.by_precision(), guess.centres, guess.inverses))
-        return TOLERANCE, self.lift_norm, self.space.scaling, *fitted, system.continuity.flat, *system.momentum.tables
+        return TOLERANCE, self.lift_gram, self.space.scaling, *fitted, system.continuity.flat, *system.momentum.tables
 
     def _try_guesses(self, points: Array) -> tuple[Array, Array]:
         """The solutions that the series gives, and which of them solve the equations."""
         assert self.guess is not None
-        unit, controls = np.ascontiguousarray(self.space.unit(points)), self.controls.at(points)
+        unit, conditions = np.ascontiguousarray(self.space.unit(points)), self.parametrization.conditions(points)
         solutions = self.guess.at(unit)
-        x, phis = solutions[:, : self.size], controls[:, PHI]
-        residuals = self.system.momentum.residuals(phis, controls[:, REYNOLDS], x)
+        x = solutions[:, : self.size]
+        residuals = self.system.momentum.residuals(conditions, x)
         if self.size > self.modes:
-            a = np.hstack([np.ones((len(x), 1)), x[:, : self.modes]])
-            residuals = np.hstack([residuals, self.system.continuity.apply(a, phis)])
-        stored = self.guess.centres, self.guess.inverses
-        sizes = kernels.correction_sizes(unit, *stored, residuals, solutions, self.modes, self.lift_norm)
-        if not self._series_has_forces:
-            solutions = np.hstack([x, self.force_residuals(points, x)])
+            a = np.hstack([conditions.data, x[:, : self.modes]])
+            residuals = np.hstack([residuals, self.system.continuity.apply(a, conditions.geometry)])
+        stored, lifts = (self.guess.centres, self.guess.inverses), (conditions.data, self.lift_gram)
+        sizes = kernels.correction_sizes(unit, *stored, residuals, solutions, self.modes, *lifts)
+        if not self._series_has_outputs:
+            solutions = np.hstack([x, self.functionals(points, x)])
         return solutions, sizes <= kernels.MARGIN * TOLERANCE
 
-    def _safeguarded(self, point: Array, controls: Array) -> tuple[Array | float, int]:
+    def _safeguarded(self, point: Array, conditions: Conditions) -> tuple[Array | float, int]:
         if self.system.singular:
             return np.nan, 0
-        equations = AtPoint(self.system, controls[PHI], controls[REYNOLDS])
+        equations = AtPoint(self.system, conditions)
         iteration = Iteration(equations)
         with np.errstate(all="ignore"):  # a diverging iteration overflows, and is then given up
             start = self.guess.at(self.space.unit(point[None]))[0, : self.size] if self.guess else iteration.stokes()

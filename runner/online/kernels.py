@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from runner.linalg.monomials import monomial
 from runner.linalg.products import accumulate, inner_products
 from runner.runtime.arrays import Array
-from runner.runtime.compilation import compiled
+from runner.runtime.compilation import compiled, inlined
 
-MAX_STEPS = 12
+MAX_STEPS = 12  # of corrections with a stored inverse; each must halve the last
 MAX_DEGREE = 96  # of a Chebyshev series
 MARGIN = 0.25  # the stored inverse belongs to a nearby point, so its update must be this much smaller
 
@@ -30,28 +31,39 @@ def pair_matrix(a: Array, packed: Array, sign: float) -> Array:
     for i in range(len(a)):
         start, factor, signed[i] = i * (i + 1) // 2, a[i], sign * a[i]
         block = entries[start * width : (start + i + 1) * width]
-        if factor != 0:  # for Stokes flow, only the first is not
+        if factor != 0:  # for Stokes flow, only the data are not
             for k in range(len(block)):
                 flat[k] += factor * block[k]
         accumulate(signed[: i + 1], packed[start : start + i + 1], out[i])
     return out
 
 
+@inlined
+def _coefficients(data: Array, x: Array, count: int) -> Array:
+    """The first of the data and then x, as a matrix of one row."""
+    a = np.empty((1, count))
+    for j in range(count):
+        a[0, j] = data[j] if j < len(data) else x[j - len(data)]
+    return a
+
+
 @compiled
-def _add_form(vector: Array, powers: Array, terms: Array, phi: float, factor: float, out: Array) -> None:
+def _add_form(vector: Array, powers: Array, terms: Array, geometry: Array, factor: float, out: Array) -> None:
     products = np.zeros(terms.shape[1])
     accumulate(vector, terms, products)
     for k in range(len(powers)):
-        weight, term = factor * phi ** powers[k], products[k * len(out) :]
+        weight, term = factor * monomial(powers, k, geometry), products[k * len(out) :]
         for j in range(len(out)):
             out[j] += weight * term[j]
 
 
 @compiled
-def sum_terms(weights: Array, terms: Array) -> Array:
-    """The matrix (rows, columns) that is the weighted sum of the terms."""
-    columns = np.uint64(terms.shape[1] // len(weights))
-    out = np.empty((len(terms), terms.shape[1] // len(weights)))
+def sum_terms(powers: Array, geometry: Array, terms: Array) -> Array:
+    """A form's matrix (rows, columns) on one geometry."""
+    weights, out = np.empty(len(powers)), np.empty((len(terms), terms.shape[1] // len(powers)))
+    for k in range(len(powers)):
+        weights[k] = monomial(powers, k, geometry)
+    columns = np.uint64(out.shape[1])
     for row in range(len(terms)):
         for j in range(columns):
             out[row, j] = weights[0] * terms[row, j]
@@ -64,8 +76,9 @@ def sum_terms(weights: Array, terms: Array) -> Array:
 
 @compiled
 def momentum(
-    phi: float,
     reynolds: float,
+    data: Array,
+    geometry: Array,
     x: Array,
     a_powers: Array,
     viscous: Array,
@@ -75,27 +88,23 @@ def momentum(
     gradient: Array,
 ) -> Array:
     """The momentum residual, in one pass over the tensors."""
-    modes = len(viscous) - 1
-    a, pairs = np.ones((1, modes + 1)), np.empty((1, len(convection)))
-    for j in range(modes):
-        a[0, j + 1] = x[j]
+    modes = len(viscous) - len(data)
+    a, pairs = _coefficients(data, x, len(viscous)), np.empty((1, len(convection)))
     pair_products(a, pairs)
     out = np.zeros(viscous.shape[1] // len(a_powers))
-    _add_form(a[0], a_powers, viscous, phi, 1.0, out)
-    _add_form(pairs[0], c_powers, convection, phi, reynolds, out)
-    _add_form(x[modes : modes + len(gradient)], b_powers, gradient, phi, 1.0, out)
+    _add_form(a[0], a_powers, viscous, geometry, 1.0, out)
+    _add_form(pairs[0], c_powers, convection, geometry, reynolds, out)
+    _add_form(x[modes : modes + len(gradient)], b_powers, gradient, geometry, 1.0, out)
     return out
 
 
 @compiled
 def summed_residual(
-    x: Array, reynolds: float, viscous: Array, convection: Array, gradient: Array, continuity: Array
+    x: Array, reynolds: float, data: Array, viscous: Array, convection: Array, gradient: Array, continuity: Array
 ) -> Array:
-    """The residual alone, for forms that are summed for one angle."""
-    modes = len(viscous) - 1
-    a, pairs, residual = np.ones((1, modes + 1)), np.empty((1, len(convection))), np.zeros(len(x))
-    for j in range(modes):
-        a[0, j + 1] = x[j]
+    """The residual alone, for forms that are summed for one geometry."""
+    modes = len(viscous) - len(data)
+    a, pairs, residual = _coefficients(data, x, len(viscous)), np.empty((1, len(convection))), np.zeros(len(x))
     pair_products(a, pairs)
     accumulate(pairs[0], convection, residual[:modes])
     for j in range(modes):
@@ -108,13 +117,18 @@ def summed_residual(
 
 @compiled
 def linearise(
-    x: Array, strength: float, reynolds: float, viscous: Array, convection: Array, gradient: Array, continuity: Array
+    x: Array,
+    strength: float,
+    reynolds: float,
+    data: Array,
+    viscous: Array,
+    convection: Array,
+    gradient: Array,
+    continuity: Array,
 ) -> tuple[Array, Array, Array]:
-    """The residual and its derivatives by x and by the strength, for forms that are summed for one angle."""
-    modes, size = len(viscous) - 1, len(x)
-    a = np.ones(modes + 1)
-    for j in range(modes):
-        a[j + 1] = x[j]
+    """The residual and its derivatives by x and by the strength, for forms that are summed for one geometry."""
+    modes, size = len(viscous) - len(data), len(x)
+    a = _coefficients(data, x, len(viscous))[0]
     carried = pair_matrix(a, convection, 1.0)
     residual, jacobian, by_strength = np.zeros(size), np.zeros((size, size)), np.zeros(size)
     accumulate(a, viscous, residual[:modes])
@@ -122,13 +136,24 @@ def linearise(
     accumulate(a, continuity, residual[modes:])
     accumulate(a, carried, by_strength[:modes])
     for i in range(modes):
+        row = np.uint64(len(data) + i)
         by_strength[i] *= reynolds / 2
         residual[i] += strength * by_strength[i]
         for k in range(modes):
-            jacobian[i, k] = viscous[i + 1, k] + strength * reynolds * carried[i + 1, k]
+            jacobian[i, k] = viscous[row, k] + strength * reynolds * carried[row, k]
         for k in range(size - modes):
-            jacobian[i, modes + k], jacobian[modes + k, i] = continuity[i + 1, k], gradient[k, i]
+            jacobian[i, modes + k], jacobian[modes + k, i] = continuity[row, k], gradient[k, i]
     return residual, jacobian, by_strength
+
+
+@compiled
+def lift_norm(data: Array, lift_gram: Array) -> float:
+    """The H1 seminorm of the lift functions with these coefficients."""
+    squared = 0.0
+    for i in range(len(data)):
+        for j in range(len(data)):
+            squared += data[i] * lift_gram[i, j] * data[j]
+    return np.sqrt(squared)
 
 
 @compiled
@@ -168,32 +193,34 @@ def chebyshev_products(unit: Array, degrees: Array, out: Array) -> None:
 
 
 @compiled
-def relative_size(update: Array, x: Array, modes: int, lift_norm: float) -> float:
-    """The H1 seminorm of an update over that of the velocity."""
-    change, norm = 0.0, lift_norm * lift_norm
+def relative_size(update: Array, x: Array, modes: int, scale: float) -> float:
+    """The H1 seminorm of an update over that of the velocity, whose lift functions have the norm `scale`."""
+    change, norm = 0.0, scale * scale
     for j in range(modes):
         change, norm = change + update[j] ** 2, norm + x[j] ** 2
     return np.sqrt(change / norm)
 
 
 @compiled
-def correction(inverse: Array, residual: Array, x: Array, modes: int, lift_norm: float, step: Array) -> float:
+def correction(inverse: Array, residual: Array, x: Array, modes: int, scale: float, step: Array) -> float:
     """Put the residual times a stored inverse Jacobian in `step`, and return its size relative to x."""
     step[:] = 0.0
     accumulate(residual, inverse, step)
     pressure_change, pressure_norm = 0.0, 1e-300
     for j in range(modes, len(step)):
         pressure_change, pressure_norm = pressure_change + step[j] ** 2, pressure_norm + x[j] ** 2
-    return np.sqrt(relative_size(step, x, modes, lift_norm) ** 2 + pressure_change / pressure_norm)
+    return np.sqrt(relative_size(step, x, modes, scale) ** 2 + pressure_change / pressure_norm)
 
 
 @compiled
 def solve_point(
     point: Array,
-    controls: Array,
+    reynolds: float,
+    data: Array,
+    geometry: Array,
     solution: Array,
     tolerance: float,
-    lift_norm: float,
+    lift_gram: Array,
     scaling: Array,
     degrees: Array,
     head: Array,
@@ -213,7 +240,7 @@ def solve_point(
 
     Returns the number of residuals that it took, or 0 if the corrections do not converge fast.
     """
-    modes, size, phi, reynolds = len(viscous) - 1, inverses.shape[1], controls[0], controls[1]
+    modes, size, scale = len(viscous) - len(data), inverses.shape[1], lift_norm(data, lift_gram)
     unit, basis = unit_coordinates(point, scaling), np.empty(degrees.shape[1])
     chebyshev_products(unit, degrees, basis)
     solution[:] = 0.0
@@ -221,14 +248,17 @@ def solve_point(
     small = inner_products(basis[len(head) :].reshape(1, -1), tail)
     for j in range(len(tail)):
         solution[j] += small[0, j]
-    inverse, step, a, previous = inverses[nearest(unit, centres)], np.empty(size), np.ones(modes + 1), np.inf
+    inverse, step, previous = inverses[nearest(unit, centres)], np.empty(size), np.inf
+    forms = a_powers, viscous, c_powers, convection, b_powers, gradient
     for steps in range(1, MAX_STEPS + 1):
         residual = np.zeros(size)
-        tested = momentum(phi, reynolds, solution, a_powers, viscous, c_powers, convection, b_powers, gradient)
+        tested = momentum(reynolds, data, geometry, solution, *forms)
         for j in range(modes):
-            residual[j], a[j + 1] = tested[j], solution[j]
-        _add_form(a, b_powers, continuity, phi, 1.0, residual[modes:])
-        change = correction(inverse, residual, solution, modes, lift_norm, step)
+            residual[j] = tested[j]
+        if size > modes:
+            a = _coefficients(data, solution, len(viscous))[0]
+            _add_form(a, b_powers, continuity, geometry, 1.0, residual[modes:])
+        change = correction(inverse, residual, solution, modes, scale, step)
         if change <= MARGIN * tolerance:
             return steps
         if not change < 0.5 * previous:
@@ -248,10 +278,11 @@ def chebyshev_rows(unit: Array, degrees: Array, out: Array) -> None:
 
 @compiled
 def correction_sizes(
-    unit: Array, centres: Array, inverses: Array, residuals: Array, x: Array, modes: int, lift_norm: float
+    unit: Array, centres: Array, inverses: Array, residuals: Array, x: Array, modes: int, data: Array, lift_gram: Array
 ) -> Array:
     """`correction` for each of the points (n, free axes)."""
     sizes, step = np.empty(len(unit)), np.empty(residuals.shape[1])
     for row in range(len(unit)):
-        sizes[row] = correction(inverses[nearest(unit[row], centres)], residuals[row], x[row], modes, lift_norm, step)
+        inverse, scale = inverses[nearest(unit[row], centres)], lift_norm(data[row], lift_gram)
+        sizes[row] = correction(inverse, residuals[row], x[row], modes, scale, step)
     return sizes

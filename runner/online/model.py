@@ -1,6 +1,7 @@
 """A reduced model: a solver, its error estimate, and the modes that turn its answers into fields."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,61 +9,71 @@ from runner.online.estimator import Estimator
 from runner.online.fits import KernelFit
 from runner.online.kernels import unit_coordinates
 from runner.online.solver import Solver
-from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 
-STRAY = 0.5  # a relative distance from the snapshots at which a solution is another flow
+OFF_BRANCH = 0.5  # a relative distance from the snapshots at which a solution is another flow
 
 
 @dataclass(frozen=True, eq=False)
 class ReducedModel:
-    """`velocity_modes` (dofs, 1 + modes) start with the lift function.
+    """`velocity_modes` (dofs, lifts + modes) start with the lift functions. Points are (n, axes).
 
     `snapshot_fit` interpolates the snapshots' own coefficients in the first velocity modes.
     """
 
-    space: ParameterSpace
     solver: Solver
     estimator: Estimator | None
     velocity_modes: Array
     pressure_modes: Array
     snapshot_fit: KernelFit | None
 
+    @cached_property
+    def errors(self) -> tuple[str, ...]:
+        """The names of the relative errors that are measured and estimated."""
+        return "velocity", "pressure", *(measure.name for measure in self.solver.parametrization.measures)
+
     def fields(self, points: Array, solutions: Array) -> tuple[Array, Array]:
-        """The dofs of the velocities and the pressures, with a column for each of the points (n, axes)."""
-        coefficients = np.column_stack([np.ones(len(points)), solutions[:, : self.solver.modes]])
-        pressures = np.array([self.solver.pressure(*pair) for pair in zip(points, solutions)])
+        """The dofs of the velocities and the pressures, with a column for each point."""
+        conditions = self.solver.parametrization.conditions(points)
+        coefficients = np.hstack([conditions.data, solutions[:, : self.solver.modes]])
+        pressures = np.array([self.solver.pressure(conditions.row(i), x) for i, x in enumerate(solutions)])
         return self.velocity_modes @ coefficients.T, self.pressure_modes @ pressures.T
 
-    def estimates(self, points: Array, solutions: Array) -> Array:
-        """The estimated relative errors (n, 3) of the velocity, the pressure and the force."""
-        assert self.estimator is not None
-        errors = np.empty((len(points), 3))
-        for i in range(len(points)):
-            errors[i] = self.estimator.errors(self.space, self.solver, points[i], solutions[i])
-        return errors
+    def outputs(self, points: Array, solutions: Array) -> Array:
+        """(..., outputs), for one point too."""
+        return self.solver.parametrization.output_values(points, solutions[..., self.solver.size :])
 
-    def force_slopes(self, points: Array, solutions: Array) -> Array:
-        """The derivatives (n, axes, forces) of the force residuals. They are NaN where there is no solution."""
-        slopes = np.full((*points.shape, solutions.shape[1] - self.solver.size), np.nan)
+    def output_slopes(self, points: Array, solutions: Array) -> Array:
+        """The derivatives (n, axes, outputs). They are NaN where there is no solution."""
+        functionals = solutions[:, self.solver.size :]
+        slopes = np.full((*points.shape, functionals.shape[1]), np.nan)
         for i in np.flatnonzero(np.isfinite(solutions[:, 0])):
-            slopes[i] = self.solver.force_slopes(points[i], solutions[i])
-        return slopes
+            slopes[i] = self.solver.functional_slopes(points[i], solutions[i])
+        return self.solver.parametrization.output_slopes(points, functionals, slopes)
+
+    def estimates(self, points: Array, solutions: Array) -> dict[str, Array]:
+        """Each of the `errors`: (n,), or a number for one point (axes,)."""
+        assert self.estimator is not None
+        if points.ndim == 1:
+            return dict(zip(self.errors, self.estimator.errors(self.solver, points, solutions).tolist()))
+        rows = [self.estimator.errors(self.solver, *pair) for pair in zip(points, solutions)]
+        return dict(zip(self.errors, np.reshape(rows, (-1, len(self.errors))).T))
 
     def off_branch(self, points: Array, solutions: Array) -> Array:
-        """Which solutions (n,) are far from the snapshots round them, as past a fold of the reduced equations."""
+        """Which solutions (n,) within the range are far from the snapshots round them, as past a fold."""
         if self.snapshot_fit is None:
             return np.zeros(len(points), bool)
-        return self._far(self.snapshot_fit(self.space.unit(points)), solutions) & ~self.space.outside(points).any(
-            axis=1
-        )
+        far = self._far(self.snapshot_fit(self.solver.space.unit(points)), points, solutions)
+        return far & ~self.solver.space.outside(points).any(axis=1)
 
-    def strays(self, point: Array, solution: Array) -> bool:
-        """`off_branch` for one point within the range."""
+    def is_off_branch(self, point: Array, solution: Array) -> bool:
+        """The same for one point within the range."""
         if self.snapshot_fit is None:
             return False
-        return bool(self._far(self.snapshot_fit(unit_coordinates(point, self.space.scaling)), solution))
+        return bool(self._far(self.snapshot_fit(unit_coordinates(point, self.solver.space.scaling)), point, solution))
 
-    def _far(self, expected: Array, solutions: Array) -> Array:
+    def _far(self, expected: Array, points: Array, solutions: Array) -> Array:
         miss = solutions[..., : expected.shape[-1]] - expected
-        return np.vecdot(miss, miss) > STRAY**2 * (self.solver.lift_norm**2 + np.vecdot(expected, expected))
+        data = self.solver.parametrization.conditions(points).data
+        norms = np.vecdot(data.dot(self.solver.lift_gram), data) + np.vecdot(expected, expected)
+        return np.vecdot(miss, miss) > OFF_BRANCH**2 * norms

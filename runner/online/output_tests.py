@@ -1,65 +1,60 @@
-"""The test functions that give the forces.
+"""The test functions that give the outputs' functionals.
 
-A force is the momentum residual tested with any field that moves rigidly on the body. If that field also solves the
-adjoint equations, the force's error is the product of the velocity's error and the field's.
+A functional is the momentum residual tested with any field that has the right boundary values, plus a linear part. If
+that field also solves the adjoint equations, the functional's error is the product of the velocity's and the field's.
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
+from runner.fem.parametrization import Conditions
+from runner.linalg.monomials import monomial_slopes, monomials
 from runner.online.fits import KernelFit
-from runner.runtime.arrays import Array
-
-
-def amplitude_products(amplitudes: Array) -> Array:
-    """The products a[i] a[j], i >= j, of a = (1, amplitudes), along the last axis."""
-    a = np.concatenate([np.ones((*amplitudes.shape[:-1], 1)), amplitudes], axis=-1)
-    i, j = _pairs(a.shape[-1])
-    return a.take(i, axis=-1) * a.take(j, axis=-1)
-
-
-_pairs = cache(np.tril_indices)
+from runner.runtime.arrays import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)
-class ForceTests:
-    """Each force's test as a combination of stored fields: first those that move the body, then adjoint modes.
+class OutputTests:
+    """Each functional's test as a combination of stored fields: first the given ones, then adjoint modes.
 
-    The former have the weights `amplitude_products` times `motions` (products, forces, fields), which is exact on
-    every shape. The latter vanish on the body, and `adjoints` fits their weights (forces times modes).
+    The weights of the former are a polynomial in the geometry, with the `powers` and the coefficients `given` (terms,
+    functionals, fields). `adjoints` fits those of the latter (functionals times modes). `linear` (lifts and modes,
+    functionals) is the linear part, if there is one.
     """
 
-    motions: Array
+    powers: Indices
+    given: Array
     adjoints: KernelFit | None
+    linear: Array | None = None
 
     @property
-    def forces(self) -> int:
-        return self.motions.shape[1]
+    def count(self) -> int:
+        """Of the functionals."""
+        return self.given.shape[1]
 
     @cached_property
     def fields(self) -> int:
-        return self.motions.shape[2] + (len(self.adjoints.mean) // self.forces if self.adjoints else 0)
+        return self.given.shape[2] + (len(self.adjoints.mean) // self.count if self.adjoints else 0)
 
-    def weights(self, unit: Array, amplitudes: Array) -> Array:
-        """The weights (..., forces, fields) at points with these unit coordinates and amplitudes."""
-        if amplitudes.shape == (0,):  # one point, without shapes
-            rigid = self.motions[0]
-        else:
-            rigid = amplitude_products(amplitudes) @ self.motions.reshape(len(self.motions), -1)
-            rigid = rigid.reshape(*amplitudes.shape[:-1], self.forces, -1)
+    def weights(self, unit: Array, geometry: Array) -> Array:
+        """The weights (..., functionals, fields) at points with these unit coordinates and geometries."""
+        given = monomials(self.powers, geometry).dot(self.given.reshape(len(self.given), -1))
+        given = given.reshape(*geometry.shape[:-1], self.count, -1)
         if self.adjoints is None:
-            return rigid
-        return np.concatenate([rigid, self.adjoints(unit).reshape(*rigid.shape[:-1], -1)], axis=-1)
+            return given
+        return np.concatenate([given, self.adjoints(unit).reshape(*given.shape[:-1], -1)], axis=-1)
 
-    def slopes(self, unit: Array, amplitudes: Array, residuals: Array) -> tuple[Array, Array]:
-        """The derivatives of weights @ residuals by the unit coordinates and the amplitudes, each (count, forces)."""
-        rigid, homogeneous = residuals[: self.motions.shape[2]], residuals[self.motions.shape[2] :]
-        quadratic = np.zeros((1 + len(amplitudes), 1 + len(amplitudes), self.forces))
-        quadratic[_pairs(len(quadratic))] = self.motions.dot(rigid)
-        by_amplitude = np.concatenate([[1.0], amplitudes]) @ (quadratic + quadratic.swapaxes(0, 1))[1:]
-        by_unit = np.zeros((len(unit), self.forces))
-        if self.adjoints:
-            by_unit = self.adjoints.slopes(unit, homogeneous)
-        return by_unit, by_amplitude
+    def values(self, unit: Array, conditions: Conditions, x: Array, residuals: Array) -> Array:
+        """The functionals (..., count) of the unknowns x, whose residuals on the fields are (..., fields)."""
+        values = (self.weights(unit, conditions.geometry) @ residuals[..., None])[..., 0]
+        if self.linear is None:
+            return values
+        return values + np.concatenate([conditions.data, x], axis=-1)[..., : len(self.linear)] @ self.linear
+
+    def slopes(self, unit: Array, geometry: Array, residuals: Array) -> tuple[Array, Array]:
+        """The derivatives of weights @ residuals by the unit coordinates and by the geometry, each (n, functionals)."""
+        on_given, on_adjoints = residuals[: self.given.shape[2]], residuals[self.given.shape[2] :]
+        by_unit = self.adjoints.slopes(unit, on_adjoints) if self.adjoints else np.zeros((len(unit), self.count))
+        return by_unit, monomial_slopes(self.powers, geometry) @ self.given.dot(on_given)

@@ -3,14 +3,17 @@
 On the first run after an installation, one process does this while another compiles the high-fidelity solver.
 """
 
+from typing import cast
+
 import numpy as np
 
+from runner.fem.parametrization import Conditions, Measure, Parametrization
 from runner.online.affine import AffineSolver, FirstGuess
 from runner.online.estimator import Estimator
 from runner.online.fits import KernelFit
 from runner.online.kernels import solve_point
 from runner.online.newton import Iteration
-from runner.online.output_tests import ForceTests
+from runner.online.output_tests import OutputTests
 from runner.online.system import AtPoint, Form, Momentum, ReducedSystem
 from runner.parameters import Axis, ParameterSpace
 from runner.runtime.arrays import Array
@@ -18,31 +21,34 @@ from runner.runtime.compilation import was_compiled
 
 
 class _Identity:
-    """`Controls` that are the point itself."""
+    """A `Parametrization` whose one output is its functional."""
 
-    def at(self, points: Array) -> Array:
-        return points
+    name, outputs, measures = "", ("output",), (Measure("output", ("output",), ("output",)),)
 
-    def slopes(self, point: Array) -> Array:
-        return np.eye(len(point))
+    def conditions(self, points: Array) -> Conditions:
+        return Conditions(points[..., 0][()], np.ones((*points.shape[:-1], 1)), points[..., 1:].copy())
+
+    def output_values(self, points: Array, functionals: Array) -> Array:
+        return functionals
 
 
-def is_rehearsed() -> bool:
+def is_precompiled() -> bool:
     return was_compiled(solve_point)
 
 
-def rehearse() -> None:
+def precompile() -> None:
     def form(rows: int, columns: int = 1) -> Form:
-        return Form(np.arange(1), np.ones((rows, 1, columns)))
+        return Form(powers, np.ones((rows, 1, columns)))
 
-    space, point, sites = ParameterSpace((Axis("phi", 0, 1), Axis("reynolds", 0, 1))), np.zeros(2), np.zeros((1, 2))
-    momentum = Momentum(form(2), form(3), form(0))
-    system = ReducedSystem(momentum, form(2, 0), None, 1.0, False)
+    space, case = ParameterSpace((Axis("first", 0, 1), Axis("second", 0, 1))), cast(Parametrization, _Identity())
+    point, sites, one, powers = np.zeros(2), np.zeros((1, 2)), np.ones((1, 1)), np.zeros((1, 1), int)
+    momentum = Momentum(viscous=form(2), convection=form(3), gradient=form(0))
+    system = ReducedSystem(momentum, continuity=form(2, 0), skew=None, lift_gram=one, singular=False)
     guess = FirstGuess(np.zeros((2, 1), np.uint8), -np.ones((1, 2)), sites, np.ones((1, 1, 1), np.float32))
-    solver = AffineSolver(space, _Identity(), system, momentum, ForceTests(np.ones((1, 1, 1)), None), momentum, guess)
+    solver = AffineSolver(space, case, system, momentum, OutputTests(powers, one[None], None), momentum, guess)
 
-    iteration = Iteration(equations := AtPoint(system, 0.0, 0.0))
+    iteration = Iteration(equations := AtPoint(system, case.conditions(point)))
     iteration.relative(equations.residual_at(x := iteration.stokes()), x)
-    solver.force_residuals(sites, solver.solve_many(sites)[0])
-    Estimator(solver, np.ones(1), sites, sites, sites, point).errors(space, solver, point, solver.solve(point)[0])
+    solver.functionals(sites, solver.solve_many(sites)[0])
+    Estimator(solver, one, sites, sites, sites, sites).errors(solver, point, solver.solve(point)[0])
     KernelFit(sites, np.ones(2), sites, point)(point)

@@ -2,14 +2,22 @@
 
 from typing import Protocol
 
+from runner.fem.parametrization import Conditions, Parametrization
+from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 
 
 class Solver(Protocol):
-    """A solution is the `size` unknowns, the velocity's `modes` first, and then the force residuals.
+    """A solution is the `size` unknowns, the velocity's `modes` first, and then the outputs' functionals.
 
     It is NaN if none was found. A point is (axes,).
     """
+
+    @property
+    def space(self) -> ParameterSpace: ...
+
+    @property
+    def parametrization(self) -> Parametrization: ...
 
     @property
     def modes(self) -> int: ...
@@ -18,8 +26,8 @@ class Solver(Protocol):
     def size(self) -> int: ...
 
     @property
-    def lift_norm(self) -> float:
-        """The H1 seminorm of the lift function."""
+    def lift_gram(self) -> Array:
+        """The inner products of the lift functions."""
 
     def solve(self, point: Array) -> tuple[Array, int]:
         """The solution, and the number of steps that it took."""
@@ -30,8 +38,8 @@ class Solver(Protocol):
     def solve_many(self, points: Array) -> tuple[Array, Array]:
         """The same for points (n, axes)."""
 
-    def pressure(self, point: Array, solution: Array) -> Array:
-        """The coefficients of the pressure modes. Forces do not need them."""
+    def pressure(self, conditions: Conditions, solution: Array) -> Array:
+        """The coefficients of the pressure modes. The outputs do not need them."""
 
-    def force_slopes(self, point: Array, solution: Array) -> Array:
-        """The exact derivatives (axes, forces) of the force residuals, by the implicit function theorem."""
+    def functional_slopes(self, point: Array, solution: Array) -> Array:
+        """The exact derivatives (axes, functionals), by the implicit function theorem."""

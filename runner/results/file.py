@@ -1,33 +1,42 @@
 """The model file. The keywords below are its entries: to change one, raise the version and add a migration."""
 
 import json
+from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
-from runner.cases.airfoil.body import AirfoilControls, Body
+from runner.cases.airfoil.body import Body
 from runner.cases.airfoil.rotation import Rotation
-from runner.cases.airfoil.shapes.family import Rigid
-from runner.cases.airfoil.shapes.kulfan import Kulfan
-from runner.cases.airfoil.shapes.naca import Naca
-from runner.cases.airfoil.surrogate import Surrogate
+from runner.cases.airfoil.shapes.families import FAMILIES
+from runner.cases.airfoil.shapes.family import Family
 from runner.errors import ModelFileError
+from runner.fem.ogrid.integrand import GridIntegrand
 from runner.files.archive import DamagedArchive, NewerArchive, read_entries, write_entries
-from runner.files.schema import ARRAY, FLAG, JSON, NUMBER, TEXT, Entries, Maybe, OneOf, Plain, Record
+from runner.files.schema import ARRAY, FLAG, JSON, NUMBER, TEXT, Entries, Maybe, Named, OneOf, Plain, Record
 from runner.online.affine import AffineSolver, FirstGuess
 from runner.online.estimator import Estimator
 from runner.online.fits import KernelFit
 from runner.online.model import ReducedModel
-from runner.online.output_tests import ForceTests
+from runner.online.output_tests import OutputTests
 from runner.online.quadrature import InverseFit, QuadratureSolver
 from runner.online.rules import Rule
+from runner.online.surrogate import InverseOnset, Surrogate
 from runner.online.system import Form, Momentum, ReducedSystem
 from runner.parameters import Axis, ParameterSpace
-from runner.results.airfoil.version_1 import from_version_1
+from runner.results.version_1 import from_version_1
+from runner.results.version_2 import from_version_2
 from runner.splines.basis import LineBasis, TensorBasis
 from runner.splines.elements import Elements
 from runner.splines.grid import Grid
 
-FORMAT_VERSION = 2
-KIND = "reduced airfoil flow model"
+FORMAT_VERSION = 3
+MIGRATIONS = from_version_1, from_version_2  # each gives the entries of the next version
+KIND = "reduced airfoil flow model"  # the mark of every model's file since the first, whatever its case
+
+
+def _family(cls: type[Family]) -> Record:
+    return Record(cls, **{field.name: ARRAY for field in fields(cls)})
+
 
 AXES = Plain(
     lambda entry: ParameterSpace(tuple(Axis(*row) for row in json.loads(str(entry)))),
@@ -49,78 +58,74 @@ BODY = Record(
     ),
     piola=FLAG,
     rotation=Record(Rotation, inner=NUMBER, outer=NUMBER),
-    family=OneOf(
-        none=Record(Rigid, base=ARRAY, modes=ARRAY),
-        kulfan=Record(Kulfan, base=ARRAY, modes=ARRAY),
-        naca=Record(Naca, base=ARRAY, modes=ARRAY, middle=ARRAY),
-    ),
+    family=OneOf(**{name: _family(cls) for name, cls in FAMILIES.items()}),
     morph=ARRAY,
+    viscosity=NUMBER,
+    chord=NUMBER,
 )
+# A new kind of case adds its parametrization here, and a new discretization its integrand.
+CASES = OneOf(airfoil=BODY)
+INTEGRANDS = OneOf(ogrid=Record(GridIntegrand, weights=ARRAY, grid=ARRAY, morph=ARRAY, theta=ARRAY))
+
 FIT = Record(KernelFit, sites=ARRAY, lengths=ARRAY, weights=ARRAY, mean=ARRAY)
 FORM = Record(Form, powers=ARRAY, terms=ARRAY)
 MOMENTUM = Record(Momentum, viscous=FORM, convection=FORM, gradient=FORM)
-FORCE_TESTS = Record(ForceTests, motions=ARRAY, adjoints=Maybe(FIT))
-RULE = Record(Rule, weights=ARRAY, grid=ARRAY, morph=ARRAY, theta=ARRAY, trials=ARRAY, tests=Maybe(ARRAY))
+OUTPUT_TESTS = Record(OutputTests, powers=ARRAY, given=ARRAY, adjoints=Maybe(FIT), linear=Maybe(ARRAY))
+RULE = Record(Rule, integrand=INTEGRANDS, trials=ARRAY, tests=Maybe(ARRAY))
 SOLVER = OneOf(
     quadrature=Record(
         QuadratureSolver,
-        ("space", "controls"),
-        lift_norm=NUMBER,
+        ("space", "parametrization"),
+        lift_gram=ARRAY,
         equations=RULE,
-        forces=RULE,
-        force_tests=FORCE_TESTS,
+        outputs=RULE,
+        output_tests=OUTPUT_TESTS,
         recovery=RULE,
         guess=FIT,
         inverse=Record(InverseFit, weights=FIT, matrices=ARRAY),
     ),
     affine=Record(
         AffineSolver,
-        ("space", "controls"),
+        ("space", "parametrization"),
         system=Record(
-            ReducedSystem, momentum=MOMENTUM, continuity=FORM, skew=Maybe(FORM), lift_norm=NUMBER, singular=FLAG
+            ReducedSystem, momentum=MOMENTUM, continuity=FORM, skew=Maybe(FORM), lift_gram=ARRAY, singular=FLAG
         ),
-        forces=MOMENTUM,
-        force_tests=FORCE_TESTS,
+        outputs=MOMENTUM,
+        output_tests=OUTPUT_TESTS,
         recovery=Maybe(MOMENTUM),
         guess=Maybe(Record(FirstGuess, degrees=ARRAY, series=ARRAY, centres=Maybe(ARRAY), inverses=Maybe(ARRAY))),
     ),
 )
-ESTIMATOR = Record(
-    Estimator, richer=SOLVER, lift_products=ARRAY, sites=ARRAY, tails=ARRAY, gaps=ARRAY, force_shares=ARRAY
-)
+ESTIMATOR = Record(Estimator, richer=SOLVER, lift_products=ARRAY, sites=ARRAY, tails=ARRAY, gaps=ARRAY, shares=ARRAY)
 SURROGATE = Record(
     Surrogate,
-    ("body",),
     reduced=Record(
         ReducedModel,
-        ("space",),
         solver=SOLVER,
         estimator=Maybe(ESTIMATOR),
         velocity_modes=ARRAY,
         pressure_modes=ARRAY,
         snapshot_fit=Maybe(FIT),
     ),
-    viscosity=NUMBER,
-    chord=NUMBER,
     info=JSON,
-    mesh_error=Maybe(FIT),
-    inverse_onset=Maybe(FIT),
+    mesh_error=Named(FIT),
+    inverse_onset=Maybe(Record(InverseOnset, parameter=TEXT, fit=FIT)),
 )
 
 
-def write_surrogate(surrogate: Surrogate, path: Path) -> None:
-    shared = AXES.write(surrogate.reduced.space, "axes") | BODY.write(surrogate.body, "body")
+def write_surrogate(surrogate: Surrogate[Any], path: Path) -> None:
+    shared = AXES.write(surrogate.space, "axes") | CASES.write(surrogate.case, "case")
     write_entries(path, shared | SURROGATE.write(surrogate, ""), KIND, FORMAT_VERSION)
 
 
-def _build(version: int, entries: Entries) -> Surrogate:
-    if version == 1:
-        entries = from_version_1(entries)
-    space, body = AXES.read(entries, "axes", {}), BODY.read(entries, "body", {})
-    return SURROGATE.read(entries, "", {"space": space, "body": body, "controls": AirfoilControls(body.family)})
+def _build(version: int, entries: Entries) -> Surrogate[Any]:
+    for migrate in MIGRATIONS[version - 1 :]:
+        entries = migrate(entries)
+    shared = {"space": AXES.read(entries, "axes", {}), "parametrization": CASES.read(entries, "case", {})}
+    return SURROGATE.read(entries, "", shared)
 
 
-def read_surrogate(path: str | Path) -> Surrogate:
+def read_surrogate(path: str | Path) -> Surrogate[Any]:
     try:
         return read_entries(Path(path).expanduser(), KIND, FORMAT_VERSION, _build)
     except OSError as error:

@@ -8,6 +8,8 @@ from typing import Any
 import numba
 from numba.core.caching import FunctionCache
 
+from runner.runtime.sources import module_digest
+
 # Sums may be reordered, which vectorises them. NaN and infinity keep their meaning.
 OPTIONS: dict[str, Any] = {
     "nogil": True,
@@ -19,6 +21,11 @@ OPTIONS: dict[str, Any] = {
 
 class _OptionalCache(FunctionCache):
     """A cache whose failures cost only time: a full disk, or a file that one has left cut short."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # numba looks at the kernel's own file alone, but compiles in the functions and constants of others.
+        self._cache_file._source_stamp = module_digest(Path(function.__code__.co_filename))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -41,7 +48,7 @@ class _OptionalCache(FunctionCache):
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile with numba, cached beside the source or, if that is read-only, in the user's cache folder."""
     kernel = numba.njit(**OPTIONS)(function)
-    with suppress(RuntimeError):  # no folder can be written
+    with suppress(RuntimeError, OSError):  # no folder can be written, or there is no source
         kernel._cache = _OptionalCache(function)  # what cache=True does with numba's own class
     return kernel
 

@@ -13,10 +13,9 @@ from runner.config.method import grid_size, training_budget
 from runner.config.schema import Config
 from runner.errors import InputError
 from runner.offline.mesh_error import REFINEMENT
-from runner.offline.output_tests import adjoint_modes
 from runner.offline.projection import MAX_THREADS
 from runner.offline.training import Method
-from runner.sizes import Sizes, extra_modes, projected_modes
+from runner.sizes import Sizes, adjoint_modes, extra_modes, projected_modes
 from runner.studies.setup import series_order
 from symbolic.affine import affine_forms
 
@@ -31,7 +30,7 @@ def reduction_bytes(config: Config, case: AirfoilCase, method: Method, cores: in
     axes, reach = len(case.space.free), projected_modes(method.sizing.largest)
     trained, _ = training_budget(config, axes)
     modes = min(reach + extra_modes(reach), trained)
-    trials = method.kind.trials(Sizes(modes, modes, modes), case.mapping == "piola")
+    trials = method.kind.trials(Sizes(modes, modes, modes), fixed_coupling=case.mapping == "piola")
     tests = 2 * modes + adjoint_modes(modes) * (config.forces == "adjoint")
     terms = len(affine_forms(case.mapping, series_order(config)).c) * (1 + (config.solver.iteration == "picard"))
     snapshots = trained + (config.test.samples if config.test.points is None else grid_size(config.test.points, axes))

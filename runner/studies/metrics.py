@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from runner.cases.airfoil.case import AirfoilCase
+from runner.config.schema import Config
 from runner.linalg.pod import expected_errors
 from runner.offline.accuracy import Accuracy
 from runner.offline.sampling import survey_samples
 from runner.online.quadrature import QuadratureSolver
 from runner.results.airfoil.flow import Flow
-from runner.results.airfoil.model import Model
+from runner.results.airfoil.model import AirfoilModel
 from runner.runtime.arrays import Array
 from runner.studies.setup import series_order, steepest_angle
-from runner.studies.study import Assessment, Plan, Study
+from runner.studies.study import Assessment, Study
 from symbolic.affine import affine_forms
 from symbolic.series import truncation_error
 
@@ -26,16 +28,17 @@ Metrics = dict[str, float]
 log = logging.getLogger(__name__)
 
 
-def query(model: Model, points: Array, **options: Any) -> Flow:
+def query(model: AirfoilModel, points: Array, **options: Any) -> Flow:
     """The flows at points (..., axes) of the model's space."""
-    return model.solve(**dict(zip(model.surrogate.reduced.space.names, np.moveaxis(points, -1, 0))), **options)
+    return model.solve(**dict(zip(model.surrogate.space.names, np.moveaxis(points, -1, 0))), **options)
 
 
-def study_metrics(plan: Plan, study: Study, assessment: Assessment) -> Metrics:
-    metrics = _errors(study, assessment) | _spaces(study) | _operators(plan, study) | _estimates(plan, study.model)
-    metrics |= _stability(study) | _times(study, assessment.on_test or assessment.on_train)
+def study_metrics(config: Config, case: AirfoilCase, study: Study, assessment: Assessment) -> Metrics:
+    model = AirfoilModel(study.surrogate)
+    metrics = _errors(study, assessment) | _spaces(study) | _operators(config, case, study) | _estimates(case, model)
+    metrics |= _stability(study) | _times(study, model, assessment.on_test or assessment.on_train)
     if failures := int((~(assessment.on_test or assessment.on_train).converged).sum()):
-        log.warning("The model did not converge at %d points. %s", failures, study.model.failure_remedy)
+        log.warning("The model did not converge at %d points. %s", failures, model.failure_remedy)
     return metrics
 
 
@@ -50,11 +53,9 @@ def _errors(study: Study, assessment: Assessment) -> Metrics:
     good = on_test.converged
     metrics |= on_test.summary()
     metrics["newton_iterations_mean"] = float(on_test.steps[good].mean()) if good.any() else np.nan
-    for field, errors in (("velocity", baseline.velocity), ("force", baseline.force)):
-        metrics |= {
-            f"baseline_{field}_error_mean": float(errors.mean()),
-            f"baseline_{field}_error_max": float(errors.max()),
-        }
+    for name, errors in zip(baseline.names, baseline.errors):
+        metrics[f"baseline_{name}_error_mean"] = float(errors.mean())
+        metrics[f"baseline_{name}_error_max"] = float(errors.max())
     if on_test.estimates and good.any():
         velocity, force = ((on_test.estimates[name] / on_test.errors[name])[good] for name in ("velocity", "force"))
         metrics |= {"effectivity_min": float(velocity.min()), "effectivity_max": float(velocity.max())}
@@ -68,25 +69,25 @@ def _spaces(study: Study) -> Metrics:
         "modes": sizes.velocity,
         "lbb_min": reduction.inf_sup(sizes),
         "principal_angle_min_deg": reduction.principal_angle(sizes),
-        "divergence_max": float(reduction.divergences[:, : 1 + sizes.velocity].max()),
+        "divergence_max": float(reduction.divergences[:, : reduction.lifts + sizes.velocity].max()),
     }
 
 
-def _operators(plan: Plan, study: Study) -> Metrics:
+def _operators(config: Config, case: AirfoilCase, study: Study) -> Metrics:
     if isinstance(solver := study.training.model.solver, QuadratureSolver):
         return {"quadrature_points": solver.points}
-    order = series_order(plan.config)
-    counts = affine_forms(plan.case.mapping, order).counts()
+    order = series_order(config)
+    counts = affine_forms(case.mapping, order).counts()
     return {
         **{f"affine_terms_{form}": count for form, count in counts.items()},
         "affine_terms": sum(counts.values()),
-        "truncation_error": truncation_error(order, steepest_angle(plan.case)) if order else 0.0,
+        "truncation_error": truncation_error(order, steepest_angle(case)) if order else 0.0,
     }
 
 
-def _estimates(plan: Plan, model: Model) -> Metrics:
+def _estimates(case: AirfoilCase, model: AirfoilModel) -> Metrics:
     """What the model itself says across its range. It is known without test snapshots."""
-    flows, metrics = query(model, survey_samples(plan.case).points, estimate=model.has_estimate), {}
+    flows, metrics = query(model, survey_samples(case).points, estimate=model.has_estimate), {}
     for name in ("velocity", "force", "mesh"):
         if (estimates := getattr(flows, f"{name}_error_estimate")) is not None:
             metrics[f"{name}_error_estimate_max"] = float(np.fmax.reduce(estimates))
@@ -97,15 +98,15 @@ def _stability(study: Study) -> Metrics:
     """An unstable corner can be tiny, so the sample is large, and one unstable solve keeps the share above 0."""
     if (limit := study.stability) is None:
         return {}
-    surrogate, space = study.model.surrogate, study.model.surrogate.reduced.space
+    surrogate, space = study.surrogate, study.surrogate.space
     points = np.random.default_rng(0).uniform(space.low, space.high, (STABILITY_SAMPLES, len(space.axes)))
     seen = (limit.rates[~space.outside(limit.points).any(axis=1)] >= 0).any()
     return {"unstable_share": max(int((surrogate.criticality(points) >= 1).sum()), int(seen)) / STABILITY_SAMPLES}
 
 
-def _times(study: Study, accuracy: Accuracy) -> Metrics:
+def _times(study: Study, model: AirfoilModel, accuracy: Accuracy) -> Metrics:
     solving = float(np.mean([snapshot.seconds for snapshot in study.ensemble.snapshots]))
-    online = _seconds_per_query(study.model, accuracy.samples.points[accuracy.converged])
+    online = _seconds_per_query(model, accuracy.samples.points[accuracy.converged])
     return {
         "online_seconds_mean": online,
         "hifi_seconds_mean": solving,
@@ -116,9 +117,9 @@ def _times(study: Study, accuracy: Accuracy) -> Metrics:
     }
 
 
-def _seconds_per_query(model: Model, points: Array) -> float:
+def _seconds_per_query(model: AirfoilModel, points: Array) -> float:
     """The mean time of single queries on one thread, once compiled."""
-    queries = [dict(zip(model.surrogate.reduced.space.names, point)) for point in points.tolist()]
+    queries = [dict(zip(model.surrogate.space.names, point)) for point in points.tolist()]
     if not queries:
         return np.nan
     with threadpool_limits(1):

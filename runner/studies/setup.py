@@ -10,67 +10,52 @@ from runner.cases.airfoil.case import AirfoilCase
 from runner.cases.airfoil.meshing import MeshSpec
 from runner.cases.airfoil.outlines.outline import Outline, load_outline
 from runner.cases.airfoil.rotation import PROFILES
-from runner.cases.airfoil.shapes.family import Family, Rigid
-from runner.cases.airfoil.shapes.kulfan import Kulfan
-from runner.cases.airfoil.shapes.naca import Naca
+from runner.cases.airfoil.shapes.families import FAMILIES
+from runner.cases.airfoil.shapes.family import Family
+from runner.config.freezing import revised
 from runner.config.method import sizing_of
-from runner.config.ranges import SHAPE_LIMITS, ends
+from runner.config.ranges import ends
 from runner.config.schema import Config
 from runner.errors import InputError
 from runner.offline.bases import Construction, Joint, Separate, Shared
 from runner.offline.empirical_quadrature import EmpiricalQuadrature
+from runner.offline.greedy import Greedy
 from runner.offline.operators import Affine, Operators
 from runner.offline.sampling import Samples, chebyshev_samples, random_samples, sobol_samples, tensor_samples
 from runner.offline.solvers import SOLVERS
 from runner.offline.training import Method
 from symbolic.series import order_for
 
-SERIES_TOLERANCE = 1e-10
+SERIES_TOLERANCE = 1e-10  # that of the snapshots
 
 log = logging.getLogger(__name__)
 
-Shapes = tuple[Outline, Family, dict[str, Range]]  # the base outline, its family, and the family's ranges
+
+def _shape_ranges(config: Config, family: type[Family]) -> dict[str, Range]:
+    """A single solve's own value widens a range."""
+    ranges, spread = {}, config.shape.spread
+    for name in family.limits:
+        values = [*ends(getattr(config.parameters, name)), getattr(config, name)]
+        ranges[name] = min(values := [value for value in values if value is not None]), max(values)
+    return ranges | {f"{key}_{i + 1}": (-spread, spread) for key in family.lists for i in range(config.shape.weights)}
 
 
-def _airfoil(config: Config) -> Outline:
+def _shapes(config: Config) -> tuple[Outline, Family, dict[str, Range]]:
+    """The base outline, its family, and the family's ranges."""
+    kind = FAMILIES[config.shape.name]
+    ranges = _shape_ranges(config, kind)
+    if kind.own_outline:
+        family = kind.of(np.empty((0, 2)), ranges)
+        return Outline(kind.own_outline, family.base[::10], (), family.base), family, ranges
     outline = load_outline(config.airfoil or "")
     for note in outline.notes:
         log.info("%s: %s", outline.name, note)
-    return outline
-
-
-def _rigid(config: Config) -> Shapes:
-    return (outline := _airfoil(config)), Rigid.of(outline.boundary), {}
-
-
-def _kulfan(config: Config) -> Shapes:
-    family = Kulfan.of((outline := _airfoil(config)).boundary, config.shape.weights)
-    return outline, family, dict.fromkeys(family.parameters, (-config.shape.spread, config.shape.spread))
-
-
-def _ranges(config: Config) -> dict[str, Range]:
-    """Of the family's parameters that are single numbers. A single solve's own value widens its range."""
-    ranges = {}
-    for name in SHAPE_LIMITS[config.shape.name]:
-        values = [
-            value for value in (*ends(getattr(config.parameters, name)), getattr(config, name)) if value is not None
-        ]
-        ranges[name] = min(values), max(values)
-    return ranges
-
-
-def _naca(config: Config) -> Shapes:
-    ranges = _ranges(config)
-    family = Naca.of(*np.transpose(list(ranges.values())))
-    return Outline("NACA 4-digit", family.base[::10], (), family.base), family, ranges
-
-
-FAMILIES = {"none": _rigid, "kulfan": _kulfan, "naca": _naca}
+    return outline, kind.of(outline.boundary, ranges), ranges
 
 
 def case_of(config: Config, alpha: Range, reynolds: Range) -> AirfoilCase:
     """The case over these ranges. Its grid is made when it is first needed."""
-    outline, family, shape_ranges = FAMILIES[config.shape.name](config)
+    outline, family, shape_ranges = _shapes(config)
     rotation = PROFILES[config.rotation.profile](float(np.hypot(*outline.boundary.T).max()), max(map(abs, alpha)))
     mesh, discretization = config.mesh, config.discretization
     return AirfoilCase(
@@ -83,6 +68,8 @@ def case_of(config: Config, alpha: Range, reynolds: Range) -> AirfoilCase:
         mapping=config.mapping.name,
         rotation=rotation,
         domain=config.domain,
+        viscosity=config.viscosity,
+        chord=config.chord or 1.0,
     )
 
 
@@ -91,11 +78,15 @@ def steepest_angle(case: AirfoilCase) -> float:
     return radians(max(-case.space.low[ALPHA_AXIS], case.space.high[ALPHA_AXIS]))
 
 
+def with_series_order(config: Config, case: AirfoilCase) -> Config:
+    """The config with rotation.order=auto decided."""
+    if config.rotation.order != "auto":
+        return config
+    order = "exact" if config.mapping.name == "piola" else order_for(SERIES_TOLERANCE, steepest_angle(case))
+    return revised(config, rotation={"order": order})
+
+
 def method_of(config: Config, case: AirfoilCase) -> Method:
-    """This also decides rotation.order=auto in the config."""
-    if config.rotation.order == "auto":
-        exact = config.mapping.name == "piola"
-        config.rotation.order = "exact" if exact else order_for(SERIES_TOLERANCE, steepest_angle(case))
     sizing, kind = sizing_of(config, len(case.space.free)), SOLVERS[config.solver.name]
     return Method(sizing, kind, _construction(config), _operators(config), config.pod.weights)
 
@@ -114,12 +105,15 @@ def _construction(config: Config) -> Construction:
 def _operators(config: Config) -> Operators:
     if config.operators.name == "quadrature":
         return EmpiricalQuadrature(config.operators.points)
-    return Affine(series_order(config), config.solver.iteration == "picard", config.solver.first_guess)
+    return Affine(
+        order=series_order(config), picard=config.solver.iteration == "picard", guess=config.solver.first_guess
+    )
 
 
-def training_samples(config: Config, case: AirfoilCase) -> Samples:
-    """For every sampling but the greedy one."""
+def training_samples(config: Config, case: AirfoilCase) -> Samples | Greedy:
     train = config.train
+    if train.sampling == "greedy":
+        return Greedy(tolerance=train.tolerance, limit=train.max_snapshots)
     if train.sampling in ("gauss", "uniform"):
         samples = tensor_samples(case.space, train.sampling, train.points)
     else:

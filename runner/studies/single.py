@@ -25,7 +25,8 @@ class SolvePlan:
     mesh_error: float | None
 
     def solve(self) -> Solved:
-        config, checks = self.config, Checks(self.config.checks, self.config.stability, self.mesh_error)
+        config = self.config
+        checks = Checks(mesh=config.checks, stability=config.stability, known_mesh_error=self.mesh_error)
         return solve_flow(self.case, self.case.space.low, config.viscosity, config.chord or 1.0, checks)
 
 
@@ -35,7 +36,8 @@ def plan_solve(config: Config, cache: Path, cores: int) -> SolvePlan:
     case = case_of(config, alpha, reynolds)
     given = {name: value for name in SHAPE_KEYS if (value := getattr(config, name)) is not None}
     shape = {name: (float(value), float(value)) for name, value in shape_values(case.family, given).items()}
-    case, error = with_chosen_mesh(config, replace(case, space=parameter_space(alpha, reynolds, shape)), cache, cores)
+    case = replace(case, space=parameter_space(alpha, reynolds, shape))
+    config, case, error = with_chosen_mesh(config, case, cache, cores)
     workers_that_fit(case, 1, checked=config.checks)
     if fault := ShapeCheck(case.body).fault(case.space.low[SHAPE_AXES]):
         raise InputError(f"This shape cannot be solved: {fault}. Give a thicker shape, or one nearer the base.")

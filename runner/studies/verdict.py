@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from math import isfinite, nan
 
+from runner.offline.sampling import FEW_AXES
 from runner.results.airfoil.flow import Flow
 from runner.views.wording import accuracy_words, percent, shape_words
 
@@ -29,7 +30,7 @@ def verdict(metrics: Mapping[str, float], domain: str, failure_remedy: str, axes
         _grade(reduction, mesh, failures),
         _dominant(reduction, mesh, metrics[f"{prefix}velocity_error_max"], failure_remedy),
         "" if tested else "There were no test points, so the reduction's error may be larger between the snapshots.",
-        CORNERS * (axes > 2),
+        CORNERS * (axes > FEW_AXES),
         f"At {failures} points it finds no solution, or one far from the snapshots. {failure_remedy}" * bool(failures),
         _rival(metrics),
         _stability(metrics.get("unstable_share")),

@@ -12,8 +12,9 @@ import numpy as np
 from runner.cases.airfoil.shapes.family import Family
 from runner.errors import InputError
 from runner.results.airfoil.flow import ESTIMATES, Flow
-from runner.results.airfoil.model import Model, load_model
+from runner.results.airfoil.model import AirfoilModel
 from runner.results.airfoil.named_shapes import fit_airfoil
+from runner.results.loading import load_model
 from runner.runtime.arrays import Array
 
 TOTALS = "total_error_estimate", "mesh_error_estimate"
@@ -28,17 +29,17 @@ class Subject:
     """A model, or one airfoil of its family with the `shape` that was fitted to it."""
 
     label: str
-    model: Model
+    model: AirfoilModel
     shape: dict[str, float]
     shape_error: float | None = None
 
     @property
     def family(self) -> Family:
-        return self.model.surrogate.body.family
+        return self.model.surrogate.case.family
 
     def title(self, shapes: Array) -> str:
         """Of answers for these shapes (n, parameters)."""
-        return self.label if self.shape else self.model.surrogate.body.name_of(shapes)
+        return self.label if self.shape else self.model.surrogate.case.name_of(shapes)
 
     def solve(self, keywords: dict[str, Any]) -> Flow:
         if twice := sorted(self.shape.keys() & keywords.keys()):
@@ -57,14 +58,14 @@ def subjects(models: str, airfoils: str | None, extrapolate: bool) -> list[Subje
     paths, found = _listed(models), []
     loaded = [load_model(path) for path in paths]
     for label, model in zip(_labels([model.name for model in loaded], paths), loaded):
-        if airfoils is None or not model.surrogate.body.family.parameters:
+        if airfoils is None or not model.surrogate.case.family.parameters:
             found.append(Subject(label, model, {}))
             if airfoils is not None:
                 log.warning("airfoil has no effect on the model of %s, which has no shapes.", model.name)
             continue
         for airfoil in _listed(airfoils):
             values, error = fit_airfoil(model.surrogate, airfoil, extrapolate)
-            shape = dict(zip(model.surrogate.body.family.parameters, values.tolist()))
+            shape = dict(zip(model.surrogate.case.family.parameters, values.tolist()))
             found.append(Subject(airfoil if len(paths) == 1 else f"{airfoil} by {label}", model, shape, error))
     return found
 

@@ -7,7 +7,7 @@ import json
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager, nullcontext, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from math import isfinite
 from pathlib import Path
 from typing import Any, cast
@@ -17,16 +17,17 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from runner.config import schema
+from runner.config.freezing import as_dict
 from runner.config.relevance import idle_keys
-from runner.config.settings import Unworkable, check
-from runner.errors import InputError, RunnerError
+from runner.config.settings import check
+from runner.errors import InputError, RunnerError, Unworkable
 from runner.files.atomic import write_text
 from runner.runtime.progress import step
 from runner.tasks import cores
-from runner.tasks.outcome import Ledger, Outcome
+from runner.tasks.outcome import Outcome, OutcomeFiles
 from runner.tasks.run_names import name_in_sweep
 from runner.tracking.entries import Run
-from runner.tracking.run import Clerk, clerk_process, in_this_process, tracked_run
+from runner.tracking.run import Caller, in_this_process, mlflow_process, tracked_run
 from runner.tracking.view import advice, run_page
 from runner.views.headline import without_round_off
 from runner.views.labels import short_settings
@@ -61,7 +62,7 @@ class Job:
     sweep: Path | None
     overrides: Sequence[str] = ()
     run: Run | None = None
-    clerk: Clerk = in_this_process
+    call_mlflow: Caller = in_this_process
 
     @property
     def output(self) -> Path:
@@ -82,10 +83,10 @@ class Job:
         run = Run(name, self._parameters())
         if self.sweep:
             run.name, run.tags = name_in_sweep(self.sweep, self.overrides) or name, {"sweep": self.sweep.name}
-        with tracked_run(run, self.config.mlflow.experiment, self.output, self.folder, explain, self.clerk):
+        with tracked_run(run, self.config.mlflow.experiment, self.output, self.folder, explain, self.call_mlflow):
             self.run = run
             if self.config.task.name in REPEATABLE:
-                settings = {key: value for key, value in asdict(self.config).items() if key not in LOCAL_KEYS}
+                settings = {key: value for key, value in as_dict(self.config).items() if key not in LOCAL_KEYS}
                 write_text(self.folder / "config.yaml", "# @package _global_\n" + OmegaConf.to_yaml(settings))
             yield run
             run.settings = self._parameters()  # with what the task has decided since
@@ -94,7 +95,7 @@ class Job:
                 run.name = run.name if self.sweep else run.name.replace("M=auto", f"M={run.settings['M']}", 1)
 
     def _parameters(self) -> dict[str, str]:
-        settings = _as_logged(asdict(self.config))
+        settings = _as_logged(as_dict(self.config))
         idle = idle_keys(settings)
         return {key: value for key, value in _of_the_method(settings).items() if key not in idle}
 
@@ -151,13 +152,13 @@ def run_job(composed: DictConfig) -> Outcome:
 def _run_alone(composed: DictConfig, outcome: Outcome) -> None:
     try:
         job = _job(composed, outcome, None, None)
-        idle = job.given & idle_keys(_as_logged(asdict(job.config)))
+        idle = job.given & idle_keys(_as_logged(as_dict(job.config)))
         if job.config.task.name in (*TRACKED, "ui"):
             idle -= {"mlflow.experiment", "mlflow.port"}  # they are in the link
         if idle:
             log.warning("No effect on this run: %s.", ", ".join(sorted(idle)))
         overlap = job.cores > 1 and job.config.task.name in COMPUTING
-        with clerk_process() if overlap else nullcontext(in_this_process) as job.clerk:
+        with mlflow_process() if overlap else nullcontext(in_this_process) as job.call_mlflow:
             _run_task(job, outcome)
     except Exception as error:
         log.exception("The run failed.")
@@ -169,8 +170,8 @@ def _run_alone(composed: DictConfig, outcome: Outcome) -> None:
 def _run_in_sweep(composed: DictConfig, hydra: DictConfig, outcome: Outcome) -> None:
     """A failure is recorded and not raised, so that the other jobs run."""
     job, sweep = None, Path(hydra.sweep.dir).absolute()
-    ledger = Ledger(sweep)
-    ledger.write(hydra.job.num, outcome)
+    outcomes = OutcomeFiles(sweep)
+    outcomes.write(hydra.job.num, outcome)
     outcome.status = "interrupted"
     try:
         job = _job(composed, outcome, hydra.launcher, sweep)
@@ -185,7 +186,7 @@ def _run_in_sweep(composed: DictConfig, hydra: DictConfig, outcome: Outcome) -> 
         if isinstance(error, InputError) and not (job and job.run) and composed.task.name in TRACKED:
             _record_refusal(composed, outcome, sweep, error)
     finally:
-        ledger.write(hydra.job.num, outcome)
+        outcomes.write(hydra.job.num, outcome)
         gc.collect()  # figures and tracebacks hold large arrays in cycles
 
 

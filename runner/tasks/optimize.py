@@ -8,8 +8,9 @@ from runner.config.schema import SHAPE_KEYS
 from runner.design.duty import OBJECTIVES
 from runner.files.spreadsheet import write_csv
 from runner.results.airfoil.flow import Flow
-from runner.results.airfoil.model import Model, load_model
+from runner.results.airfoil.model import AirfoilModel
 from runner.results.airfoil.optimum import FLOW_KEYS, summary
+from runner.results.loading import load_model
 from runner.tasks.job import Job, Metrics
 from runner.views.figures.design import Section, design_figure
 from runner.views.figures.style import save
@@ -45,7 +46,7 @@ def run(job: Job) -> Metrics:
     return optimum.metrics
 
 
-def _section(model: Model, flows: Flow) -> Section:
+def _section(model: AirfoilModel, flows: Flow) -> Section:
     """At the first operating point."""
     flow = flows[0] if np.ndim(flows.alpha) else flows
     held = {

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from runner.files.atomic import write_text
 
-LEDGER = ".outcomes"  # in a sweep's folder
+FOLDER = ".outcomes"  # in a sweep's folder
 
 
 @dataclass
@@ -23,11 +23,11 @@ class Outcome:
     experiment_id: str | None = None  # in MLflow
 
 
-class Ledger:
+class OutcomeFiles:
     """The outcomes of a sweep's jobs, by their numbers."""
 
     def __init__(self, sweep_folder: Path) -> None:
-        self._folder = sweep_folder.absolute() / LEDGER
+        self._folder = sweep_folder.absolute() / FOLDER
 
     def clear(self) -> None:
         """Forget an earlier sweep in the same folder."""

@@ -12,7 +12,7 @@ from runner.cases.airfoil.domains import DOMAINS
 from runner.cases.airfoil.queries.table import Queries, QueriesFile, open_queries
 from runner.errors import ConvergenceError, InputError, QueryError
 from runner.files.spreadsheet import write_csv_blocks
-from runner.results.airfoil.model import Model
+from runner.results.airfoil.model import AirfoilModel
 from runner.results.airfoil.shape_columns import check_unread_columns
 from runner.runtime.arrays import Array, Indices
 from runner.studies.verdict import domain_note
@@ -160,7 +160,7 @@ def _with_own_columns(answers: dict[str, Any], own: dict[str, list[str]]) -> dic
     return columns
 
 
-def _report(tally: _Tally, model: Model) -> None:
+def _report(tally: _Tally, model: AirfoilModel) -> None:
     warn_of_error(tally.worst_error, tally.off_branch)
     if tally.failed:
         fault = (

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from runner.errors import InputError, TrackingError
-from runner.results.airfoil.model import load_model
+from runner.results.loading import load_model
 from runner.tasks.job import Job, Metrics
 from runner.tracking.entries import FORMAT_VERSION
 from runner.tracking.store import all_runs, connect, explained

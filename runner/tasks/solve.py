@@ -1,9 +1,7 @@
 """task=solve: one high-fidelity flow, with its forces, checks, pictures and fields."""
 
-import numpy as np
-
 from runner.cases.airfoil.case import AirfoilCase
-from runner.fem.ogrid.discretization import discretize
+from runner.fem.case import discretization_of
 from runner.offline.ensemble import norms
 from runner.results.airfoil.exact import Solved
 from runner.runtime.progress import step
@@ -21,7 +19,7 @@ def run(job: Job) -> Metrics:
     config = job.config
     with step("Preparation"):
         plan = plan_solve(config, job.cache, job.cores)
-    case = plan.case
+    job.config, case = plan.config, plan.case
     with job.tracked(f"{case.outline.name} solve alpha={config.alpha:g} u_inf={config.u_inf:g}") as tracked:
         save(grid_figure(case.outline, case.body.elements.grid), job.folder / "grid.png")
         solved = plan.solve()
@@ -39,9 +37,9 @@ def run(job: Job) -> Metrics:
 
 
 def _metrics(case: AirfoilCase, solved: Solved) -> Metrics:
-    flow, spaces = solved.flow, discretize(case.problem).spaces
-    velocity = flow.field().velocity_dofs[:, None]
-    divergence = spaces.divergences(velocity, np.array([flow.field().phi])) / norms(velocity, spaces.stiffness)
+    flow, setup = solved.flow, discretization_of(case)
+    velocity, geometry = flow.field().velocity_dofs[:, None], case.body.conditions(case.space.low).geometry
+    divergence = setup.divergences(velocity, geometry[None]) / norms(velocity, setup.stiffness)
     metrics = {"cd": flow.cd, "cl": flow.cl, "cm": flow.cm, **surface_metrics(flow), "divergence": divergence.item()}
     metrics |= {"newton_iterations": flow.iterations, "hifi_seconds": solved.snapshot.seconds}
     if flow.mesh_error_estimate is not None:

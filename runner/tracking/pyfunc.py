@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from runner.errors import InputError
-from runner.results.airfoil.model import load_model
 from runner.results.airfoil.query import as_numbers
 from runner.results.airfoil.shape_columns import check_unread_columns
+from runner.results.loading import load_model
 from runner.tracking.provenance import ROOT
 
 INPUTS = "alpha", "u_inf", "viscosity", "reynolds", "chord"
@@ -29,7 +29,7 @@ class TableModel:
         import pandas
 
         table = model_input if isinstance(model_input, Mapping) else pandas.DataFrame(model_input)
-        family = self._model.surrogate.body.family
+        family = self._model.surrogate.case.family
         names = dict.fromkeys([*INPUTS, *self._model.parameters, *family.groups])
         query: dict[str, Any] = {name: _column(name, table[name]) for name in names if name in table}
         if not query:

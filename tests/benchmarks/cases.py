@@ -11,8 +11,8 @@ from runner.cases.airfoil.meshing import MeshSpec
 from runner.cases.airfoil.outlines.outline import load_outline
 from runner.cases.airfoil.rotation import PAPER_PROFILE, Rotation
 from runner.cases.airfoil.shapes.family import Rigid
-from runner.execution.cache import Shelf
-from runner.execution.pool import Workshop
+from runner.execution.cache import CacheFolder
+from runner.execution.pool import WorkerPool
 from runner.fem.solver import FlowSolver
 from runner.offline.ensemble import solve_ensembles
 from runner.offline.sampling import tensor_samples
@@ -49,11 +49,11 @@ def march(case, points):
 
 
 def shelf(folder, case):
-    return Shelf(folder / "cache", case.key, case.title)
+    return CacheFolder(folder / "cache", case.key, case.title)
 
 
 def ensemble(folder, case, samples=TRAINING, workers=1):
-    with Workshop(shelf(folder, case), workers) as workshop:
+    with WorkerPool(shelf(folder, case), workers) as workshop:
         return solve_ensembles(workshop, case, samples)[0]
 
 

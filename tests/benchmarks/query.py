@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from runner.results.airfoil.model import Model
+from runner.results.airfoil.model import AirfoilModel
 from tests.benchmarks import cases
 from tests.benchmarks.peers.numpy_newton import NumPyNewton
 from tests.benchmarks.tables import COMPARISON, comparison, table
@@ -25,7 +25,7 @@ def solver_of(model):
 
 def with_guess(model, guess):
     reduced = replace(model.surrogate.reduced, solver=replace(solver_of(model), guess=guess))
-    return Model(replace(model.surrogate, reduced=reduced))
+    return AirfoilModel(replace(model.surrogate, reduced=reduced))
 
 
 def answers(flows):

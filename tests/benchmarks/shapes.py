@@ -24,7 +24,7 @@ QUERIES, SOLVES, ROUNDS = 40, 4, 5
 def _setting(folder):
     """The model, and the case that it was trained on."""
     model = cases.model(folder, experiment="shapes", checks=True)
-    body, space = model.surrogate.body, model.surrogate.reduced.space
+    body, space = model.surrogate.case, model.surrogate.space
     return model, replace(case_round(model.surrogate, body.family.base_values), family=body.family, space=space)
 
 

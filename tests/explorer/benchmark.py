@@ -15,7 +15,7 @@ from playwright.sync_api import sync_playwright
 from runner.cases.airfoil.body import SHAPE_AXES
 from runner.cases.airfoil.shapes.validity import ShapeCheck
 from runner.results.airfoil.flow import ESTIMATES
-from runner.results.airfoil.model import load_model
+from runner.results.loading import load_model
 from runner.views.explorer.page import write_explorer
 from tests.explorer.conftest import BROWSERS, QUIET, Explorer
 
@@ -67,7 +67,7 @@ def drag(explorer, control):
 
 
 def compare(explorer, model):
-    space, check = model.surrogate.reduced.space, ShapeCheck(model.surrogate.body)
+    space, check = model.surrogate.space, ShapeCheck(model.surrogate.case)
     points = space.at(np.random.default_rng(0).uniform(-1, 1, (POINTS, len(space.free))))
     points = np.array([point for point in points if check.fault(point[SHAPE_AXES]) is None])
     flows = model.solve(**dict(zip(space.names, points.T)), estimate=True)

@@ -61,7 +61,7 @@ def test_the_picture_is_filled_and_fits_any_window(explore, model):
 
 def test_the_name_stays_text(explore, model):
     name = '</title></script><b>Göttingen</b> & "{{ 1 + 1 }}" <!--'
-    page = explore(replace(model.surrogate, body=replace(model.surrogate.body, name=name))).page
+    page = explore(replace(model.surrogate, body=replace(model.surrogate.case, name=name))).page
     assert page.inner_text("h1") == name
     assert page.title().startswith(name)
     assert page.locator("b").count() == 0

@@ -8,7 +8,7 @@ import pytest
 
 from runner import load_model
 from runner.online.fits import KernelFit
-from runner.results.airfoil.model import Model
+from runner.results.airfoil.model import AirfoilModel
 from tests.explorer.test_numbers import FORCES, assert_agrees, changed
 
 
@@ -19,7 +19,7 @@ def bump(height, mean):
 
 def test_the_total_error_and_stability(explore, model):
     checks = {"mesh_error": bump([0.02, 0.01, 0.0], [0.003, 0.0, 0.001]), "inverse_onset": bump([0.02], [0.002])}
-    model = Model(replace(model.surrogate, **checks))
+    model = AirfoilModel(replace(model.surrogate, **checks))
     explorer = explore(model)
     page = explorer.page
     assert "the paper's domain" in page.inner_text("header")

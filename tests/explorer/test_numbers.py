@@ -12,7 +12,7 @@ from runner.offline.operators import Affine
 from runner.offline.sampling import tensor_samples
 from runner.offline.training import Method
 from runner.results.airfoil.flow import ESTIMATES
-from runner.results.airfoil.model import Model
+from runner.results.airfoil.model import AirfoilModel
 from runner.sizes import Sizing
 
 FORCES = "cl", "cd", "cm"
@@ -37,7 +37,7 @@ def with_convection_times(factor, solver):
 
 
 def changed(model, **parts):
-    return Model(replace(model.surrogate, reduced=replace(model.surrogate.reduced, **parts)))
+    return AirfoilModel(replace(model.surrogate, reduced=replace(model.surrogate.reduced, **parts)))
 
 
 def test_forces_and_estimates(explore, model):
@@ -66,7 +66,7 @@ def test_a_fixed_parameter_and_another_chord(explore, bench, alpha, reynolds, la
     ensemble = bench.solved(
         bench.case("conforming", "piola", "naca0015", 24, 8, space=space), tensor_samples(space, "gauss", 5)
     )
-    model = Model(replace(bench.trained(ensemble, Method(Sizing(3))).model.surrogate, chord=0.25))
+    model = AirfoilModel(replace(bench.trained(ensemble, Method(Sizing(3))).model.surrogate, chord=0.25))
     explorer = explore(model)
     assert explorer.page.locator(".parameter.fixed").count() == 1
     explorer.page.locator("[type=range]:enabled").press("End")

@@ -31,7 +31,7 @@ def naca():
 
 
 def shape_shown(explorer, model):
-    return dict(zip(model.surrogate.body.family.parameters, explorer.page.evaluate("editor.values")))
+    return dict(zip(model.surrogate.case.family.parameters, explorer.page.evaluate("editor.values")))
 
 
 def agreed_flow(explorer, model):
@@ -77,7 +77,7 @@ def test_everything_follows_a_handle(explore, kulfan):
 
 
 def test_the_saved_outline_is_pythons(explore, kulfan):
-    named = replace(kulfan.surrogate, body=replace(kulfan.surrogate.body, name="two\nlines"))
+    named = replace(kulfan.surrogate, body=replace(kulfan.surrogate.case, name="two\nlines"))
     explorer = explore(named)
     explorer.drag("upper_2", 10)
     with explorer.page.expect_download() as download:
@@ -104,7 +104,7 @@ def test_a_shape_that_python_refuses_is_not_solved(explore, kulfan):
     agreed_flow(explorer, kulfan)
 
     shapes = np.random.default_rng(0).uniform(-1, 1, (200, 4)) * np.geomspace(0.1, 30, 200)[:, None]
-    faults = [*map(ShapeCheck(kulfan.surrogate.body).fault, shapes)]
+    faults = [*map(ShapeCheck(kulfan.surrogate.case).fault, shapes)]
     assert len(set(faults)) == 3
     assert page.evaluate("shapes => shapes.map(shape => model.family.fault(shape))", shapes.tolist()) == faults
 

@@ -9,8 +9,8 @@ import pytest
 
 import runner
 from runner.cases.airfoil.body import parameter_space
-from runner.execution.cache import Shelf
-from runner.execution.pool import Workshop
+from runner.execution.cache import CacheFolder
+from runner.execution.pool import WorkerPool
 from runner.offline.accuracy import measure
 from runner.offline.baseline import fit_baseline
 from runner.offline.ensemble import solve_adjoints_of, solve_ensembles
@@ -55,7 +55,7 @@ def test_three_axes_from_sampling_to_derivatives(bench, tmp_path):
     case = Glider(bench.case(around=24, layers=8))
     sets = sobol_samples(case, 24), random_samples(case, 6)
     for computed in (30, 0):
-        with Workshop(shelf := Shelf(tmp_path, case.key, "")) as workshop:
+        with WorkerPool(shelf := CacheFolder(tmp_path, case.key, "")) as workshop:
             ensemble, test = solve_ensembles(workshop, case, *sets)
             adjoints = solve_adjoints_of(workshop, ensemble)
         assert workshop.computed["snapshot"] == computed

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from runner.execution.cache import Shelf
-from runner.execution.pool import Workshop
+from runner.execution.cache import CacheFolder
+from runner.execution.pool import WorkerPool
 from runner.offline.accuracy import measure
 from runner.offline.bases import Joint, Separate, Shared
 from runner.offline.ensemble import solve_ensembles
@@ -106,7 +106,7 @@ def test_the_estimate_stays_up_when_the_snapshots_run_out(bench, adjoints):
 def test_greedy_reaches_its_tolerance_and_resumes(bench, tmp_path):
     case, method, results = bench.case(), Method(Sizing(22)), []
     for _ in range(2):
-        with Workshop(Shelf(tmp_path, case.key, "")) as workshop:
+        with WorkerPool(CacheFolder(tmp_path, case.key, "")) as workshop:
             results.append((greedy_samples(workshop, case, method, 6e-3, 60), workshop.computed["snapshot"]))
     (first, computed), (second, recomputed) = results
     assert computed == len(first.samples) < 49

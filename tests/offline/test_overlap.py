@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from runner.execution import pool as workshop
-from runner.execution.cache import Shelf
+from runner.execution.cache import CacheFolder
 from runner.fem.solver import FlowSolver
 from runner.offline.ensemble import SNAPSHOTS
 
@@ -48,7 +48,7 @@ def solve_and_sign(shop, case, points, folder):
 def test_an_errand_that_was_handed_over_is_not_done_twice(bench, tmp_path, monkeypatch):
     monkeypatch.setattr(workshop, "WORK_FOR_A_PROCESS", 1)
     case, (first, later) = bench.case(), np.array([[[0.0, 10], [5, 10]], [[10, 20], [15, 20]]])
-    with workshop.Workshop(Shelf(tmp_path, case.key, ""), 2) as shop:
+    with workshop.WorkerPool(CacheFolder(tmp_path, case.key, ""), 2) as shop:
         shop.get(SNAPSHOTS, case, first)
         shop.hand_over(solve_and_sign, case, later, tmp_path)
         deadline = time.monotonic() + 200

@@ -7,9 +7,9 @@ from scipy.spatial import KDTree
 import runner
 from runner.cases.airfoil.outlines.naca import NacaSection
 from runner.cases.airfoil.outlines.outline import load_outline
+from runner.cases.airfoil.shapes.families.kulfan import Kulfan
+from runner.cases.airfoil.shapes.families.naca import Naca
 from runner.cases.airfoil.shapes.fitting import fit_shape
-from runner.cases.airfoil.shapes.kulfan import Kulfan
-from runner.cases.airfoil.shapes.naca import Naca
 
 LOW, HIGH = np.array([0.06, 0, 0.25]), np.array([0.18, 0.06, 0.6])
 

@@ -5,8 +5,8 @@ import pytest
 
 from runner.cases.airfoil.outlines.outline import load_outline
 from runner.errors import ConvergenceError
-from runner.execution.cache import Shelf, usage
-from runner.execution.pool import Workshop, point_key
+from runner.execution.cache import CacheFolder, usage
+from runner.execution.pool import WorkerPool, point_key
 from runner.files.locks import claimed
 from runner.offline.ensemble import SNAPSHOTS
 
@@ -19,7 +19,7 @@ def problem(bench):
 
 
 def fetch(problem, cache, points=POINTS):
-    with Workshop(Shelf(cache, problem.key, "test")) as workshop:
+    with WorkerPool(CacheFolder(cache, problem.key, "test")) as workshop:
         return workshop.get(SNAPSHOTS, problem, np.array(points)), workshop.computed["snapshot"]
 
 
@@ -90,7 +90,7 @@ def test_a_stage_is_remembered_by_the_content_of_its_arguments(tmp_path):
         calls.append(threads)
         return Sum(values.sum() + offset.total)
 
-    cached = Shelf(tmp_path, "key", "").cached("sum", stage)
+    cached = CacheFolder(tmp_path, "key", "").cached("sum", stage)
     totals = [cached(np.arange(n), Sum(offset), threads=n).total for n, offset in ((3, 1.0), (4, 1.0), (3, 2.0))]
     assert totals == [4, 7, 5]
     assert (cached(np.arange(3), Sum(1.0), threads=9).total, calls) == (4, [3, 4, 3])

@@ -14,8 +14,8 @@ import pytest
 
 from runner import load_model
 from runner.cases.airfoil.body import parameter_space
-from runner.execution.cache import Shelf
-from runner.execution.pool import Workshop
+from runner.execution.cache import CacheFolder
+from runner.execution.pool import WorkerPool
 from runner.fem.solver import FlowSolver
 from runner.offline.ensemble import SNAPSHOTS
 from runner.offline.sampling import tensor_samples
@@ -38,7 +38,7 @@ def test_modes_open():
 def test_a_cache_is_found_and_still_true(bench, tmp_path):
     case = bench.case(airfoil="naca0015", around=16, layers=6, space=parameter_space((0.0, 10.0), (6.0, 12.0)))
     points = tensor_samples(case.space, "gauss", 2).points
-    with Workshop(Shelf(shutil.copytree(STORED / "cache", tmp_path / "cache"), case.key, "")) as workshop:
+    with WorkerPool(CacheFolder(shutil.copytree(STORED / "cache", tmp_path / "cache"), case.key, "")) as workshop:
         stored = workshop.get(SNAPSHOTS, case, points)
     assert not workshop.computed
     fresh = FlowSolver(case).solve(points[0])

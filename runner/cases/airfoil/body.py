@@ -1,23 +1,24 @@
 """The body in its fluid: all that is needed to give a point a meaning and a place. A model's file holds it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from math import cos, radians, sin
 
 import numpy as np
 
 from runner.cases.airfoil.domains import DOMAINS, Domain
+from runner.cases.airfoil.forces import FORCES, coefficient_slopes, force_coefficients
 from runner.cases.airfoil.rotation import Rotation, phi_of
-from runner.cases.airfoil.shapes.family import Family
+from runner.cases.airfoil.shapes.family import Family, Range
+from runner.fem.parametrization import Conditions, Measure
 from runner.parameters import Axis, ParameterSpace
 from runner.runtime.arrays import Array
 from runner.splines.elements import Elements
 from runner.splines.grid import Grid
 
 ALPHA_AXIS, REYNOLDS_AXIS, SHAPE_AXES = 0, 1, slice(2, None)  # the places in a point
-MAX_ANGLE = 90
-OUTLINE_POINTS = 240
-
-Range = tuple[float, float]
+MAX_ANGLE = 90  # in degrees: beyond it the turned grid is too sheared
+OUTLINE_POINTS = 240  # of a shape that is written out
+UNIT_INFLOW = np.ones(1)  # the one boundary datum: velocities are in units of it
 
 
 def parameter_space(alpha: Range, reynolds: Range, shape: dict[str, Range] | None = None) -> ParameterSpace:
@@ -27,30 +28,12 @@ def parameter_space(alpha: Range, reynolds: Range, shape: dict[str, Range] | Non
 
 
 @dataclass(frozen=True, eq=False)
-class AirfoilControls:
-    """The `Controls` of a family: phi = -alpha in radians, the Reynolds number, and the shape's amplitudes."""
-
-    family: Family
-
-    def at(self, points: Array) -> Array:
-        if points.shape[-1] == 2:
-            return points * self._factors
-        amplitudes = self.family.amplitudes(points[..., SHAPE_AXES])
-        return np.concatenate([points[..., :2] * self._factors, amplitudes], axis=-1)
-
-    def slopes(self, point: Array) -> Array:
-        slopes = np.zeros((len(point), 2 + len(self.family.modes)))
-        slopes[:2, :2], slopes[2:, 2:] = np.diag(self._factors), self.family.slopes(point[SHAPE_AXES])
-        return slopes
-
-    @cached_property
-    def _factors(self) -> Array:
-        return np.array([phi_of(1.0), 1.0])
-
-
-@dataclass(frozen=True, eq=False)
 class Body:
-    """`morph` (amplitudes, radial, angular, 2) moves the grid's net as the family's modes move the outline."""
+    """The airfoil's `Parametrization`. Its geometry is phi = -alpha in radians, and then the shape's amplitudes.
+
+    `morph` (amplitudes, radial, angular, 2) moves the grid's net as the family's modes move the outline. `viscosity`
+    and `chord` are those of a query that gives none.
+    """
 
     name: str
     domain_name: str
@@ -59,6 +42,34 @@ class Body:
     rotation: Rotation
     family: Family
     morph: Array
+    viscosity: float = 1.0
+    chord: float = 1.0
+
+    outputs = FORCES
+    measures = (Measure("force", outputs=("cd", "cl"), scale=("cd", "cl")),)
+
+    def conditions(self, points: Array) -> Conditions:
+        if points.shape == (2,):  # a plain query, for which NumPy's own overhead would count
+            alpha, reynolds = points.tolist()
+            return Conditions(reynolds, UNIT_INFLOW, np.array((-radians(alpha),)))
+        amplitudes = self.family.amplitudes(points[..., SHAPE_AXES])
+        geometry = np.concatenate([phi_of(points[..., ALPHA_AXIS, None]), amplitudes], axis=-1)
+        return Conditions(points[..., REYNOLDS_AXIS][()], np.ones((*points.shape[:-1], 1)), geometry)
+
+    def condition_slopes(self, point: Array) -> Conditions:
+        geometry = np.zeros((len(point), 1 + len(self.morph)))
+        geometry[ALPHA_AXIS, 0], geometry[SHAPE_AXES, 1:] = phi_of(1.0), self.family.slopes(point[SHAPE_AXES])
+        return Conditions(np.eye(len(point))[REYNOLDS_AXIS], np.zeros((len(point), 1)), geometry)
+
+    def output_values(self, points: Array, functionals: Array) -> Array:
+        if points.ndim == 1:
+            phi, reynolds = -radians(points[ALPHA_AXIS]), float(points[REYNOLDS_AXIS])
+            return np.array(force_coefficients(functionals.tolist(), cos(phi), sin(phi), reynolds))
+        phis, residuals = phi_of(points[..., ALPHA_AXIS]), np.moveaxis(functionals, -1, 0)
+        return np.stack(force_coefficients(residuals, np.cos(phis), np.sin(phis), points[..., REYNOLDS_AXIS]), axis=-1)
+
+    def output_slopes(self, points: Array, functionals: Array, slopes: Array) -> Array:
+        return coefficient_slopes(functionals, slopes, phi_of(points[:, ALPHA_AXIS]), points[:, REYNOLDS_AXIS])
 
     @property
     def domain(self) -> Domain:

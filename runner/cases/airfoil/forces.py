@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from runner.cases.airfoil.body import ALPHA_AXIS, REYNOLDS_AXIS
 from runner.cases.airfoil.rotation import phi_of
 from runner.runtime.arrays import Array
 
@@ -31,12 +30,6 @@ def force_coefficients(tested: Any, cos: Any, sin: Any, reynolds: Any) -> tuple[
         return scale * (sin * y - cos * x), -scale * (sin * x + cos * y), scale * spin
     x, y, spin, dilation = tested
     return -scale * x, -scale * y, scale * (cos * spin - sin * dilation)
-
-
-def coefficients_at(points: Array, residuals: Array) -> Array:
-    """cd, cl and cm (..., 3) from the residuals (..., count) at points (..., axes)."""
-    phi, reynolds = phi_of(points[..., ALPHA_AXIS]), points[..., REYNOLDS_AXIS]
-    return np.stack(force_coefficients(np.moveaxis(residuals, -1, 0), np.cos(phi), np.sin(phi), reynolds), axis=-1)
 
 
 def coefficient_slopes(residuals: Array, residual_slopes: Array, phi: Array, reynolds: Array) -> Array:

@@ -32,9 +32,9 @@ class SweepJob:
         _ = ended.return_value  # raises what the task raised
 
     def record_loss(self, cause: str) -> None:
-        from runner.tasks.outcome import Ledger
+        from runner.tasks.outcome import OutcomeFiles
 
-        Ledger(Path(self.config.hydra.sweep.dir)).record_loss(self.number, self.overrides, cause)
+        OutcomeFiles(Path(self.config.hydra.sweep.dir)).record_loss(self.number, self.overrides, cause)
 
 
 class SweepLauncher(Launcher):

@@ -1,5 +1,5 @@
-"""The high-fidelity solver.
+"""Splines on an O-grid round a body that turns and changes shape.
 
-Lengths are in chords, velocities in units of the inflow's, and pressures in units of viscosity times that speed over
-the chord. The equations then read a(u, v) + Re c(u, u, v) + b(p, v) = 0, on a grid that the controls deform.
+Lengths are in chords and velocities in units of the inflow's, which is the one boundary datum. A geometry is the angle
+phi, and then the amplitudes of the grid's morph.
 """

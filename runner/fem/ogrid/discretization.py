@@ -1,36 +1,55 @@
-"""The discrete equations at one point, and the Stokes fields that lift the boundary data."""
+"""The O-grid's `Reducible` discretization.
 
-from dataclasses import dataclass
+A *state* holds the coefficients of all the formulation's functions, those on the boundary too. States of several fields
+have a column for each.
+"""
+
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from runner.fem.ogrid.assembly import Assembler, assembler_for
+from runner.fem.ogrid.equations import GridEquations
 from runner.fem.ogrid.formulations import formulation_for
-from runner.fem.ogrid.problem import Problem
-from runner.fem.ogrid.spaces import Spaces
-from runner.linalg.factorisation import Factors, Pattern
-from runner.parameters import AMPLITUDES, PHI, REYNOLDS
-from runner.runtime.arrays import Array
+from runner.fem.ogrid.motions import fit_motions, motion_states
+from runner.fem.ogrid.problem import PHI, Problem
+from runner.fem.ogrid.spaces import GRADIENT, Spaces
+from runner.fem.ogrid.tabulation import GridTabulation
+from runner.fem.parametrization import Conditions
+from runner.fem.reducible import Expansion, GivenTests
+from runner.linalg.factorisation import Pattern, grid_codes
+from runner.runtime.arrays import Array, Indices
 
-Amplitudes = tuple[float, ...]  # of the problem's morph; none for the reference grid
+STOKES_PASSES = 3  # those after the first remove round-off
 
 
-class Discretization:
-    """All that is set up once for a problem. States with several fields have a column for each."""
+class GridDiscretization:
+    """All that is set up once for a problem."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.spaces = Spaces(problem)
+        self.problem, self.spaces = problem, Spaces(problem)
         self.formulation = formulation_for(self.spaces)
-        self._geometry: tuple[tuple[float, Amplitudes], Array] | None = None
+        self.size, self.fixed_coupling = self.formulation.size, problem.piola
+        self._latest_map: tuple[bytes, Array] | None = None
 
-    def geometry(self, phi: float, amplitudes: Amplitudes = ()) -> Array:
+    def equations(self, conditions: Conditions) -> GridEquations:
+        return GridEquations(self, conditions)
+
+    def map_at(self, geometry: Array) -> Array:
         """The assembler's view of the map. The latest is kept."""
-        if (latest := self._geometry) is None or latest[0] != (phi, amplitudes):
-            latest = self._geometry = (phi, amplitudes), self.assembler.geometry(phi, self.spaces.morphed(amplitudes))
+        if (latest := self._latest_map) is None or latest[0] != geometry.tobytes():
+            maps = self.assembler.geometry(float(geometry[PHI]), self.spaces.morphed(geometry))
+            latest = self._latest_map = geometry.tobytes(), maps
         return latest[1]
+
+    def motions_at(self, geometry: Array) -> Array:
+        """The states that have the problem's `motions` on the body."""
+        return motion_states(self.formulation, geometry) if len(self.problem.morph) else self._reference_motions
+
+    @cached_property
+    def _reference_motions(self) -> Array:
+        return motion_states(self.formulation, self._stokes.conditions.geometry)
 
     @cached_property
     def assembler(self) -> Assembler:
@@ -39,109 +58,87 @@ class Discretization:
     @cached_property
     def pattern(self) -> Pattern:
         form = self.formulation
-        return Pattern(form.unknown_of[form.dofs], self.spaces.grid.shape)
+        return Pattern(form.unknown_of[form.dofs], grid_codes(self.spaces.grid.shape))
 
-    def stokes_corrections(self, states: Array) -> Array:
-        """The velocity unknowns that make states the Stokes flows of their boundary values, on the reference grid."""
-        form, stokes = self.formulation, Equations(self, 0.0, 0.0)
-        factors, corrections = stokes.factors(states[:, 0]), np.zeros((form.size, states.shape[1]))
+    @cached_property
+    def _stokes(self) -> GridEquations:
+        """The equations without convection, on the reference grid."""
+        return self.equations(Conditions(0.0, np.zeros(1), np.zeros(1 + len(self.problem.morph))))
+
+    def _stokes_corrections(self, states: Array) -> Array:
+        """The unknowns that make states the Stokes flows of their boundary values, without their pressures."""
+        form, corrections = self.formulation, np.zeros((self.size, states.shape[1]))
+        factors = self._stokes.jacobian_of(states[:, 0]).factors()
         for state, correction in zip(states.T, corrections.T):
-            for _ in range(3):  # the further passes remove round-off
-                correction -= factors.solve(stokes.residual(state + form.spread @ correction))
+            for _ in range(STOKES_PASSES):
+                correction -= factors.solve(form.tests @ self._stokes.residuals_of(state + form.spread @ correction))
         corrections[form.velocity_size :] = 0
         return corrections
 
-    def motion_states(self, amplitudes: Amplitudes = ()) -> Array:
-        """The states that have the problem's `motions` on the body and vanish a few rings from it."""
-        return self._motions_on(amplitudes) if amplitudes else self._reference_motions
-
-    def _motions_on(self, amplitudes: Amplitudes) -> Array:
-        wall = self.spaces.ring(outer=False, grid=self.spaces.morphed(amplitudes))
-        return np.column_stack([self.formulation.body_state(v, wall) for v in self.problem.motions(wall.geometry[""])])
-
-    @cached_property
-    def _reference_motions(self) -> Array:
-        return self._motions_on(())
-
     @cached_property
     def lift_state(self) -> Array:
-        """The lift function: the Stokes flow on the reference grid."""
+        """The one lift function: the Stokes flow of the inflow, on the reference grid."""
         inflow = self.formulation.inflow_state()
-        return inflow + self.formulation.spread @ self.stokes_corrections(inflow[:, None])[:, 0]
-
-    def state_of(self, unknowns: Array) -> Array:
-        """The lift function plus the field of the unknowns. Pressures that are left out are zero."""
-        if len(unknowns) < self.formulation.size:
-            unknowns = np.pad(unknowns, (0, self.formulation.size - len(unknowns)))
-        return self.lift_state + self.formulation.spread @ unknowns
+        return inflow + self.formulation.spread @ self._stokes_corrections(inflow[:, None])[:, 0]
 
     @cached_property
-    def lift(self) -> Array:
-        """The velocity dofs of the lift function."""
-        return self.formulation.velocity_of(self.lift_state)
+    def lifts(self) -> Array:
+        return self.formulation.velocity_of(self.lift_state)[:, None]
 
     @cached_property
-    def lift_norm(self) -> float:
-        return float(np.sqrt(Equations(self, 0.0, 0.0).momentum(self.lift_state) @ self.lift))
+    def lift_gram(self) -> Array:
+        return self._stokes.residuals_of(self.lift_state)[None, : len(self.lifts)] @ self.lifts
 
     @cached_property
     def gram(self) -> sparse.csr_array:
-        """The Gram matrix of the H1 seminorm on the velocity unknowns, which is the Stokes matrix's block of them."""
-        velocities = self.pattern.rank[: self.formulation.velocity_size]
-        stokes = self.pattern.matrix(Equations(self, 0.0, 0.0).jacobian(self.lift_state))
-        return sparse.csr_array(stokes[:, velocities].tocsr()[velocities])
-
-
-@dataclass(frozen=True, eq=False)
-class Equations:
-    """The equations on the grid that is morphed and then turned by `phi`. `load` is a right-hand side."""
-
-    discretization: Discretization
-    phi: float
-    reynolds: float
-    amplitudes: Amplitudes = ()
-    load: Array | None = None
-
-    @classmethod
-    def at(cls, discretization: Discretization, controls: Array) -> "Equations":
-        values = controls.tolist()
-        return cls(discretization, values[PHI], values[REYNOLDS], tuple(values[AMPLITUDES]))
+        """The Stokes matrix's block of the velocity's unknowns."""
+        velocity = slice(self.formulation.velocity_size)
+        return self._stokes.jacobian_of(self.lift_state).tocsr()[velocity, velocity]
 
     @property
-    def geometry(self) -> Array:
-        return self.discretization.geometry(self.phi, self.amplitudes)
+    def embedding(self) -> sparse.csr_array:
+        return self.formulation.embedding
 
-    def residual(self, state: Array) -> Array:
-        """The residual on the unknowns."""
-        return self.discretization.formulation.tests @ self._residuals(state)
+    @cached_property
+    def stiffness(self) -> sparse.csr_array:
+        return self.spaces.velocity.gram(self.spaces.weights, GRADIENT)
 
-    def momentum(self, state: Array) -> Array:
-        """The momentum residual on every velocity function, those on the boundary too."""
-        return self._residuals(state)[: self.discretization.spaces.elements.velocity_size]
+    @property
+    def mass(self) -> sparse.csr_array:
+        return self.spaces.mass
 
-    def jacobian(self, state: Array) -> Array:
-        """The data of the Jacobian on the discretization's pattern."""
-        return self.discretization.assembler.jacobian(self.geometry, state, self.reynolds)
+    @property
+    def free(self) -> Indices:
+        return self.spaces.free
 
-    def factors(self, state: Array) -> Factors:
-        """The factored Jacobian."""
-        return Factors(self.discretization.pattern, self.jacobian(state))
+    @property
+    def supremizer_gram(self) -> sparse.csr_array:
+        spaces = self.spaces
+        remoteness = self.problem.remoteness(spaces.points).reshape(spaces.weights.shape)
+        return spaces.velocity.gram(spaces.weights * remoteness, GRADIENT) if remoteness.max() > 1 else self.stiffness
 
-    def _residuals(self, state: Array) -> Array:
-        residuals = self.discretization.assembler.residuals(self.geometry, state, self.reynolds)
-        if self.load is not None:
-            residuals[: len(self.load)] -= self.load
-        return residuals
+    @cached_property
+    def tabulation(self) -> GridTabulation:
+        return GridTabulation(self.spaces)
 
+    def coupling(self, geometry: Array) -> sparse.csr_array:
+        """A grid is morphed only under the Piola map, which leaves the divergence as it is."""
+        return self.spaces.coupling(geometry[PHI])
 
-KEPT = 2  # a study's problem, and the richer one that checks its mesh
-_latest: dict[str, Discretization] = {}
+    def divergences(self, velocities: Array, geometries: Array) -> Array:
+        return self.spaces.divergences(velocities, geometries[:, PHI])
 
+    def expansion(self, order: int | None) -> Expansion:
+        from runner.fem.ogrid.expansion import expand  # a worker starts sooner without sympy
 
-def discretize(problem: Problem) -> Discretization:
-    """The set-up of a problem. The latest are kept, for the next job of a sweep."""
-    found = _latest.pop(problem.key, None)
-    for key in list(_latest)[: 1 - KEPT]:
-        _latest.pop(key, None)
-    _latest[problem.key] = found = found or Discretization(problem)
-    return found
+        return expand(self.spaces, order)
+
+    def given_tests(self, geometries: Array) -> GivenTests:
+        """The body's motions, extended as Stokes flows. With Piola none of them sees a pressure."""
+        form, (states, powers, weights) = self.formulation, fit_motions(self.formulation, geometries)
+        extensions = self._stokes_corrections(states)
+        fields = form.velocity_of(states + form.spread @ extensions)
+        return GivenTests(fields, extensions[: form.velocity_size], powers, weights, linear=None)
+
+    def portable(self, unknowns: Array) -> Array | None:
+        return self.formulation.portable(unknowns)

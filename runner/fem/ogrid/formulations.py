@@ -6,18 +6,12 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from runner.fem.ogrid.spaces import Ring, Spaces, Table
+from runner.linalg.factorisation import symmetric_solver
 from runner.runtime.arrays import Array, Indices
 from runner.splines.basis import TensorBasis
 from runner.splines.construction import greville_points, open_knots
-
-
-def symmetric_solver(matrix: sparse.sparray) -> Callable[[Array], Array]:
-    """Factor a sparse positive definite matrix."""
-    options = {"SymmetricMode": True}
-    return splu(sparse.csc_array(matrix), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
 
 
 class Formulation(ABC):
@@ -67,8 +61,8 @@ class Formulation(ABC):
         """A state with the velocity `motion` at the points of the body's ring, and none on the inflow."""
 
     @abstractmethod
-    def pressure_of(self, state: Array, momentum: Array) -> Array:
-        """The pressure of a converged state, given its momentum residual on all velocity functions."""
+    def pressure_of(self, unknowns: Array, momentum: Array) -> Array:
+        """The pressure of a solution, given its momentum residual on all velocity functions."""
 
     def portable(self, unknowns: Array) -> Array | None:
         """A velocity in a form that `guess_from` takes on a finer grid, if there is one."""
@@ -97,8 +91,8 @@ class Mixed(Formulation):
     def body_state(self, motion: Array, wall: Ring) -> Array:
         return np.pad(self.spaces.boundary_velocity(motion, wall), (0, self.pressures.size))
 
-    def pressure_of(self, state: Array, momentum: Array) -> Array:
-        return state[self.functions :]
+    def pressure_of(self, unknowns: Array, momentum: Array) -> Array:
+        return unknowns[self.velocity_size :]
 
 
 class Stream(Formulation):
@@ -151,7 +145,7 @@ class Stream(Formulation):
     def _solvers(self) -> list[Callable[[Array], Array]]:
         return [symmetric_solver(self._divergence @ self._divergence.T), symmetric_solver(self.spaces.mass)]
 
-    def pressure_of(self, state: Array, momentum: Array) -> Array:
+    def pressure_of(self, unknowns: Array, momentum: Array) -> Array:
         # b is minus the mass matrix times the divergence's coefficients, at every angle.
         normal_equations, mass = self._solvers
         return mass(normal_equations(self._divergence @ momentum[self.spaces.free]))

@@ -7,7 +7,7 @@ field has a sixth row, its divergence a_t + b_s. `frames` (13, points) have the 
 import numpy as np
 from numpy import uint64
 
-from runner.fem.ogrid.point_rows import BLOCK, five, store, thirteen, twelve
+from runner.fem.ogrid.point_rows import BLOCK, read_frame, read_grid, read_theta, store
 from runner.fem.ogrid.pointwise import Values, flux_of, flux_slope, pull, push, sensitivity
 from runner.runtime.arrays import Array
 from runner.runtime.compilation import compiled, inlined
@@ -17,7 +17,7 @@ SOLENOIDAL = 5  # rows of a jet
 
 @inlined
 def _whole_jet(jets: Array, i: int) -> Values:
-    return (*five(jets, i), -jets[1, i])
+    return jets[0, i], jets[1, i], jets[2, i], jets[3, i], jets[4, i], -jets[1, i]
 
 
 @inlined
@@ -34,7 +34,7 @@ def fluxes(frames: Array, jets: Array, reynolds: float) -> Array:
     for start in range(0, jets.shape[1], BLOCK):
         first, count = uint64(start), uint64(min(BLOCK, jets.shape[1] - start))
         for i in range(count):
-            frame = thirteen(frames, first + i)
+            frame = read_frame(frames, first + i)
             _put_flux(pull(frame, flux_of(push(frame, _whole_jet(jets, first + i)), reynolds)), i, work)
         store(work, first, count, out)
     return out
@@ -49,25 +49,10 @@ def tangents(frames: Array, jets: Array, reynolds: float) -> Array:
         for row in range(SOLENOIDAL):
             unit = _whole_jet(units, row)
             for i in range(count):
-                frame = thirteen(frames, first + i)
+                frame = read_frame(frames, first + i)
                 slope = flux_slope(push(frame, _whole_jet(jets, first + i)), push(frame, unit), reynolds)
                 _put_flux(pull(frame, slope), i, work)
             store(work, first, count, out[row])
-    return out
-
-
-@compiled
-def mapped(matrices: Array, jets: Array) -> Array:
-    """At each point, the jets (fields, 5, points) times a matrix (5, 5, points)."""
-    out = np.empty_like(jets)
-    for field in range(len(jets)):
-        for column in range(SOLENOIDAL):
-            target = out[field, column]
-            for i in range(len(target)):
-                total = jets[field, 0, i] * matrices[0, column, i]
-                for row in range(1, SOLENOIDAL):
-                    total += jets[field, row, i] * matrices[row, column, i]
-                target[i] = total
     return out
 
 
@@ -84,7 +69,7 @@ def sensitivities(
             for i in range(count):
                 q = first + i
                 s = sensitivity(
-                    twelve(grid, q), five(theta, q), phi, reynolds, _whole_jet(jets, q), _whole_jet(test, q)
+                    read_grid(grid, q), read_theta(theta, q), phi, reynolds, _whole_jet(jets, q), _whole_jet(test, q)
                 )
                 work[0, i], work[1, i], work[2, i], work[3, i], work[4, i], work[5, i], work[6, i] = s[:7]
                 work[7, i], work[8, i], work[9, i], work[10, i], work[11, i], work[12, i], work[13, i] = s[7:]

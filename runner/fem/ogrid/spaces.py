@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from runner.fem.ogrid.problem import Loads, Problem
+from runner.fem.ogrid.problem import AMPLITUDES, Problem
 from runner.runtime.arrays import Array, Indices
 from runner.splines.basis import JET_ORDERS, TensorBasis, gauss_rule, in_each_element
 from runner.splines.grid import Grid, determinant
@@ -29,11 +29,6 @@ class Table:
         jets = self.jets[elements]
         values = jets.reshape(len(jets), -1, jets.shape[3]) @ coefficients[self.dofs[elements]]
         return values.reshape(-1, jets.shape[2], coefficients.shape[1])
-
-    def tested(self, flux: Array) -> Array:
-        """The sum over the points of a flux (elements, points, rows) times each function's jet."""
-        local = np.einsum("eqr,eqrl->el", flux, self.jets)
-        return np.bincount(self.dofs.ravel(), local.ravel(), self.size)
 
     def gram(self, weights: Array, rows: slice) -> sparse.csr_array:
         """The matrix of the inner product of some rows of the jets."""
@@ -136,11 +131,6 @@ class Spaces:
         return Table(self.element_dofs(basis), values[:, :, None], basis.size)
 
     @cached_property
-    def stiffness(self) -> sparse.csr_array:
-        """The Gram matrix of the H1 seminorm on the reference domain."""
-        return self.velocity.gram(self.weights, GRADIENT)
-
-    @cached_property
     def mass(self) -> sparse.csr_array:
         """The Gram matrix of the pressure's L2 norm."""
         return self.pressure.gram(self.weights, slice(None))
@@ -186,9 +176,10 @@ class Spaces:
             masks.append(mask.ravel())
         return np.flatnonzero(np.concatenate(masks))
 
-    def morphed(self, amplitudes: tuple[float, ...]) -> Grid:
-        """The grid with these amplitudes of the problem's morph."""
-        return self.grid.moved(self.problem.morph, amplitudes) if amplitudes else self.grid
+    def morphed(self, geometry: Array) -> Grid:
+        """The grid with a geometry's amplitudes, before it is turned."""
+        amplitudes = geometry[AMPLITUDES]
+        return self.grid.moved(self.problem.morph, amplitudes) if amplitudes.any() else self.grid
 
     def ring(self, outer: bool, grid: Grid | None = None) -> Ring:
         """The outer boundary or the body, of the reference grid unless another is given."""
@@ -212,15 +203,3 @@ class Spaces:
         ring = self.ring(outer=False)
         matrices = (basis.angular.matrix(ring.s) for basis in (self.elements.first, self.elements.second))
         return [np.linalg.solve((m.T * ring.weights) @ m, m.T * ring.weights) for m in matrices]
-
-    def load_vector(self, loads: Loads, phi: float) -> Array:
-        """The loads tested with every velocity function."""
-        force = loads.body_force(self.problem.rotation.move(self.points, phi)).reshape(*self.weights.shape, 2)
-        flux = np.einsum("eq,eqi,eqij->eqj", self.weights, force, self.transfer(phi)[:, :, :2])
-        _, t, s, weights, geometry = self.ring(outer=True)  # the map is the identity there
-        speed = np.hypot(*geometry["s"].T)
-        normals = geometry["s"][:, ::-1] * [1, -1] / speed[:, None]
-        weights = weights * speed * ~self.problem.inflow[s.astype(int)]
-        dofs, values = self.elements.velocity_values(t, s)
-        local = np.einsum("n,ni,nil->nl", weights, loads.traction(geometry[""], normals), values)
-        return self.velocity.tested(flux) + np.bincount(dofs.ravel(), local.ravel(), self.velocity.size)

@@ -13,7 +13,7 @@ Indices are unsigned, so that none is tested for being negative.
 import numpy as np
 from numpy import uint64
 
-from runner.fem.ogrid.point_rows import BLOCK, six, store, thirteen
+from runner.fem.ogrid.point_rows import BLOCK, read_frame, read_jet, store
 from runner.fem.ogrid.pointwise import flux_of, flux_slope, pull, push
 from runner.runtime.arrays import Array
 from runner.runtime.compilation import compiled, inlined
@@ -37,8 +37,8 @@ def momentum(local: Local, radial: Array, angular: Array, geometry: Array, field
         for start in range(0, g.shape[1], BLOCK):
             first, count = uint64(start), uint64(min(BLOCK, g.shape[1] - start))
             for i in range(count):
-                frame = thirteen(g, first + i)
-                flux = flux_of(push(frame, six(jets, first + i)), reynolds)
+                frame = read_frame(g, first + i)
+                flux = flux_of(push(frame, read_jet(jets, first + i)), reynolds)
                 work[0, i], work[1, i], work[2, i], work[3, i], work[4, i], work[5, i] = pull(frame, flux)
             store(work, first, count, jets)
         _test(local, radial[ring], angular, jets, ring, lines, out)
@@ -63,12 +63,12 @@ def angular_jacobian(
         g = geometry[ring]
         _evaluate(local, radial[ring], angular, field, ring, lines, jets)
         for b in range(products.shape[1]):
-            trial = six(CURLS, b)
+            trial = read_jet(CURLS, b)
             for start in range(0, g.shape[1], BLOCK):
                 first, count = uint64(start), uint64(min(BLOCK, g.shape[1] - start))
                 for i in range(count):
-                    frame = thirteen(g, first + i)
-                    f = pull(frame, flux_slope(push(frame, six(jets, first + i)), push(frame, trial), reynolds))
+                    frame = read_frame(g, first + i)
+                    f = pull(frame, flux_slope(push(frame, read_jet(jets, first + i)), push(frame, trial), reynolds))
                     work[0, i], work[1, i], work[2, i], work[3, i], work[4, i] = f[0], -f[3], f[2], f[1] - f[5], -f[4]
                 store(work, first, count, flux)
             for a in range(len(products)):

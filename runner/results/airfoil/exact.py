@@ -1,7 +1,7 @@
 """One high-fidelity solve with its checks, as a flow."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -9,12 +9,12 @@ from threadpoolctl import threadpool_limits
 from runner.cases.airfoil.body import ALPHA_AXIS, REYNOLDS_AXIS, Body
 from runner.cases.airfoil.case import AirfoilCase
 from runner.cases.airfoil.fields import FlowField
+from runner.fem.discretization import velocity_dofs
 from runner.fem.eigenvalues import leading_mode
-from runner.fem.ogrid.discretization import Equations
 from runner.fem.solver import FlowSolver, Snapshot
 from runner.offline.checks import unless_it_fails
 from runner.offline.mesh_error import REFINEMENT, mesh_errors, outputs_at
-from runner.results.airfoil.flow import Flow
+from runner.results.airfoil.flow import ESTIMATES, Flow
 from runner.runtime.arrays import Array
 from runner.runtime.progress import step
 
@@ -47,7 +47,9 @@ class Exact:
         alpha, reynolds = float(point[ALPHA_AXIS]), float(point[REYNOLDS_AXIS])
         query = alpha, reynolds * viscosity / chord, viscosity, reynolds, chord
         cd, cl, cm = forces.tolist()
-        return Flow(self, point, np.zeros(1), *query, cd, cl, cm, True, False, iterations, False, 0.0, 0.0, 0.0)
+        status = {"converged": True, "extrapolated": False, "iterations": iterations, "off_branch": False}
+        known: dict[str, Any] = status | dict.fromkeys(ESTIMATES, 0.0)
+        return Flow(self, point, np.zeros(1), *query, cd, cl, cm, **known)
 
 
 class Disturbance(NamedTuple):
@@ -77,21 +79,23 @@ def solve_flow(case: AirfoilCase, point: Array, viscosity: float, chord: float, 
     with threadpool_limits(1):
         with step("Solve"):
             solver = FlowSolver(case)
-            snapshot, setup = solver.solve(point), solver.discretization
-        state, mode, mesh_error = setup.state_of(snapshot.velocity), None, checks.known_mesh_error
+            snapshot = solver.solve(point)
+        mode, mesh_error = None, checks.known_mesh_error
         if checks.stability:
             with step("Stability"):
                 mode = _leading_disturbance(case, solver, snapshot, point)
         if checks.mesh and mesh_error is None:
-            start = setup.spaces.grid.basis, setup.formulation.portable(snapshot.velocity)
             with step("Mesh check"):
-                finer = unless_it_fails(
-                    "The mesh error", lambda: outputs_at(FlowSolver(case.refined(REFINEMENT)), point, start)
-                )
-            mesh_error = float(np.linalg.norm(mesh_errors(snapshot.forces, finer.values))) if finer else None
-    velocity, growth_rate = setup.formulation.velocity_of(state), mode.growth_rate if mode else None
-    exact = Exact(case.body, velocity, snapshot.pressure, mesh_error, growth_rate)
-    return Solved(exact.flow(point, snapshot.forces, snapshot.iterations, viscosity, chord), snapshot, mode)
+                mesh_error = unless_it_fails("The mesh error", lambda: _mesh_error(case, solver, snapshot, point))
+    velocity = velocity_dofs(solver.equations(point), snapshot.velocity)
+    exact = Exact(case.body, velocity, snapshot.pressure, mesh_error, growth_rate=mode.growth_rate if mode else None)
+    return Solved(exact.flow(point, snapshot.outputs, snapshot.iterations, viscosity, chord), snapshot, mode)
+
+
+def _mesh_error(case: AirfoilCase, solver: FlowSolver, snapshot: Snapshot, point: Array) -> float:
+    portable = solver.discretization.portable(snapshot.velocity)
+    finer = outputs_at(FlowSolver(case.refined(REFINEMENT)), point, case, portable)
+    return float(np.linalg.norm(mesh_errors(case.body, snapshot.outputs, finer.values)["force"]))
 
 
 def _leading_disturbance(case: AirfoilCase, solver: FlowSolver, snapshot: Snapshot, point: Array) -> Disturbance:
@@ -99,8 +103,7 @@ def _leading_disturbance(case: AirfoilCase, solver: FlowSolver, snapshot: Snapsh
     if (resolved := case.for_stability(point[REYNOLDS_AXIS])) is not case:
         solver = FlowSolver(resolved)
         snapshot = solver.solve(point)
-    setup = solver.discretization
-    mode = leading_mode(Equations.at(setup, case.controls.at(point)), setup.state_of(snapshot.velocity))
-    velocity = setup.formulation.embedding @ mode.velocity.real
+    mode = leading_mode(solver.equations(point), snapshot.velocity)
+    velocity = solver.discretization.embedding @ mode.velocity.real
     field = FlowField(resolved.body, point, velocity, np.zeros_like(snapshot.pressure))
     return Disturbance(mode.growth_rate, mode.frequency, field)

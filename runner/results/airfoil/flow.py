@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from runner.cases.airfoil import surface as wall
 from runner.cases.airfoil.body import SHAPE_AXES, Body
 from runner.cases.airfoil.fields import FlowField
-from runner.cases.airfoil.forces import FORCES
 from runner.cases.airfoil.vtk import save_vtk
 from runner.errors import ConvergenceError, InputError
 from runner.runtime.arrays import Array
@@ -19,7 +18,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 ESTIMATES = ("velocity_error_estimate", "pressure_error_estimate", "force_error_estimate")
-DERIVATIVES = tuple(f"d{force}_d{by}" for by in ("alpha", "u_inf") for force in FORCES)
 NO_COLUMNS = "_source", "_points", "_solution", "gradient"
 
 
@@ -152,6 +150,9 @@ class Flow:
 
         The "wind" frame has the mid-chord at the origin and the wind along x. The "body" frame is that of `surface`:
         in chords, with the nose at x = 0 and the tail at x = 1.
+
+        >>> model.solve(alpha=5, u_inf=4).velocity([[-9, 0], [0, 0]])[:, 0].round(1)
+        array([ 4., nan])
         """
         return self.field().velocity(points, frame)
 

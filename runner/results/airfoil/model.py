@@ -1,6 +1,6 @@
-"""A trained model, as users hold it."""
+"""A trained model of an airfoil, as users hold it."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from math import cos, inf, isnan, radians, sin
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,15 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from runner.cases.airfoil.body import ALPHA_AXIS, REYNOLDS_AXIS, SHAPE_AXES, Body, Range
-from runner.cases.airfoil.forces import FORCES, coefficients_at, force_coefficients
+from runner.cases.airfoil.forces import FORCES, force_coefficients
 from runner.cases.airfoil.shapes.validity import ShapeCheck
-from runner.cases.airfoil.surrogate import Surrogate
 from runner.design.duty import Duty
 from runner.errors import InputError
-from runner.offline.solvers import SOLVERS
-from runner.results.airfoil.flow import ESTIMATES, Flow
+from runner.online.surrogate import Surrogate
+from runner.results.airfoil.flow import Flow
 from runner.results.airfoil.query import Query, parse_query, shape_values
-from runner.results.file import read_surrogate, write_surrogate
+from runner.results.model import Model
 from runner.runtime.arrays import Array
 
 if TYPE_CHECKING:
@@ -26,44 +25,33 @@ if TYPE_CHECKING:
 SCALARS = float, int
 
 
-class Model:
-    """Answers queries from its `surrogate`. docs/models.md describes what is offered."""
-
-    def __init__(self, surrogate: Surrogate) -> None:
-        self.surrogate, self._source = surrogate, _Reduced(surrogate)
-        self._solver, axes = surrogate.reduced.solver, surrogate.reduced.space.axes
-        self._limits = [axis.limits for axis in axes]
+class AirfoilModel(Model[Body]):
+    def __init__(self, surrogate: Surrogate[Body]) -> None:
+        super().__init__(surrogate)
+        self._source, self._solver = _Reduced(surrogate, self.failure_remedy), surrogate.reduced.solver
+        self._body, self._limits = surrogate.case, [axis.limits for axis in surrogate.space.axes]
 
     def __repr__(self) -> str:
-        shape = f", shape={self.surrogate.body.family.name!r}" * bool(self.surrogate.body.family.parameters)
+        shape = f", shape={self._body.family.name!r}" * bool(self._body.family.parameters)
         ranges = f"alpha={self.alpha_range}, reynolds={self.reynolds_range}"
         return f"Model({self.name!r}, {ranges}, domain={self.domain!r}{shape})"
 
     @property
-    def name(self) -> str:
-        return self.surrogate.body.name
-
-    @property
     def domain(self) -> str:
-        return self.surrogate.body.domain_name
+        return self._body.domain_name
 
     @property
     def viscosity(self) -> float:
-        return self.surrogate.viscosity
+        return self._body.viscosity
 
     @property
     def chord(self) -> float:
-        return self.surrogate.chord
-
-    @property
-    def info(self) -> dict[str, Any]:
-        """How the model was made."""
-        return self.surrogate.info
+        return self._body.chord
 
     @property
     def parameters(self) -> dict[str, Range]:
         """The (low, high) of each parameter. u_inf is the Reynolds number's at the trained viscosity and chord."""
-        ranges = {axis.name: (axis.low, axis.high) for axis in self.surrogate.reduced.space.axes}
+        ranges = super().parameters
         slowest, fastest = (float(f"{end * self.viscosity / self.chord:.14g}") for end in ranges["reynolds"])
         return {"alpha": ranges["alpha"], "u_inf": (slowest, fastest), **ranges}
 
@@ -74,19 +62,6 @@ class Model:
     @property
     def reynolds_range(self) -> Range:
         return self.parameters["reynolds"]
-
-    @property
-    def has_estimate(self) -> bool:
-        return self.surrogate.reduced.estimator is not None
-
-    @property
-    def failure_remedy(self) -> str:
-        """What to do about queries that do not converge."""
-        return self._source.failure_remedy
-
-    def save(self, path: str | Path) -> None:
-        """Write the file that `load_model` reads."""
-        write_surrogate(self.surrogate, Path(path).expanduser())
 
     def solve(
         self,
@@ -107,6 +82,12 @@ class Model:
         Arrays broadcast. The viscosity, the chord, the shape and any fixed parameter are the trained ones unless
         given. An `airfoil`, by name or path, is fitted to the model's family. A point outside the trained range is
         refused without `extrapolate`.
+
+        >>> flow = model.solve(alpha=5, reynolds=30, derivatives=True)
+        >>> print(f"{flow.cl:.2f} {flow.gradient['cl']['alpha']:.2f}")
+        0.41 0.08
+        >>> model.solve(alpha=[0, 5, 10], reynolds=30).converged
+        array([ True,  True,  True])
         """
         if estimate and not self.has_estimate:
             raise InputError("This model has no error estimate. Only solver=block gives one.")
@@ -114,7 +95,7 @@ class Model:
         if airfoil is not None:
             shape, shape_error = self._fitted(airfoil, shape, extrapolate)
         if chord is None and (u_inf is None) != (reynolds is None):
-            nu = self.surrogate.viscosity if viscosity is None else viscosity
+            nu = self._body.viscosity if viscosity is None else viscosity
             flow = self._solve_one(alpha, u_inf, reynolds, nu, shape)
         if flow is None:
             given = {"alpha": alpha, "u_inf": u_inf, "reynolds": reynolds, "viscosity": viscosity, "chord": chord}
@@ -141,6 +122,9 @@ class Model:
         """The best design, verified at high fidelity. Arguments of `solve` are held, and the other parameters free.
 
         Lists of them, or the rows of a `queries` file, are operating points, over which the objective's mean counts.
+
+        >>> model.optimize("lift", reynolds=30).bounds
+        ['alpha at its upper bound 10']
         """
         from runner.cases.airfoil.queries.table import read_queries
         from runner.results.airfoil.optimum import optimize
@@ -159,18 +143,18 @@ class Model:
         if given := [name for name, value in shape.items() if value is not None]:
             raise InputError(f"airfoil and {given[0]} both set the shape. Give one of them.")
         values, error = fit_airfoil(self.surrogate, airfoil, extrapolate)
-        return dict(zip(self.surrogate.body.family.parameters, values)), error
+        return dict(zip(self._body.family.parameters, values)), error
 
     def _solve_one(self, alpha: Any, u_inf: Any, reynolds: Any, nu: Any, shape: dict[str, Any]) -> Flow | None:
         """The short way for a plain query. Any other gives None."""
-        speed, chord = u_inf if reynolds is None else reynolds, self.surrogate.chord
+        speed, chord = u_inf if reynolds is None else reynolds, self._body.chord
         if not (isinstance(alpha, SCALARS) and isinstance(speed, SCALARS) and isinstance(nu, SCALARS) and 0 < nu < inf):
             return None
         alpha, speed, to_speed = float(alpha), float(speed), nu / chord
         u_inf, reynolds = (speed, speed / to_speed) if reynolds is None else (speed * to_speed, speed)
         values = [alpha, reynolds]
         if shape or len(self._limits) > 2:
-            values += shape_values(self.surrogate.body.family, shape).values()
+            values += shape_values(self._body.family, shape).values()
         for value, (low, high) in zip(values, self._limits):
             if not (isinstance(value, SCALARS) and low <= value <= high):
                 return None
@@ -179,47 +163,40 @@ class Model:
             return None
         solution, steps = self._solver.solve(point)
         cd, cl, cm = force_coefficients(solution[self._solver.size :].tolist(), cos(phi), sin(phi), reynolds)
-        strayed = steps > 1 and self.surrogate.reduced.strays(point, solution)
-        status = not isnan(cd), False, steps, strayed
+        off_branch = steps > 1 and self.surrogate.reduced.is_off_branch(point, solution)
+        status = not isnan(cd), False, steps, off_branch
         return Flow(self._source, point, solution, alpha, u_inf, float(nu), reynolds, chord, cd, cl, cm, *status)
 
     def _solve_many(self, query: Query, extrapolate: bool) -> Flow:
-        reduced, points = self.surrogate.reduced, query.points
-        outside = reduced.space.outside(points)
+        space, points = self.surrogate.space, query.points
+        outside = space.outside(points)
         if not extrapolate:
-            query.refuse_outside(reduced.space, outside)
+            query.refuse_outside(space, outside)
         if points.shape[1] > 2:
             faults = [self._shape_check.fault(shape) for shape in points[:, SHAPE_AXES]]
             remedy = "Give a thicker shape, or one nearer the base."
             query.refuse(np.array(faults, dtype=bool), lambda i: f"This shape cannot be solved: {faults[i]}. {remedy}")
-        solutions, steps = self._solver.solve_many(points)
-        alpha, reynolds = points[:, ALPHA_AXIS], points[:, REYNOLDS_AXIS]
-        forces, strayed = coefficients_at(points, solutions[:, self._solver.size :]).T, steps > 1
-        strayed[strayed] = reduced.off_branch(points[strayed], solutions[strayed])
-        status = ~np.isnan(forces[0]), outside.any(axis=1), steps, strayed
-        columns = points, solutions, alpha, query.u_inf, query.viscosity, reynolds, query.chord, *forces, *status
+        found = self.answer(points)
+        numbers = points[:, ALPHA_AXIS], query.u_inf, query.viscosity, points[:, REYNOLDS_AXIS], query.chord
+        status = found.converged, outside.any(axis=1), found.iterations, found.off_branch
+        columns = points, found.solutions, *numbers, *(found.outputs[name] for name in FORCES), *status
         return Flow(self._source, *(_shaped(column, query.shape) for column in columns))
 
     @cached_property
     def _shape_check(self) -> ShapeCheck:
-        return ShapeCheck(self.surrogate.body)
+        return ShapeCheck(self._body)
 
     def _add_estimates(self, flow: Flow) -> None:
-        errors = self.surrogate.reduced.estimates(*_rows(flow._points, flow._solution)).T
-        errors = errors.reshape(len(ESTIMATES), *flow._points.shape[:-1])
-        for name, values in zip(ESTIMATES, errors.tolist() if errors.ndim == 1 else errors):
-            setattr(flow, name, values)
+        for name, values in self._source.estimates(flow._points, flow._solution).items():
+            setattr(flow, f"{name}_error_estimate", values)
 
     def _add_derivatives(self, flow: Flow) -> None:
-        slopes, shape = self.surrogate.coefficient_slopes(*_rows(flow._points, flow._solution)), flow._points.shape[:-1]
-        by = dict(zip(self.surrogate.reduced.space.names, slopes.swapaxes(0, 1)))
-        by["u_inf"] = by["reynolds"] * np.reshape(flow.chord / flow.viscosity, (-1, 1))
-        by |= {name: slopes[:, SHAPE_AXES][:, places] for name, places in self.surrogate.body.family.groups.items()}
-        flow.gradient = {
-            force: {name: _shaped(values[..., k], shape) for name, values in by.items()}
-            for k, force in enumerate(FORCES)
-        }
-        for force in FORCES:
+        family, shape, flow.gradient = self._body.family, flow._points.shape[:-1], {}
+        for force, by in self.gradient(*_rows(flow._points, flow._solution)).items():
+            by["u_inf"] = by["reynolds"] * np.ravel(flow.chord / flow.viscosity)
+            for name, places in family.groups.items():
+                by[name] = np.array([by[family.parameters[i]] for i in places]).T
+            flow.gradient[force] = {name: _shaped(values, shape) for name, values in by.items()}
             for name in ("alpha", "u_inf"):
                 setattr(flow, f"d{force}_d{name}", flow.gradient[force][name])
 
@@ -227,24 +204,22 @@ class Model:
 class _Reduced:
     """The `Source` of a model's flows."""
 
-    def __init__(self, surrogate: Surrogate) -> None:
-        self._reduced, self.mesh_errors, self.stable = surrogate.reduced, surrogate.mesh_errors, surrogate.stable
-        self.body: Body = surrogate.body
-        self.failure_remedy = SOLVERS[surrogate.info["solver"]].failure_remedy
+    def __init__(self, surrogate: Surrogate[Body], failure_remedy: str) -> None:
+        self._reduced, self.body, self.failure_remedy = surrogate.reduced, surrogate.case, failure_remedy
+        self.mesh_errors, self.stable = partial(surrogate.mesh_errors, "force"), surrogate.stable
 
     def dofs(self, point: Array, solution: Array) -> tuple[Array, Array]:
         velocities, pressures = self._reduced.fields(point[None], solution[None])
         return velocities[:, 0], pressures[:, 0]
 
+    def estimates(self, points: Array, solutions: Array) -> dict[str, Any]:
+        if points.ndim == 1:
+            return self._reduced.estimates(points, solutions)
+        by_name = self._reduced.estimates(*_rows(points, solutions))
+        return {name: values.reshape(points.shape[:-1]) for name, values in by_name.items()}
+
     def force_estimates(self, points: Array, solutions: Array) -> Array | None:
-        if self._reduced.estimator is None:
-            return None
-        return self._reduced.estimates(*_rows(points, solutions))[:, 2].reshape(points.shape[:-1])
-
-
-def load_model(path: str | Path) -> Model:
-    """Read the model.npz that a study or `Model.save` wrote."""
-    return Model(read_surrogate(path))
+        return None if self._reduced.estimator is None else np.asarray(self.estimates(points, solutions)["force"])
 
 
 def _rows(points: Array, solutions: Array) -> tuple[Array, Array]:

@@ -4,30 +4,30 @@ import os
 
 import numpy as np
 
-from runner.cases.airfoil.body import SHAPE_AXES
+from runner.cases.airfoil.body import SHAPE_AXES, Body
 from runner.cases.airfoil.outlines.outline import load_outline
 from runner.cases.airfoil.shapes.family import Family
 from runner.cases.airfoil.shapes.fitting import Fitted, fit_shape
-from runner.cases.airfoil.surrogate import Surrogate
 from runner.errors import InputError
+from runner.online.surrogate import Surrogate
 from runner.runtime.arrays import Array
 
 GREATEST_ERROR = 0.005  # in chords
 
 
-def fit_airfoil(surrogate: Surrogate, airfoil: object, extrapolate: bool) -> Fitted:
+def fit_airfoil(surrogate: Surrogate[Body], airfoil: object, extrapolate: bool) -> Fitted:
     """The nearest shape within the trained range, or with `extrapolate` within twice that."""
     if not isinstance(airfoil, str | os.PathLike):
         raise InputError(
             f"airfoil takes one name or path, such as 'naca4412', and no {type(airfoil).__name__}. Save points to a "
             "file first, and call solve once for each airfoil."
         )
-    outline, family, space = load_outline(os.fspath(airfoil)), surrogate.body.family, surrogate.reduced.space
+    outline, family, space = load_outline(os.fspath(airfoil)), surrogate.case.family, surrogate.space
     low, high = space.low[SHAPE_AXES], space.high[SHAPE_AXES]
     within = fit_shape(family, outline.boundary, low, high)
     if within.error <= GREATEST_ERROR:
         return within
-    reason = f"This model is of {surrogate.body.name} alone. Train one for that airfoil, or with shape=kulfan."
+    reason = f"This model is of {surrogate.case.name} alone. Train one for that airfoil, or with shape=kulfan."
     if family.parameters:
         wider = fit_shape(family, outline.boundary, low - (high - low) / 2, high + (high - low) / 2)
         if extrapolate and wider.error <= GREATEST_ERROR:

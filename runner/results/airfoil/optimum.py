@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from runner.cases.airfoil.body import SHAPE_AXES
+from runner.cases.airfoil.body import SHAPE_AXES, Body
 from runner.cases.airfoil.case import case_round
 from runner.cases.airfoil.shapes.validity import ShapeCheck
-from runner.cases.airfoil.surrogate import Surrogate
 from runner.design.duty import LIMITS, OBJECTIVES, Duty
 from runner.design.search import ACTIVE, MET, Found, Search
 from runner.errors import ConvergenceError, InputError
 from runner.files.atomic import write_text
+from runner.online.surrogate import Surrogate
 from runner.results.airfoil.exact import Checks, solve_flow
 from runner.results.airfoil.flow import Flow
 from runner.results.airfoil.query import Query, parse_query
@@ -80,21 +80,21 @@ class Optimum:
         write_text(Path(path), "\n".join([title, *(f"{x:.8f} {y:.8f}" for x, y in self.outline), ""]))
 
 
-def optimize(surrogate: Surrogate, solve: Callable[..., Flow], duty: Duty, given: dict[str, Any]) -> Optimum:
+def optimize(surrogate: Surrogate[Body], solve: Callable[..., Flow], duty: Duty, given: dict[str, Any]) -> Optimum:
     """`given` are the arguments of `solve` that are held. Arrays of them are several operating points."""
     began, (held, query) = perf_counter(), held_points(surrogate, given)
     duty, base = with_default_thickness(surrogate, duty, held), held.copy()
-    base[:, SHAPE_AXES] = surrogate.body.family.base_values
+    base[:, SHAPE_AXES] = surrogate.case.family.base_values
     with threadpool_limits(1):
-        best = Search(surrogate, surrogate.forces_and_slopes, duty, held).best()
+        best = Search(surrogate, surrogate.outputs_and_slopes, duty, held).best()
         _refuse_unless_met(best, duty)
         start = Search(
-            surrogate, surrogate.forces_and_slopes, replace(duty, min_thickness=None, min_area=None), base
+            surrogate, surrogate.outputs_and_slopes, replace(duty, min_thickness=None, min_area=None), base
         ).best()
     seconds = perf_counter() - began
 
     def keywords(points: Array) -> dict[str, Any]:
-        values = dict(zip(surrogate.reduced.space.names, points.T)) | {
+        values = dict(zip(surrogate.space.names, points.T)) | {
             "viscosity": query.viscosity,
             "chord": query.chord,
         }
@@ -111,7 +111,7 @@ def optimize(surrogate: Surrogate, solve: Callable[..., Flow], duty: Duty, given
         log.warning("%s", warning)
     values = best.value, value, start.value
     return Optimum(
-        surrogate.body.name,
+        surrogate.case.name,
         duty,
         keywords(best.points),
         flow,
@@ -124,9 +124,9 @@ def optimize(surrogate: Surrogate, solve: Callable[..., Flow], duty: Duty, given
     )
 
 
-def held_points(surrogate: Surrogate, given: dict[str, Any]) -> tuple[Array, Query]:
+def held_points(surrogate: Surrogate[Body], given: dict[str, Any]) -> tuple[Array, Query]:
     """The operating points (n, axes), with NaN for each value that is free, and the query that they come from."""
-    space, family = surrogate.reduced.space, surrogate.body.family
+    space, family = surrogate.space, surrogate.case.family
     given = {name: value for name, value in given.items() if value is not None}
     flow, shape = {name: given.get(name) for name in FLOW_KEYS}, {k: v for k, v in given.items() if k not in FLOW_KEYS}
     named = {*given, *(family.parameters[i] for group in family.groups if group in given for i in family.groups[group])}
@@ -145,13 +145,13 @@ def held_points(surrogate: Surrogate, given: dict[str, Any]) -> tuple[Array, Que
     return np.where(free, np.nan, query.points), query
 
 
-def with_default_thickness(surrogate: Surrogate, duty: Duty, held: Array) -> Duty:
+def with_default_thickness(surrogate: Surrogate[Body], duty: Duty, held: Array) -> Duty:
     """A shape is no thinner than the base unless the duty says so, or holds the thickness or the whole shape."""
-    family, free = surrogate.body.family, np.isnan(held[0, SHAPE_AXES])
+    family, free = surrogate.case.family, np.isnan(held[0, SHAPE_AXES])
     thickness_is_held = "thickness" in family.parameters and not free[family.parameters.index("thickness")]
     if duty.min_thickness is not None or not free.any() or thickness_is_held:
         return duty
-    return replace(duty, min_thickness=float(ShapeCheck(surrogate.body).thicknesses(family.base_values).max()))
+    return replace(duty, min_thickness=float(ShapeCheck(surrogate.case).thicknesses(family.base_values).max()))
 
 
 def _constraint(name: str, duty: Duty) -> str:
@@ -168,16 +168,16 @@ def _refuse_unless_met(best: Found, duty: Duty) -> None:
         )
 
 
-def _bounds(surrogate: Surrogate, best: Found, duty: Duty, held: Array) -> list[str]:
+def _bounds(surrogate: Surrogate[Body], best: Found, duty: Duty, held: Array) -> list[str]:
     bounds = []
-    for axis, values, free in zip(surrogate.reduced.space.axes, best.points.T, np.isnan(held[0])):
+    for axis, values, free in zip(surrogate.space.axes, best.points.T, np.isnan(held[0])):
         for word, end in (("lower", axis.low), ("upper", axis.high)) if free else ():
             if (abs(values - end) <= ACTIVE * (axis.high - axis.low)).any():
                 bounds.append(f"{axis.name} at its {word} bound {end:g}")
     return bounds + [_constraint(name, duty) for name, margin in best.margins.items() if margin < ACTIVE]
 
 
-def _warnings(best: Found, verified: float, flows: list[Flow], surrogate: Surrogate) -> list[str]:
+def _warnings(best: Found, verified: float, flows: list[Flow], surrogate: Surrogate[Body]) -> list[str]:
     warnings = []
     if not best.converged:
         warnings.append("The optimiser stopped before it converged, so a better design may exist.")

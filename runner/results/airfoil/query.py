@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from runner.cases.airfoil.body import ALPHA_AXIS, MAX_ANGLE, REYNOLDS_AXIS
+from runner.cases.airfoil.body import ALPHA_AXIS, MAX_ANGLE, REYNOLDS_AXIS, Body
 from runner.cases.airfoil.shapes.family import Family
-from runner.cases.airfoil.surrogate import Surrogate
 from runner.errors import InputError, QueryError
+from runner.online.surrogate import Surrogate
 from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 
@@ -47,18 +47,18 @@ class Query:
         self.refuse(outside.any(axis=1), reason)
 
 
-def parse_query(surrogate: Surrogate, flow: dict[str, Any], shape: dict[str, Any]) -> Query:
+def parse_query(surrogate: Surrogate[Body], flow: dict[str, Any], shape: dict[str, Any]) -> Query:
     """`flow` holds alpha, u_inf, reynolds, viscosity and chord, each None if it was left out."""
-    space, flow = surrogate.reduced.space, dict(flow)
+    space, flow = surrogate.space, dict(flow)
     if flow["u_inf"] is not None and flow["reynolds"] is not None:
         raise InputError("Give either u_inf or reynolds.")
     if flow["alpha"] is None:
         flow["alpha"] = _fixed_value(space, ALPHA_AXIS, "Give alpha.")
     if flow["u_inf"] is None and flow["reynolds"] is None:
         flow["reynolds"] = _fixed_value(space, REYNOLDS_AXIS, "Give either u_inf or reynolds.")
-    defaults = {"viscosity": surrogate.viscosity, "chord": surrogate.chord}
+    defaults = {"viscosity": surrogate.case.viscosity, "chord": surrogate.case.chord}
     given = defaults | {name: value for name, value in flow.items() if value is not None}
-    given |= shape_values(surrogate.body.family, shape)
+    given |= shape_values(surrogate.case.family, shape)
     arrays = _broadcast({name: as_numbers(name, values) for name, values in given.items()})
     columns = {name: values.flatten() for name, values in zip(given, arrays)}
     with np.errstate(all="ignore"):  # bad values are refused below

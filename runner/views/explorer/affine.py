@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from runner.fem.ogrid.problem import PHI
 from runner.offline.first_guess import START
 from runner.online.affine import AffineSolver, FirstGuess
 from runner.online.solver import Solver
@@ -17,22 +18,22 @@ def affine_solvers(solver: Solver, richer: Solver, magnitudes: Magnitudes) -> Js
 def _system(solver: Solver) -> Json:
     """The forms' columns are the equations, the pressure's coefficients and the fields of the force tests."""
     assert isinstance(solver, AffineSolver) and solver.recovery is not None
-    parts = solver.system.momentum, solver.recovery, solver.forces
+    parts = solver.system.momentum, solver.recovery, solver.outputs
     return {
         "modes": solver.modes,
         "pressures": solver.recovery.tests,
-        "liftNorm": solver.lift_norm,
+        "liftNorm": float(np.sqrt(solver.lift_gram.item())),
         # The coefficients grow as 1 / Re with the viscous form, so that keeps its double precision.
         "viscous": _form([part.viscous for part in parts], "f8"),
         "convection": _form([part.convection for part in parts], "f4"),
-        "forceTests": force_tests(solver.force_tests),
+        "forceTests": force_tests(solver.output_tests),
         "guess": _leading_terms(solver.guess, solver.size) if solver.guess else None,
     }
 
 
 def _form(parts: list[Form], dtype: str) -> Json:
     terms = np.concatenate([part.terms for part in parts], axis=2)
-    return {"powers": parts[0].powers.tolist(), "terms": packed(terms.swapaxes(0, 1), dtype)}
+    return {"powers": parts[0].powers[:, PHI].tolist(), "terms": packed(terms.swapaxes(0, 1), dtype)}
 
 
 def _leading_terms(guess: FirstGuess, size: int) -> Json:

@@ -4,7 +4,7 @@ import numpy as np
 
 from runner.cases.airfoil.body import Body
 from runner.cases.airfoil.fields import pressure_parameters, surface_parameters
-from runner.cases.airfoil.surrogate import Surrogate
+from runner.online.surrogate import Surrogate
 from runner.runtime.arrays import Array
 from runner.splines.grid import Grid
 from runner.views.explorer.magnitudes import Magnitudes
@@ -15,14 +15,14 @@ REACH = 2.6  # in chords from the middle of the body: the picture stays within t
 VALUE_STEP, LENGTH_STEP = 1e-4, 2e-6  # of each mode's part in a drawn value, and in a position in chords
 
 
-def lattice_payload(model: Surrogate, magnitudes: Magnitudes) -> Json:
+def lattice_payload(model: Surrogate[Body], magnitudes: Magnitudes) -> Json:
     """The points (rings, rays) with the rotation's symbols, and the modes of the flow and of the grid there."""
-    grid = model.body.elements.grid
+    grid = model.case.elements.grid
     s = np.linspace(0, grid.shape[1], RAYS, endpoint=False)
     rings = np.linspace(0, _outermost(grid, s), RINGS)
-    symbols = model.body.rotation.symbols(grid.lattice(rings, s))
+    symbols = model.case.rotation.symbols(grid.lattice(rings, s))
     (u, v), pressure = _flow_modes(model, rings, s)
-    shifts, gradients = _grid_modes(model.body, rings, s)
+    shifts, gradients = _grid_modes(model.case, rings, s)
     return {
         "reach": REACH,
         **{name: packed(symbols[name], "f4") for name in ("x", "y", "theta", "g")},
@@ -34,11 +34,11 @@ def lattice_payload(model: Surrogate, magnitudes: Magnitudes) -> Json:
     }
 
 
-def surface_payload(model: Surrogate) -> Json:
+def surface_payload(model: Surrogate[Body]) -> Json:
     """At the points of `Flow.surface_pressure`: x from the nose and its change by each amplitude, and the pressures."""
-    grid = model.body.elements.grid
+    grid = model.case.elements.grid
     t, s = surface_parameters(grid.shape[1])
-    x = np.array([Grid(grid.basis, net).evaluate(t, s)[""][:, 0] for net in (grid.net, *model.body.morph)])
+    x = np.array([Grid(grid.basis, net).evaluate(t, s)[""][:, 0] for net in (grid.net, *model.case.morph)])
     x[0] += 0.5
     return {"x": packed(x, "f4"), "pressure": packed(_pressure_modes(model, t, s), "f4")}
 
@@ -49,9 +49,9 @@ def _outermost(grid: Grid, s: Array) -> float:
     return float(t[np.argmax(np.linalg.norm(grid.lattice(t, s), axis=2).min(axis=1) > 1.01 * REACH)])
 
 
-def _flow_modes(model: Surrogate, rings: Array, s: Array) -> tuple[Array, Array]:
+def _flow_modes(model: Surrogate[Body], rings: Array, s: Array) -> tuple[Array, Array]:
     """The velocity modes (2, 1 + modes, rings, rays) and the pressure modes."""
-    elements, around = model.body.elements, model.body.elements.grid.shape[1]
+    elements, around = model.case.elements, model.case.elements.grid.shape[1]
     velocity = np.zeros((2, model.reduced.velocity_modes.shape[1], RINGS, RAYS))
     pressure = np.zeros((model.reduced.pressure_modes.shape[1], RINGS, RAYS))
     for ring, t in enumerate(np.broadcast_to(rings[:, None], (RINGS, RAYS))):
@@ -76,6 +76,6 @@ def _grid_modes(body: Body, rings: Array, s: Array) -> tuple[Array, Array]:
     return shifts, gradients
 
 
-def _pressure_modes(model: Surrogate, t: Array, s: Array) -> Array:
-    dofs, values = model.body.elements.pressure_values(t, s)
+def _pressure_modes(model: Surrogate[Body], t: Array, s: Array) -> Array:
+    dofs, values = model.case.elements.pressure_values(t, s)
     return np.einsum("nl,nlm->mn", values, model.reduced.pressure_modes[dofs])

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runner.cases.airfoil.body import REYNOLDS_AXIS, SHAPE_AXES
-from runner.cases.airfoil.surrogate import Surrogate
+from runner.cases.airfoil.body import REYNOLDS_AXIS, SHAPE_AXES, Body
+from runner.online.surrogate import Surrogate
 from runner.runtime.arrays import Array
 
 SAMPLES = 24  # of the snapshots' points
@@ -23,15 +23,18 @@ class Magnitudes(NamedTuple):
     samples: list[tuple[Array, Array]]
 
 
-def magnitudes_of(model: Surrogate) -> Magnitudes:
-    estimator, space = model.reduced.estimator, model.reduced.space
+def magnitudes_of(model: Surrogate[Body]) -> Magnitudes:
+    estimator, space = model.reduced.estimator, model.space
     assert estimator is not None
     richer, points = estimator.richer, space.at(estimator.sites)
     few = points[np.linspace(0, len(points) - 1, min(SAMPLES, len(points))).astype(int)]
     samples = [(point, richer.solve(point)[0]) for point in few]
     velocity = [np.concatenate([[1.0], solution[: richer.modes]]) for _, solution in samples]
-    cp = [2 / point[REYNOLDS_AXIS] * richer.pressure(point, solution) for point, solution in samples]
-    amplitudes = model.body.family.amplitudes(points[:, SHAPE_AXES])
+    cp = [
+        2 / point[REYNOLDS_AXIS] * richer.pressure(model.case.conditions(point), solution)
+        for point, solution in samples
+    ]
+    amplitudes = model.case.family.amplitudes(points[:, SHAPE_AXES])
     return Magnitudes(typical(velocity), typical(cp), typical(list(amplitudes)), samples)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from runner.online.fits import REACH, KernelFit
-from runner.online.output_tests import ForceTests
+from runner.online.output_tests import OutputTests
 from runner.runtime.arrays import Array
 
 RUN = 32  # integers that share a number of bits, and so fill that many 32-bit words
@@ -56,8 +56,8 @@ def fit(fitted: KernelFit | None) -> Json | None:
     }
 
 
-def force_tests(tests: ForceTests) -> Json:
-    return {"motions": packed(tests.motions), "adjoints": fit(tests.adjoints)}
+def force_tests(tests: OutputTests) -> Json:
+    return {"powers": tests.powers.tolist(), "given": packed(tests.given), "adjoints": fit(tests.adjoints)}
 
 
 def _single_precision_pays(fitted: KernelFit) -> bool:

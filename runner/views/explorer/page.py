@@ -7,10 +7,11 @@ from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
-from runner.cases.airfoil.surrogate import Surrogate
+from runner.cases.airfoil.body import Body
 from runner.errors import InputError
 from runner.files.atomic import replacing
 from runner.online.quadrature import QuadratureSolver
+from runner.online.surrogate import Surrogate
 from runner.views.explorer.payload import payload
 from runner.views.explorer.quadrature import pointwise_script
 
@@ -21,11 +22,11 @@ SCRIPTS = (
 )
 
 
-def has_explorer(model: Surrogate) -> bool:
-    return model.reduced.estimator is not None and model.body.piola
+def has_explorer(model: Surrogate[Body]) -> bool:
+    return model.reduced.estimator is not None and model.case.piola
 
 
-def write_explorer(model: Surrogate, path: Path) -> None:
+def write_explorer(model: Surrogate[Body], path: Path) -> None:
     """Write an HTML file that needs no server and no network."""
     if not has_explorer(model):
         raise InputError("The explorer needs the block solver and the Piola map. Train with solver=block.")

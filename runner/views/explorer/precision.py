@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runner.fem.ogrid import rule_kernels
 from runner.fem.ogrid.rule_kernels import SOLENOIDAL
 from runner.online.quadrature import QuadratureSolver
 from runner.online.rules import PlacedRule, Rule, combine
-from runner.parameters import AMPLITUDES, REYNOLDS
 from runner.runtime.arrays import Array
 from runner.views.explorer.magnitudes import Magnitudes, typical
 from runner.views.explorer.packing import Json, quantised
@@ -34,21 +32,19 @@ def equation_tables(solver: QuadratureSolver, magnitudes: Magnitudes) -> Json:
     rule, sizes = solver.equations, magnitudes.velocity
     found = []
     for point, x in magnitudes.samples:
-        norm = np.hypot(solver.lift_norm, np.linalg.norm(x[: solver.modes]))
-        each = _sensitivities(solver, rule, point, x, rule.tested)
+        norm = np.hypot(np.sqrt(solver.lift_gram.item()), np.linalg.norm(x[: solver.modes]))
+        each = _sensitivities(solver, rule, point, x, rule.trials[1:])
         found.append(np.hypot(each.test, each.velocity * np.sqrt(np.mean(sizes**2))) / norm)
     return {"trials": _table(rule.trials, found, np.ones(len(sizes)), VELOCITY_ERROR)}
 
 
 def force_tables(solver: QuadratureSolver, magnitudes: Magnitudes) -> Json:
-    rule, found, test_weights = solver.forces, [], []
+    rule, found, test_weights = solver.outputs, [], []
     assert rule.tests is not None
     for point, x in magnitudes.samples:
-        weights = solver.force_tests.weights(solver.space.unit(point), solver.controls.at(point)[AMPLITUDES])
-        each, scale = (
-            _sensitivities(solver, rule, point, x, combine(weights, rule.tests)),
-            2 / solver.controls.at(point)[REYNOLDS],
-        )
+        conditions = solver.parametrization.conditions(point)
+        weights = solver.output_tests.weights(solver.space.unit(point), conditions.geometry)
+        each, scale = _sensitivities(solver, rule, point, x, combine(weights, rule.tests)), 2 / conditions.reynolds
         found.append(Sensitivities(scale * each.velocity, scale * each.test))
         test_weights.append(abs(weights).max(axis=0))
     return {
@@ -61,7 +57,8 @@ def recovery_tables(solver: QuadratureSolver, magnitudes: Magnitudes) -> Json:
     rule, found = solver.recovery, []
     assert rule.tests is not None
     for point, x in magnitudes.samples:
-        each, norm = _sensitivities(solver, rule, point, x, rule.tests), np.linalg.norm(solver.pressure(point, x))
+        each = _sensitivities(solver, rule, point, x, rule.tests)
+        norm = np.linalg.norm(solver.pressure(solver.parametrization.conditions(point), x))
         found.append(Sensitivities(each.velocity / norm, each.test / norm))
     return {
         "trials": _table(rule.trials, [each.velocity for each in found], magnitudes.velocity, PRESSURE_ERROR),
@@ -71,11 +68,11 @@ def recovery_tables(solver: QuadratureSolver, magnitudes: Magnitudes) -> Json:
 
 def _sensitivities(solver: QuadratureSolver, rule: Rule, point: Array, x: Array, tests: Array) -> Sensitivities:
     """For the residuals on tests (outputs, rows, points), at one solution."""
-    placed = PlacedRule(rule, solver.controls.at(point), solver.lift_norm)
-    state = placed.frames, placed.jets(x), placed.reynolds
-    rows = tests.shape[1]
-    slopes = rule_kernels.tangents(*state)[:, :rows].transpose(2, 0, 1) @ tests.T
-    return Sensitivities(np.linalg.norm(slopes, axis=2).T, rule_kernels.fluxes(*state)[:rows])
+    conditions = solver.parametrization.conditions(point)
+    placed, rows = PlacedRule(rule, conditions), tests.shape[1]
+    state = placed.jets(x), conditions.reynolds
+    slopes = placed.fluxes.tangents(*state)[:, :rows].transpose(2, 0, 1) @ tests.T
+    return Sensitivities(np.linalg.norm(slopes, axis=2).T, placed.fluxes.values(*state)[:rows])
 
 
 def _table(values: Array, sensitivities: list[Array], weights: Array, error: float) -> Json:

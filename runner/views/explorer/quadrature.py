@@ -7,6 +7,7 @@ from functools import cache
 
 import numpy as np
 
+from runner.fem.ogrid.integrand import GridIntegrand
 from runner.online.quadrature import QuadratureSolver
 from runner.online.rules import Rule
 from runner.online.solver import Solver
@@ -27,9 +28,9 @@ def quadrature_solvers(solver: Solver, richer: Solver, magnitudes: Magnitudes) -
         "richer": _sizes(richer, richer),
         "shared": {
             "equations": _geometry(richer.equations, magnitudes) | equation_tables(richer, magnitudes),
-            "forces": _geometry(richer.forces, magnitudes) | force_tables(richer, magnitudes),
+            "forces": _geometry(richer.outputs, magnitudes) | force_tables(richer, magnitudes),
             "recovery": _geometry(richer.recovery, magnitudes) | recovery_tables(richer, magnitudes),
-            "forceTests": force_tests(richer.force_tests),
+            "forceTests": force_tests(richer.output_tests),
             "guess": fit(richer.guess),
         },
     }
@@ -43,22 +44,25 @@ def pointwise_script() -> str:
 
 def _sizes(solver: QuadratureSolver, richer: QuadratureSolver) -> Json:
     """A solver's part of the tables. Its recovery's tests are combinations of the richer one's."""
-    ours, theirs = (each.recovery.tested.reshape(len(each.recovery.tested), -1).T for each in (solver, richer))
+    tables = (np.asarray(each.recovery.tests) for each in (solver, richer))
+    ours, theirs = (table.reshape(len(table), -1).T for table in tables)
     scales = np.maximum(abs(theirs).max(axis=1, keepdims=True), 1e-30).astype(float)
     return {
         "modes": solver.modes,
-        "liftNorm": solver.lift_norm,
-        "forceFields": solver.force_tests.fields,
+        "liftNorm": float(np.sqrt(solver.lift_gram.item())),
+        "forceFields": solver.output_tests.fields,
         "recovery": packed(np.linalg.lstsq(theirs / scales, ours / scales)[0].round(7) + 0.0, "f4"),
     }
 
 
 def _geometry(rule: Rule, magnitudes: Magnitudes) -> Json:
-    morph, sizes = rule.morph.T, magnitudes.amplitudes
+    integrand = rule.integrand
+    assert isinstance(integrand, GridIntegrand)
+    morph, sizes = integrand.morph.T, magnitudes.amplitudes
     largest = (abs(morph) * sizes).max(axis=-1, initial=0).ravel()
     return {
-        "weights": packed(rule.weights),
-        "grid": packed(rule.grid.T),
-        "theta": packed(rule.theta.T),
+        "weights": packed(integrand.weights),
+        "grid": packed(integrand.grid.T),
+        "theta": packed(integrand.theta.T),
         "morph": quantised(morph, largest / 2**MORPH_BITS, 1 / sizes) if len(sizes) else None,
     }

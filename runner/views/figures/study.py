@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from runner.cases.airfoil.body import SHAPE_AXES
-from runner.cases.airfoil.surrogate import Surrogate
+from runner.cases.airfoil.body import SHAPE_AXES, Body
+from runner.online.surrogate import Surrogate
 from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 from runner.views.figures.style import COLOURS, panels, styled
@@ -64,10 +64,10 @@ def _draw_map(axes: Any, x: Array, y: Array, values: Array) -> Any:
 
 
 @styled
-def stability_figure(surrogate: Surrogate, points: Array, rates: Array) -> Figure:
+def stability_figure(surrogate: Surrogate[Body], points: Array, rates: Array) -> Figure:
     """The unstable part of the angles and speeds, for the middle shape, with the growth rates that were solved for."""
     assert surrogate.inverse_onset is not None
-    space, (figure, axes) = surrogate.reduced.space, panels(1, 1, 7, 4.2)
+    space, (figure, axes) = surrogate.space, panels(1, 1, 7, 4.2)
     room = np.where(space.low < space.high, 0, 0.02 * np.maximum(abs(space.low), 1))[:2]  # round a fixed value
     low, high = space.low[:2] - room, space.high[:2] + room
     alpha, reynolds = np.meshgrid(*np.linspace(low, high, 161).T)
@@ -93,7 +93,7 @@ def stability_figure(surrogate: Surrogate, points: Array, rates: Array) -> Figur
     subject = "The middle shape's steady flow" if shape.size else "The steady flow"
     if shape.size:
         axes.set_title("Most marks are of other shapes.", fontsize="medium")
-    figure.suptitle(f"{subject} in {surrogate.body.domain.words} is {finding}")
+    figure.suptitle(f"{subject} in {surrogate.case.domain.words} is {finding}")
     return figure
 
 

@@ -1,1 +1,1 @@
-"""Families of shapes round a base outline. Each is one small file here and one YAML file in conf/shape."""
+"""Shapes round a base outline, and the one grid that follows them all."""

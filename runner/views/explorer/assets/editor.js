@@ -99,8 +99,6 @@ class Handles {
   }
 }
 
-const SHAPE_CONTROLS = { kulfan: Handles, naca: Sliders };
-
 class ShapeEditor {
   #family;
   #controls;
@@ -109,7 +107,7 @@ class ShapeEditor {
   constructor({ family, payload }, changed) {
     const axes = payload.axes.slice(SHAPE);
     this.#family = family;
-    this.#controls = new SHAPE_CONTROLS[payload.family.kind](family, axes, changed);
+    this.#controls = new (payload.family.groups.length ? Handles : Sliders)(family, axes, changed);
     this.#controls.values = family.baseValues;
     // The view holds the shapes whose first values are at one end of their range, and the rest at the other.
     const corner = (last, first, rest) => axes.map((axis, i) => axis[i <= last ? first : rest]);

@@ -19,10 +19,10 @@ function evaluateSeries({ degrees, series }, unit) {
 }
 
 /** The three force residuals, from those on the first of the fields of runner/online/output_tests.py. */
-function forcesOf({ motions, adjoints }, { unit, amplitudes }, residuals) {
-  const a = [1, ...amplitudes], [, forces, moving] = motions.shape;
-  const products = Float64Array.from(a.flatMap((first, i) => a.slice(0, i + 1).map((second) => first * second)));
-  const rigid = combine(products, motions), fitted = adjoints && evaluateFit(adjoints, unit);
+function forcesOf({ powers, given, adjoints }, { unit, phi, amplitudes }, residuals) {
+  const geometry = [phi, ...amplitudes], [, forces, moving] = given.shape;
+  const monomial = (term) => term.reduce((value, power, i) => (power ? value * geometry[i] ** power : value), 1);
+  const rigid = combine(Float64Array.from(powers, monomial), given), fitted = adjoints && evaluateFit(adjoints, unit);
   return Float64Array.from({ length: forces }, (_, k) => {
     const onAdjoints = fitted ? dot(residuals.subarray(moving), fitted.subarray((k * fitted.length) / forces)) : 0;
     return dot(residuals, rigid.subarray(k * moving), moving) + onAdjoints;

@@ -12,7 +12,8 @@ class Model {
 
   constructor(payload) {
     this.payload = payload;
-    this.family = new FAMILIES[payload.family.kind](payload.family);
+    Object.assign(LIMITS, payload.limits);
+    this.family = new Family(payload.family);
     this.#richer = this.newSolver("richer");
   }
 
@@ -76,10 +77,10 @@ class Model {
 
   /** Whether a solution is far from the snapshots round it, as in runner/online/model.py. */
   #offBranch(x, unit) {
-    const { snapshots, stray, solvers } = this.payload;
+    const { snapshots, offBranch, solvers } = this.payload;
     if (!snapshots) return false;
     const expected = evaluateFit(snapshots, unit);
-    return relativeSize(solvers.main, plus(expected, -1, x), expected) > stray;
+    return relativeSize(solvers.main, plus(expected, -1, x), expected) > offBranch;
   }
 
   /** Coordinates from -1 to 1 along the axes that are not fixed. */

@@ -4,6 +4,9 @@
 // They are generators, which yield wherever the page may draw a frame. Equations have `modes`, `liftNorm` and
 // `*linearise(x, reynolds)`, which gives the `residual`, its `jacobian` (a row for each equation) and `byReynolds`.
 
+const LIMITS = {}; // those of runner/online/newton.py, which the model takes from its payload
+
+// The page shows four digits, so it stops sooner than Python.
 const NEWTON_TOLERANCE = 1e-5; // of the last update, which leaves an error of about its square
 const CHORD_TOLERANCE = 1e-5; // of the last update with old factors, which leaves less than itself
 const CHORD_STEPS = 20;
@@ -53,16 +56,16 @@ function* chord(equations, x, reynolds, inverse) {
 /** Newton's method, with a step halved until the update that follows it is smaller. */
 function* newton(equations, x, reynolds) {
   let linear = yield* equations.linearise(x, reynolds);
-  for (let step = 0; step < 30; step++) {
+  for (let step = 0; step < LIMITS.newton_steps; step++) {
     const inverse = factorise(linear.jacobian, equations.modes);
     const update = inverse(linear.residual), change = relativeSize(equations, update, x);
     if (!Number.isFinite(change)) return null;
     if (change <= NEWTON_TOLERANCE) return plus(x, -1, update);
     let damping = 1;
     for (; ; damping /= 2) {
-      if (damping < 1 / 32) return null;
+      if (damping < LIMITS.least_damping) return null;
       linear = yield* equations.linearise(plus(x, -damping, update), reynolds);
-      if (change < 1e-3 || relativeSize(equations, inverse(linear.residual), x) < change) break;
+      if (change < LIMITS.close || relativeSize(equations, inverse(linear.residual), x) < change) break;
     }
     x = plus(x, -damping, update);
   }
@@ -86,24 +89,26 @@ function* continuation(equations, reynolds) {
   }
   const last = new Float64Array(m + 1).fill(1, m);
   let point = Float64Array.of(...(yield* stokes(equations)).map((value) => value / lift), 0);
-  let linear = yield* bordered(point, last), tangent = normalised(linear.inverse(last)), step = 0.05;
-  for (let count = 0; count < 300 && step >= 1e-5; count++) {
+  let tangent = last, step = LIMITS.first_arc;
+  for (let count = 0; count < LIMITS.arcs && step >= LIMITS.shortest_arc; count++) {
+    tangent = normalised((yield* bordered(point, tangent)).inverse(last));
     let trial = plus(point, step, tangent), miss;
-    for (let correction = 0; correction < 4; correction++) {
-      linear = yield* bordered(trial, tangent);
-      const update = linear.inverse(linear.residual);
+    for (let correction = 0; correction < LIMITS.corrections; correction++) {
+      const { inverse, residual } = yield* bordered(trial, tangent), update = inverse(residual);
       trial = plus(trial, -1, update);
       miss = norm(update);
-      if (miss < 1e-6 || !(miss < step)) break;
+      if (miss < LIMITS.on_branch || !(miss < step / 2)) break;
     }
-    if (!(miss < 1e-6)) {
-      step /= 2;
-    } else if (trial[m] >= 1) {
+    if (miss < LIMITS.on_branch && trial[m] < 1) {
+      [point, step] = [trial, Math.min(LIMITS.arc_growth * step, LIMITS.longest_arc)];
+      continue;
+    }
+    if (miss < LIMITS.on_branch) {
       const between = plus(point, (1 - point[m]) / (trial[m] - point[m]), plus(trial, -1, point));
-      return yield* newton(equations, unknowns(between), reynolds);
-    } else {
-      [point, tangent, step] = [trial, normalised(linear.inverse(last)), Math.min(1.5 * step, 0.2)];
+      const x = yield* newton(equations, unknowns(between), reynolds);
+      if (x) return x;
     }
+    step /= 2;
   }
   return null;
 }

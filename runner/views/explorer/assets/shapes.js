@@ -9,7 +9,7 @@ const noseOf = (points) => points.reduce((nose, [x], i) => (x < points[nose][0] 
 /** Enough of a polygon's points to draw it. */
 const thinned = (points) => points.filter((_, i) => i % Math.ceil(points.length / 300) === 0);
 
-/** A family whose values are the amplitudes of its modes: Kulfan's, or one shape alone. */
+/** Any family, from the tables of shapes.py. */
 class Family {
   constructor(tables) {
     this.tables = tables;
@@ -17,7 +17,8 @@ class Family {
   }
 
   amplitudes(values) {
-    return Float64Array.from(values);
+    const { amplitudes } = this.tables, { middle, half } = amplitudes;
+    return evaluateSeries(amplitudes, values.map((value, i) => (half[i] ? (value - middle[i]) / half[i] : 0)));
   }
 
   /** The vertices [x, y] of a shape, with the mid-chord at the origin. */
@@ -48,22 +49,3 @@ class Family {
     return null;
   }
 }
-
-/** NACA 4-digit sections, which are projected on the modes as in naca.py. */
-class NacaFamily extends Family {
-  amplitudes([thickness, camber, position]) {
-    const { polygons, every, projector } = this.tables, vertices = polygons.shape[1], moves = [];
-    for (let vertex = 0; vertex < vertices; vertex += every) {
-      const signedRoot = Math.cos((Math.PI * vertex) / vertices), x = signedRoot ** 2;
-      const polynomial = Math.sign(signedRoot) * x * (-0.126 + x * (-0.3516 + x * (0.2843 - 0.1036 * x)));
-      const half = 5 * thickness * (0.2969 * signedRoot + polynomial);
-      const curvature = camber / (x < position ? position : 1 - position) ** 2;
-      const height = camber - curvature * (x - position) ** 2, slope = -2 * curvature * (x - position);
-      const offset = half / Math.hypot(1, slope);
-      moves.push(x - 0.5 - offset * slope - polygons[2 * vertex], height + offset - polygons[2 * vertex + 1]);
-    }
-    return combine(Float64Array.from(moves), projector);
-  }
-}
-
-const FAMILIES = { none: Family, kulfan: Family, naca: NacaFamily };

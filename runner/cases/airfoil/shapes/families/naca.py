@@ -1,15 +1,18 @@
 """NACA 4-digit sections, with their thickness, camber and camber position as parameters."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
-from runner.cases.airfoil.shapes.family import Family
+from runner.cases.airfoil.shapes.family import Family, Range
 from runner.runtime.arrays import Array
 
 EDGES = 600  # on each side
 COARSE = 8  # every such vertex is enough to find the amplitudes
+SAMPLES = 4, 4, 13  # of each range: a section is nearly linear in all but the camber's position
 TOLERANCE = 2e-5  # in chords: the modes hold every section of the range so well
 
 
@@ -31,23 +34,21 @@ def sections(values: Array, every: int = 1) -> Array:
 class Naca(Family):
     """The base is the section `middle`, and the modes are the principal displacements over the range."""
 
-    name = "naca"
+    name, own_outline = "naca", "NACA 4-digit"
+    limits: ClassVar = {"thickness": (0.01, 0.4), "camber": (-0.1, 0.1), "camber_position": (0.1, 0.9)}
 
     middle: Array
 
     @classmethod
-    def of(cls, low: Array, high: Array) -> "Naca":
+    def of(cls, airfoil: Array, ranges: Mapping[str, Range]) -> "Naca":
+        low, high = np.transpose(list(ranges.values()))
         middle = (low + high) / 2
-        lattice = np.stack(np.meshgrid(*map(np.linspace, low, high, (4, 4, 13))), axis=-1).reshape(-1, 3)
+        lattice = np.stack(np.meshgrid(*map(np.linspace, low, high, SAMPLES)), axis=-1).reshape(-1, 3)
         moves = (sections(lattice) - sections(middle)).reshape(len(lattice), -1)
         modes = np.linalg.svd(moves, full_matrices=False)[2]
         count = next(n for n in range(len(modes) + 1) if abs(moves - moves @ modes[:n].T @ modes[:n]).max() < TOLERANCE)
         peaks = modes[np.arange(count), abs(modes[:count]).argmax(axis=1)]  # amplitudes are then in chords
         return cls(sections(middle), (modes[:count] / peaks[:, None]).reshape(count, 2 * EDGES, 2), middle)
-
-    @property
-    def parameters(self) -> list[str]:
-        return ["thickness", "camber", "camber_position"]
 
     @property
     def base_values(self) -> Array:
