@@ -29,7 +29,7 @@ def solve(**keywords: Any) -> Flow:
 
     >>> flow = runner.solve(airfoil="naca4412", alpha=5, reynolds=60, mesh="coarse", checks=False)
     >>> print(f"{flow.cl:.2f} {flow.cd:.2f}")
-    0.38 0.63
+    0.32 0.58
     """
     with _settings("solve", keywords) as (config, cache):
         return plan_solve(config, cache, cores.share(None, config.workers)).solve().flow

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # tests run side by side
 
+import numpy as np
 import pytest
 
 from runner.cases.airfoil.body import parameter_space
@@ -15,7 +16,7 @@ from runner.cases.airfoil.outlines.outline import load_outline
 from runner.cases.airfoil.rotation import PAPER_PROFILE, Rotation
 from runner.cases.airfoil.shapes.family import Rigid
 from runner.fem.adjoints import solve_adjoints
-from runner.fem.ogrid.discretization import Discretization, Equations
+from runner.fem.parametrization import Conditions
 from runner.fem.solver import FlowSolver
 from runner.offline.bases import Separate
 from runner.offline.ensemble import Ensemble
@@ -28,6 +29,11 @@ from runner.results.airfoil.model import AirfoilModel
 from runner.sizes import Sizing
 
 PAPER = Rotation(*PAPER_PROFILE)
+
+
+def turned(phi, reynolds):
+    """The conditions of a rigid airfoil."""
+    return Conditions(reynolds, np.ones(1), np.array([phi]))
 
 
 class Trained(NamedTuple):
@@ -49,7 +55,7 @@ class Bench:
     @cache
     def case(name="conforming", mapping="piola", airfoil="naca2412", around=32, layers=12, degree=2, **changes):
         outline, mesh = load_outline(airfoil), MeshSpec("conformal", around, layers, 1.0)
-        choices = {"space": Bench.space, "mesh": mesh, "rotation": PAPER, **changes}
+        choices = {"space": Bench.space, "mesh": mesh, "rotation": PAPER, "viscosity": 1 / 6, **changes}
         return AirfoilCase(
             outline, Rigid.of(outline.boundary), degree=degree, discretization=name, mapping=mapping, **choices
         )
@@ -57,7 +63,7 @@ class Bench:
     @staticmethod
     @cache
     def discretization(*choices, **named):
-        return Discretization(Bench.case(*choices, **named).problem)
+        return Bench.case(*choices, **named).discretize()
 
     @staticmethod
     def solved(case, samples):
@@ -72,13 +78,13 @@ class Bench:
     @staticmethod
     @cache
     def adjoints(ensemble):
-        setup, pairs = ensemble.discretization, zip(ensemble.controls, ensemble.snapshots)
-        return [solve_adjoints(Equations.at(setup, at), setup.state_of(snapshot.velocity)) for at, snapshot in pairs]
+        setup, pairs = ensemble.discretization, enumerate(ensemble.snapshots)
+        return [solve_adjoints(setup.equations(ensemble.conditions.row(i)), each.velocity) for i, each in pairs]
 
     @staticmethod
-    def trained(ensemble, method, adjoints=True, viscosity=1 / 6):
+    def trained(ensemble, method, adjoints=True):
         found = train(ensemble, Bench.adjoints(ensemble) if adjoints else [], method)
-        surrogate = Surrogate(ensemble.case.body, found.model, viscosity, 1.0, {"solver": method.kind.name})
+        surrogate = Surrogate(found.model, {"solver": method.kind.name})
         return Trained(AirfoilModel(surrogate), found.model, found.bases, found.reduction, found.sizes)
 
     @staticmethod
@@ -96,7 +102,7 @@ class Bench:
         **options,
     ):
         sizing = Sizing(modes, tolerance=tolerance, named=sizes)
-        method = Method(sizing, SOLVERS[solver], construction or Separate(), Affine(order, **options))
+        method = Method(sizing, SOLVERS[solver], construction or Separate(), Affine(order=order, **options))
         adjoints = forces == "adjoint" and mapping == "piola" and solver != "unstabilized"
         return Bench.trained(Bench.ensemble(name, mapping, "gauss", 7), method, adjoints)
 

@@ -3,6 +3,8 @@
 import numpy as np
 from nutils import function, mesh
 
+from runner.fem.weak_form import weak_form
+
 
 class Deformed:
     """u, w and v are velocities and p and q pressures, each an argument of that name."""
@@ -16,7 +18,6 @@ class Deformed:
         angle = phi * (1 - z) ** 3 * (3 * z + 1)
         cos, sin = np.cos(angle), np.sin(angle)
         self.physical = np.stack([cos * x[0] - sin * x[1], sin * x[0] + cos * x[1]])
-        self.volume = function.J(self.physical)
 
         grid = function.grad(x, xi)
         if case.discretization == "conforming":
@@ -32,14 +33,7 @@ class Deformed:
         self.u, self.w, self.v = (function.field(name, velocity) for name in "uwv")
         self.p, self.q = (function.field(name, pressure) for name in "pq")
 
-    def integral(self, integrand):
-        return self.topology.integral(integrand * self.volume, degree=self.degree)
-
-    def a(self, u, v):
-        return self.integral(np.sum(function.grad(u, self.physical) * function.grad(v, self.physical), (0, 1)))
-
-    def b(self, p, v):
-        return self.integral(-p * function.div(v, self.physical))
-
-    def c(self, u, w, v):
-        return self.integral((function.grad(w, self.physical) @ u) @ v)
+    def integrals(self, *names, **replaced):
+        """Of the weak form's integrands with these names."""
+        form = weak_form(self.physical, **{name: getattr(self, name) for name in "uwvpq"} | replaced)
+        return [self.topology.integral(getattr(form, name), degree=self.degree) for name in names]

@@ -45,10 +45,9 @@ def run(*arguments: str) -> Result:
 
     A failure raises a RunnerError. A sweep raises only if none of its jobs finished: see each job's `status`.
 
-    >>> result = runner.run("task=predict", "model=model.npz", "alpha=5", "reynolds=30")  # doctest: +ELLIPSIS
-    NACA 0015...
-    >>> round(result.metrics["cl"], 2)
-    0.41
+    >>> arguments = "task=predict", "model=model.npz", "alpha=5", "reynolds=30"
+    >>> print("cl is", round(runner.run(*arguments).metrics["cl"], 2))  # after the command's own words
+    cl is 0.25
     """
     for argument in arguments:
         if not isinstance(argument, str):

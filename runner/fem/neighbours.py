@@ -1,12 +1,16 @@
-"""A first guess from the solutions at nearby points."""
+"""A first guess from the solutions at nearby points.
+
+SciPy's RBFInterpolator gives such weights too, but less accurately: snapshots then take 5% more steps.
+"""
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from runner.runtime.arrays import Array
 
-KEPT, USED = 100, 40
-NEAR = 0.6
+KEPT, USED = 100, 40  # solutions: they bound the memory, and the size of the system
+NEAR = 0.6  # from a solution further off than this, Newton's method often fails
+NUGGET = 1e-13  # keeps the system solvable when two solutions nearly coincide
 
 
 class Neighbours:
@@ -30,7 +34,7 @@ class Neighbours:
             return None
         near = np.argsort(distances)[:USED]
         kernel = np.exp(-cdist(self._positions[near], self._positions[near], "sqeuclidean"))
-        system = np.pad(kernel + 1e-13 * np.eye(len(near)), (0, 1), constant_values=1)  # the shares sum to 1
+        system = np.pad(kernel + NUGGET * np.eye(len(near)), (0, 1), constant_values=1)  # the shares sum to 1
         system[-1, -1] = 0
         shares = np.linalg.solve(system, np.r_[np.exp(-(distances[near] ** 2)), 1])[:-1]
         return shares @ self._unknowns[near]

@@ -20,7 +20,7 @@ from runner.runtime.arrays import Array
 
 
 def norms(columns: Array, gram: sparse.sparray) -> Array:
-    return np.sqrt(np.einsum("ij,ij->j", columns, gram @ columns))
+    return np.sqrt(abs(np.einsum("ij,ij->j", columns, gram @ columns)))  # a square of 0 may round to less
 
 
 @dataclass(frozen=True, eq=False)

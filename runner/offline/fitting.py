@@ -36,8 +36,8 @@ def _minimise(objective: Any, start: Array, bounds: Array) -> tuple[Array, float
     # The objective is scaled, since L-BFGS-B's first step is its gradient, which would run into the bounds.
     scale = 1 / max(float(np.linalg.norm(objective(start)[1])), 1.0)
 
-    def scaled(theta: Array) -> tuple[float, Array]:
-        value, gradient = objective(theta)
+    def scaled(logs: Array) -> tuple[float, Array]:
+        value, gradient = objective(logs)
         return min(scale * value, 1e6), scale * gradient
 
     found = minimize(scaled, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxfun": 40, "ftol": 1e-5})

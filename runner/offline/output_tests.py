@@ -55,6 +55,7 @@ def build_output_tests(ensemble: Ensemble, adjoints: list[Adjoints]) -> TestFiel
         weights = np.tensordot(monomials(given.powers, geometries), given.weights, 1).reshape(-1, fields.shape[1])
         rest = np.hstack([each.velocity for each in adjoints]) - given.extensions @ weights.T
         whole = norms(fields @ weights.T + setup.embedding @ rest, setup.stiffness)
+        whole[whole == 0] = 1  # a functional that no unknown changes
         modes = decompose(rest / whole, setup.gram).modes[:, :MOST_ADJOINT_MODES]
         fit = fit_kernel(ensemble.sites, (rest.T @ (setup.gram @ modes)).reshape(len(adjoints), -1))
         fields = np.hstack([fields, setup.embedding @ modes])

@@ -14,6 +14,7 @@ from runner.runtime.arrays import Array, Indices
 from runner.sizes import Sizes
 
 GEOMETRIES = 15  # on which the LBB constant and the divergence are measured, as in the paper
+UNIFORM = 1e-12  # a lift function whose squared seminorm is so small is a uniform flow, and the rest is round-off
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,6 +148,8 @@ def _measured(ensemble: Ensemble, sizes: Sizes, functions: Array, pressures: Arr
     lifts, gram = setup.lifts.shape[1], functions.T @ (setup.stiffness @ functions)
     points = np.linspace(case.space.low, case.space.high, GEOMETRIES)
     geometries, modes = case.parametrization.conditions(points).geometry, slice(lifts + sizes.velocity)
-    divergences = setup.divergences(functions[:, modes] / np.sqrt(np.diag(gram)[modes]), geometries)
+    squares = np.diag(gram)[modes]
+    norms = np.sqrt(np.where(squares > UNIFORM * squares.max(), squares, 1))
+    divergences = setup.divergences(functions[:, modes] / norms, geometries)
     pressure_gram = pressures.T @ (setup.mass @ pressures)
     return Reduction(lifts, sizes, coupling, gram, pressure_gram, points, geometries, divergences)

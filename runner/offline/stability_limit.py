@@ -97,7 +97,7 @@ def fit_onsets(
     while True:
         values = highest / np.array([onset.value for onset in onsets])
         process = fit_process(sites[chosen], values, ~np.array([onset.found for onset in onsets]), likely_lengths)
-        mean, covariance = process.at(sites)
+        mean, covariance = process.predict(sites, return_cov=True)
         picks, doubt = _doubtful(mean, covariance, highest / space.low[along], chosen, batch)
         if not picks or max(miss, doubt) <= TOLERANCE:
             break
@@ -114,8 +114,8 @@ def fit_onsets(
         chosen += picks
 
     lengths = np.full(len(free), CONSTANT)
-    lengths[across] = process.lengths
-    weights = process.weights[:, None] / highest
+    lengths[across] = process.kernel_.k2.length_scale
+    weights = process.kernel_.k1.constant_value * process.alpha_[:, None] / highest
     return limit(KernelFit(unit[chosen], lengths, weights, np.zeros(1)))
 
 

@@ -52,7 +52,7 @@ def train(
     bases = stages.cached("bases", build_bases)(ensemble, method.weights, method.construction)
     sizes = choose_sizes(method, bases, len(ensemble.samples))
     tests = stages.cached("output-tests", build_output_tests)(ensemble, adjoints)
-    snapshot_fit = stages.cached("snapshot-fit", fit_snapshots)(ensemble, bases)
+    snapshot_fit = stages.cached("coefficient-fit", fit_snapshots)(ensemble, bases)
     parts = Ingredients(ensemble, bases, tests, snapshot_fit, method.kind)
     built = method.operators.solvers(parts, sizes, stages, threads)
 

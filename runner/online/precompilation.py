@@ -49,6 +49,6 @@ def precompile() -> None:
 
     iteration = Iteration(equations := AtPoint(system, case.conditions(point)))
     iteration.relative(equations.residual_at(x := iteration.stokes()), x)
-    solver.functionals(sites, solver.solve_many(sites)[0])
+    solver.functionals(sites, solver.solve_many(sites)[0][:, :1].copy())
     Estimator(solver, one, sites, sites, sites, sites).errors(solver, point, solver.solve(point)[0])
     KernelFit(sites, np.ones(2), sites, point)(point)

@@ -81,7 +81,7 @@ class QuadratureSolver:
         equations = PlacedRule(self.equations, conditions, lift_norm(conditions.data, self.lift_gram))
         iteration, start = Iteration(equations), self.guess(unit)
         with np.errstate(all="ignore"):  # a diverging iteration overflows, and is then given up
-            x = _chord(iteration, equations, start, self.inverse(unit).T.dot)
+            x = _quasi_newton(iteration, equations, start, self.inverse(unit).T.dot)
             if x is None and (x := iteration.from_guess(start)) is None:
                 return np.full(self.size + self.output_tests.count, np.nan), iteration.steps
         residuals = PlacedRule(self.outputs, conditions).residual_at(x)
@@ -126,7 +126,9 @@ class QuadratureSolver:
         return slopes + self.space.unit_slopes(point) @ by_unit + changes.geometry @ by_geometry
 
 
-def _chord(iteration: Iteration, equations: PlacedRule, x: Array, solve: Callable[[Array], Array]) -> Array | None:
+def _quasi_newton(
+    iteration: Iteration, equations: PlacedRule, x: Array, solve: Callable[[Array], Array]
+) -> Array | None:
     """Newton's method with one inverse Jacobian, at first that of `solve`, for as long as it serves."""
     previous, jets = np.inf, equations.jets(x)
     for _ in range(MOST_STEPS):

@@ -1,4 +1,7 @@
-"""A SQLite store records where its artifacts are by absolute paths. This mends them after a move or a copy."""
+"""A SQLite store records where its artifacts are by absolute paths. This mends them after a move or a copy.
+
+It takes SQL, since MLflow's client has no call that changes where a run, an experiment or a model keeps its artifacts.
+"""
 
 import sqlite3
 from contextlib import closing

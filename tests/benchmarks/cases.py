@@ -48,13 +48,13 @@ def march(case, points):
     return [solver.solve(point) for point in points]
 
 
-def shelf(folder, case):
+def cache_folder(folder, case):
     return CacheFolder(folder / "cache", case.key, case.title)
 
 
 def ensemble(folder, case, samples=TRAINING, workers=1):
-    with WorkerPool(shelf(folder, case), workers) as workshop:
-        return solve_ensembles(workshop, case, samples)[0]
+    with WorkerPool(cache_folder(folder, case), workers) as pool:
+        return solve_ensembles(pool, case, samples)[0]
 
 
 _models = {}

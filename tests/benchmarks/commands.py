@@ -12,7 +12,7 @@ from time import perf_counter
 import numpy as np
 
 from runner.runtime.processes import ONE_THREAD
-from tests.benchmarks.release import COMMIT, extract
+from tests.benchmarks.release import FIRST, extract
 from tests.benchmarks.tables import COMPARISON, comparison, table
 from tests.benchmarks.timing import Timing, agreement
 
@@ -37,7 +37,7 @@ def run(folder):
     for _ in range(ROUNDS):
         with TemporaryDirectory() as scratch:
             sources = Path(scratch) / "ours", Path(scratch) / "release"
-            for commit, source in zip(("HEAD", COMMIT), sources):
+            for commit, source in zip(("HEAD", FIRST), sources):
                 extract(commit, source)
                 compileall.compile_dir(source, quiet=2)  # as pip does
             studies.append([_timed(source) for source in sources])

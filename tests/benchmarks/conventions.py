@@ -6,14 +6,14 @@ from functools import cache
 import numpy as np
 
 from runner.cases.airfoil.meshing import MeshSpec
-from runner.fem.ogrid.formulations import symmetric_solver
+from runner.fem.ogrid.problem import PHI
 from runner.fem.ogrid.spaces import GRADIENT
+from runner.linalg.factorisation import symmetric_solver
 from runner.linalg.subspaces import principal_angle
 from runner.offline.accuracy import measure
 from runner.offline.bases import Separate, Space, build_bases
 from runner.offline.operators import Affine
 from runner.offline.training import Method, train
-from runner.parameters import PHI
 from runner.sizes import Sizing
 from runner.views.report import published
 from tests.benchmarks import cases
@@ -42,12 +42,12 @@ class Supremizers:
 
     def spaces(self, ensemble, compress):
         velocity, _, pressure = Separate(paired=False).spaces(ensemble, compress)
-        spaces, phis = ensemble.discretization.spaces, ensemble.controls[:, PHI]
+        spaces, phis = ensemble.discretization.spaces, ensemble.conditions.geometry[:, PHI]
         free, found = spaces.free, np.empty((len(spaces.free), len(phis)))
         for phi in np.unique(phis):
             solve = symmetric_solver(gram(spaces, self.norm, phi * self.on_turned_domain)[free][:, free])
             found[:, phis == phi] = solve((spaces.coupling(phi).T @ ensemble.pressures[:, phis == phi])[free])
-        parts = compress(found, spaces.stiffness[free][:, free]).parts
+        parts = compress(found, ensemble.discretization.stiffness[free][:, free]).parts
         return velocity, Space(parts.modes, parts.singular_values), pressure
 
 
@@ -58,7 +58,7 @@ MEASURES = *ROWS, "H1 seminorm at 35 degrees", "Euclidean, of G V and S"
 def _angles(spaces, bases, size):
     """In each of MEASURES. V and S are the modes and the supremizers, and G is the H1 seminorm's Gram matrix."""
     modes, supremizers = bases.velocity.modes[:, :size], bases.supremizer.modes[:, :size]
-    both, loads = np.hstack([modes, supremizers]), np.hstack([spaces.stiffness @ modes, supremizers])
+    both, loads = np.hstack([modes, supremizers]), np.hstack([gram(spaces, "H1 seminorm") @ modes, supremizers])
     products = *(gram(spaces, norm) for norm in ROWS), gram(spaces, "H1 seminorm", np.radians(35))
     return [principal_angle(each, size) for each in (*(both.T @ (g @ both) for g in products), loads.T @ loads)]
 
@@ -88,7 +88,7 @@ def _table(folder, name):
     for construction in CONSTRUCTIONS:
         bases = build_bases(ensemble, "quadrature", construction)
         angles = zip(*(_angles(ensemble.discretization.spaces, bases, size) for size in SIZES))
-        errors = _pressure_errors(ensemble, construction, cases.shelf(folder, case)) if conforming else []
+        errors = _pressure_errors(ensemble, construction, cases.cache_folder(folder, case)) if conforming else []
         values = *angles, _eigenvalues(bases.supremizer), _eigenvalues(bases.pressure), errors
         rows.append([construction, *map(_cell, values)])
     places = [published.SPECTRUM_MODES.index(size) for size in SIZES]

@@ -17,11 +17,11 @@ def at_equal_accuracy(folder):
     case, points = cases.case(**OUR_MESH), cases.stretch()
     solver = FlowSolver(case)
     peer = NGSolveFlow(unstructured(cases.case().outline, **THEIR_MESH), THEIR_MESH["order"])
-    errors = force_error(lambda *point: solver.solve(point).forces), force_error(peer.solve)
+    errors = force_error(lambda *point: solver.solve(point).outputs), force_error(peer.solve)
     if max(errors) > ACCURACY:
         raise AssertionError(f"The force errors are {errors}. Choose the meshes again with the benchmark search.")
     contenders = {
-        "ours": lambda: [snapshot.forces[:2] for snapshot in cases.march(case, points)],
+        "ours": lambda: [snapshot.outputs[:2] for snapshot in cases.march(case, points)],
         "NGSolve": lambda: peer.march(points),
     }
     ours, theirs = alternate(contenders, 3, len(points)).values()
@@ -45,7 +45,7 @@ def at_equal_unknowns(folder):
         rows = (points[start : start + each] for start in range(0, len(points), each))
         return lambda: [solve(*point) for point in next(rows)]
 
-    contenders = {"ours": by_angle(lambda *point: solver.solve(point).forces[:2]), "NGSolve": by_angle(peer.solve)}
+    contenders = {"ours": by_angle(lambda *point: solver.solve(point).outputs[:2]), "NGSolve": by_angle(peer.solve)}
     alternate(contenders, 1)
     ours, theirs = alternate(contenders, angles - 1, each).values()
     return table(

@@ -3,7 +3,6 @@
 import numpy as np
 
 from runner.fem.neighbours import Neighbours
-from runner.fem.ogrid.discretization import discretize
 from tests.benchmarks import cases
 from tests.benchmarks.peers.nutils_flow import NutilsFlow
 from tests.benchmarks.tables import COMPARISON, comparison, table
@@ -14,10 +13,10 @@ SAMPLE = 151, 157, 163  # places in the march: a low, a middle and a high speed 
 
 def run(folder):
     case, points = cases.case(), cases.stretch()
-    discretization = discretize(case.problem)
+    discretization = case.discretize()
     snapshots = cases.march(case, points[: SAMPLE[-1] + 1])
     embedding, neighbours, starts = discretization.formulation.embedding, Neighbours(), []
-    fields = [np.r_[discretization.lift + embedding @ s.velocity, s.pressure] for s in snapshots]
+    fields = [np.r_[discretization.lifts[:, 0] + embedding @ s.velocity, s.pressure] for s in snapshots]
     for place, (point, field) in enumerate(zip(points, fields)):
         if place in SAMPLE:
             starts.append(

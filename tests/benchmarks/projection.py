@@ -3,7 +3,7 @@
 import numpy as np
 
 from runner.offline.bases import Separate, build_bases
-from runner.offline.output_tests import build_force_tests
+from runner.offline.output_tests import build_output_tests
 from runner.offline.projection import project
 from runner.online.system import pair_count
 from runner.sizes import extra_modes, projected_modes
@@ -20,14 +20,16 @@ def run(folder):
     spaces, forms, trials = discretization.spaces, affine_forms("piola", None), 1 + modes
     functions = np.column_stack(
         [
-            discretization.lift,
+            discretization.lifts,
             bases.velocity.modes[:, :modes],
             bases.supremizer.modes[:, :modes],
-            build_force_tests(ensemble, []).fields,
+            build_output_tests(ensemble, []).fields,
         ]
     )
     contenders = {
-        "ours": lambda: project(spaces, forms, functions, trials, bases.pressure.modes[:, :modes], False, 1),
+        "ours": lambda: project(
+            discretization.expansion(None), functions, bases.pressure.modes[:, :modes], trials=trials
+        ),
         "product": square_product(),
     }
     ours, product = alternate(contenders, 5).values()
@@ -41,7 +43,7 @@ def run(folder):
     jets = spaces.transfer(phi).reshape(-1, 6, 6) @ spaces.velocity.at_points(functions)
     field = jets[:, :, :trials] @ a
     convected = np.einsum("q,qij,qj->qi", spaces.weights.ravel(), field[:, 2:].reshape(-1, 2, 2), field[:, :2])
-    projected = np.outer(a, a)[np.tril_indices(trials)] @ ours.answer.convection.at(phi)
+    projected = np.outer(a, a)[np.tril_indices(trials)] @ ours.answer.convection.at(np.array([phi]))
     difference = agreement(projected, np.tensordot(convected, jets[:, :2], 2), 1e-10)
     row = ours, f"{rate:.0f}", f"{limit:.0f}", f"{rate / limit:.2f}", verdict(rate / limit, 0.5), difference
     return table(

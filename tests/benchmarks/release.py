@@ -1,4 +1,4 @@
-"""Queries beside those of the first release, which is taken from git's history. Each side has its own default model."""
+"""Queries beside those of the releases, which are taken from git's history. Each side has its own default model."""
 
 import json
 import subprocess
@@ -14,7 +14,8 @@ from tests.benchmarks import cases
 from tests.benchmarks.tables import COMPARISON, comparison, table
 from tests.benchmarks.timing import Timing, agreement
 
-COMMIT, ROOT, ROUNDS = "42eb072", Path(__file__).parents[2], 9
+FIRST, LAST = "42eb072", "50b06c3"
+ROOT, ROUNDS = Path(__file__).parents[2], 9
 SERVER = """
 import json, sys, time
 import numpy as np
@@ -33,18 +34,18 @@ def extract(commit, folder):
         archive.extractall(folder, filter="data")
 
 
-def released(folder):
+def released(folder, commit=FIRST):
     """The release's source, and the model of its default study."""
-    source = folder.absolute() / "release"
+    source = folder.absolute() / f"release-{commit}"
     if not (source / "default" / "model.npz").exists():
-        extract(COMMIT, source)
+        extract(commit, source)
         subprocess.run(
             [sys.executable, "-m", "runner", "hydra.run.dir=default"], cwd=source, check=True, capture_output=True
         )
     return source, source / "default" / "model.npz"
 
 
-def _beside(work, ours, theirs, target, **options):
+def _beside(work, ours, theirs, target, peer=FIRST, **options):
     """Each side is (source folder, model file), and answers in a process of its own."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     servers = [
@@ -59,7 +60,7 @@ def _beside(work, ours, theirs, target, **options):
     for server in servers:
         server.communicate()
     first, second = (Timing(np.array([pair[i][0] for pair in rounds]), rounds[-1][i][1]) for i in range(2))
-    return comparison(work, first, "the release", second, target, agreement(first.answer, second.answer, 0.03))
+    return comparison(work, first, peer, second, target, agreement(first.answer, second.answer, 0.03))
 
 
 def run(folder):
@@ -72,6 +73,9 @@ def run(folder):
         _beside("One query of the release's own model", (ROOT, theirs[1]), theirs, 0.9),
         _beside("One query at M=36", ours["small"], theirs, 2),
         _beside("A query with its estimates", ours["default"], theirs, 1, estimate=True),
+        _beside("One default query", ours["default"], last := released(folder, LAST), 0.95, LAST),
+        _beside("A query with its estimates", ours["default"], last, 0.95, LAST, estimate=True),
+        _beside("A query with its derivatives", ours["default"], last, 0.95, LAST, derivatives=True),
     ]
     worst = runner.run("M=36", "checks=false", f"output_dir={folder}").metrics["force_error_max"]
     if worst > 1e-4:

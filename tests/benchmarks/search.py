@@ -22,7 +22,7 @@ def ours(degree):
             continue
         try:
             solver = FlowSolver(case := cases.case(around, layers, degree, grading))
-            error = force_error(lambda *point, solver=solver: solver.solve(point).forces, ACCURACY)
+            error = force_error(lambda *point, solver=solver: solver.solve(point).outputs, ACCURACY)
         except RunnerError:
             continue
         if error <= ACCURACY:

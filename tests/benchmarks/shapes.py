@@ -10,7 +10,6 @@ from runner.cases.airfoil.case import case_round
 from runner.design.duty import Duty
 from runner.design.search import Search
 from runner.fem.adjoints import solve_adjoints
-from runner.fem.ogrid.discretization import Equations
 from runner.fem.solver import FlowSolver
 from runner.offline.sampling import random_samples
 from runner.results.airfoil.optimum import held_points, with_default_thickness
@@ -44,7 +43,7 @@ def queries(folder):
         "estimate": partial(_ask, model, points[-QUERIES:], estimate=True),
     }
     alternate(contenders, 1)
-    contenders["solver"] = lambda: [solver.solve(point).forces[:2] for point in next(fresh)]
+    contenders["solver"] = lambda: [solver.solve(point).outputs[:2] for point in next(fresh)]
     query, gradient, estimate, solved = alternate(
         contenders, ROUNDS, dict.fromkeys(contenders, QUERIES) | {"solver": SOLVES}
     ).values()
@@ -85,16 +84,15 @@ def high_fidelity_forces(case):
     def forces(points):
         (point,) = points
         snapshot = solver.solve(point)
-        state = setup.state_of(snapshot.velocity)
-        adjoints = form.spread @ solve_adjoints(Equations.at(setup, case.controls.at(point)), state).velocity
+        adjoints = form.spread @ solve_adjoints(solver.equations(point), snapshot.velocity).velocity
 
         def tested(at):
-            equations = Equations.at(setup, case.controls.at(at))
-            tests = form.velocity_of(setup.motion_states(equations.amplitudes) + adjoints)
-            return case.outputs(at, equations.momentum(state) @ tests)
+            equations = solver.equations(at)
+            tests = form.velocity_of(setup.motions_at(equations.conditions.geometry) + adjoints)
+            return case.body.output_values(at, equations.momentum(snapshot.velocity) @ tests)
 
         here = tested(point)
-        return snapshot.forces[None], np.array([[(tested(point + step) - here) / step.sum() for step in steps]])
+        return snapshot.outputs[None], np.array([[(tested(point + step) - here) / step.sum() for step in steps]])
 
     return forces
 
@@ -104,8 +102,8 @@ def design(folder):
     surrogate, exact = model.surrogate, high_fidelity_forces(case)
     held, _ = held_points(surrogate, {"reynolds": 200})
     duty, timings = with_default_thickness(surrogate, Duty(), held), []
-    surrogate.forces_and_slopes(random_samples(case, 1).points)  # compiles
-    for forces in surrogate.forces_and_slopes, exact:
+    surrogate.outputs_and_slopes(random_samples(case, 1).points)  # compiles
+    for forces in surrogate.outputs_and_slopes, exact:
         began, found = perf_counter(), Search(surrogate, forces, duty, held).best(starts=1)
         timings.append(Timing(np.array([perf_counter() - began]), found.value))
     ours, theirs = timings
@@ -119,7 +117,7 @@ def design(folder):
     )
     misses = []
     for point in random_samples(case, 4).points:
-        true, slopes = (forces(point[None])[1][0, 2:] for forces in (exact, surrogate.forces_and_slopes))
+        true, slopes = (forces(point[None])[1][0, 2:] for forces in (exact, surrogate.outputs_and_slopes))
         misses.append(np.linalg.norm(slopes - true, axis=0) / np.linalg.norm(true, axis=0))
     note = f"At 4 points, the shape gradients of cd, cl and cm are off by up to {np.max(misses, axis=0).round(4)}."
     return table(COMPARISON, [row], f"The objectives are {ours.answer:.4f} and {theirs.answer:.4f}. {note}")

@@ -30,7 +30,7 @@ def solve_all(cores, choices):
     _ = case.problem  # a study has its grid before it asks for snapshots
     with TemporaryDirectory() as empty:
         began, ensemble = perf_counter(), cases.ensemble(Path(empty), case, Samples.equal(POINTS), cores)
-        return perf_counter() - began, ensemble.forces
+        return perf_counter() - began, ensemble.outputs
 
 
 def run(folder):

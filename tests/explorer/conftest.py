@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,11 @@ from runner.views.explorer.page import write_explorer
 
 BROWSERS = "chromium", "chromium-browser", "google-chrome"
 QUIET = "--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"
+
+
+def with_body(surrogate, **changes):
+    solver = replace(surrogate.reduced.solver, parametrization=replace(surrogate.case, **changes))
+    return replace(surrogate, reduced=replace(surrogate.reduced, solver=solver))
 
 
 @pytest.fixture(scope="module")
@@ -86,7 +92,8 @@ def explore(browser, tmp_path):
     context, path, complaints = browser.new_context(offline=True), tmp_path / "explorer.html", []
 
     def open_page(model):
-        write_explorer(getattr(model, "surrogate", model), path)
+        if model is not None:  # else the test has written the page
+            write_explorer(getattr(model, "surrogate", model), path)
         page = context.new_page()
         page.on("console", lambda message: complaints.append(message.text))
         page.on("pageerror", complaints.append)

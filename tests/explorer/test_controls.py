@@ -1,8 +1,8 @@
 """The page under a mouse, under a keyboard and in a narrow window."""
 
-from dataclasses import replace
-
 import pytest
+
+from tests.explorer.conftest import with_body
 
 
 @pytest.mark.parametrize("slider", ["alpha", "speed"])
@@ -61,7 +61,7 @@ def test_the_picture_is_filled_and_fits_any_window(explore, model):
 
 def test_the_name_stays_text(explore, model):
     name = '</title></script><b>Göttingen</b> & "{{ 1 + 1 }}" <!--'
-    page = explore(replace(model.surrogate, body=replace(model.surrogate.case, name=name))).page
+    page = explore(with_body(model.surrogate, name=name)).page
     assert page.inner_text("h1") == name
     assert page.title().startswith(name)
     assert page.locator("b").count() == 0

@@ -8,6 +8,7 @@ import pytest
 
 from runner import load_model
 from runner.online.fits import KernelFit
+from runner.online.surrogate import InverseOnset
 from runner.results.airfoil.model import AirfoilModel
 from tests.explorer.test_numbers import FORCES, assert_agrees, changed
 
@@ -18,8 +19,8 @@ def bump(height, mean):
 
 
 def test_the_total_error_and_stability(explore, model):
-    checks = {"mesh_error": bump([0.02, 0.01, 0.0], [0.003, 0.0, 0.001]), "inverse_onset": bump([0.02], [0.002])}
-    model = AirfoilModel(replace(model.surrogate, **checks))
+    mesh_error, onset = bump([0.02, 0.01, 0.0], [0.003, 0.0, 0.001]), InverseOnset("reynolds", bump([0.02], [0.002]))
+    model = AirfoilModel(replace(model.surrogate, mesh_error={"force": mesh_error}, inverse_onset=onset))
     explorer = explore(model)
     page = explorer.page
     assert "the paper's domain" in page.inner_text("header")

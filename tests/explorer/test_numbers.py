@@ -52,9 +52,9 @@ def test_forces_and_estimates(explore, model):
     ],
 )
 def test_other_kinds_of_model(explore, bench, discretization, order, guess, space):
-    case = bench.case(discretization, "piola", "naca0015", 24, 8, space=space)
+    case = bench.case(discretization, "piola", "naca0015", 24, 8, space=space, viscosity=0.01)
     method = Method(Sizing(3), operators=Affine(order, guess=guess))
-    model = bench.trained(bench.solved(case, tensor_samples(space, "gauss", 3)), method, viscosity=0.01).model
+    model = bench.trained(bench.solved(case, tensor_samples(space, "gauss", 3)), method).model
     assert_agrees(explore(model), model, 2)
 
 
@@ -64,9 +64,9 @@ def test_other_kinds_of_model(explore, bench, discretization, order, guess, spac
 def test_a_fixed_parameter_and_another_chord(explore, bench, alpha, reynolds, label):
     space = parameter_space(alpha, reynolds)
     ensemble = bench.solved(
-        bench.case("conforming", "piola", "naca0015", 24, 8, space=space), tensor_samples(space, "gauss", 5)
+        bench.case("conforming", "piola", "naca0015", 24, 8, space=space, chord=0.25), tensor_samples(space, "gauss", 5)
     )
-    model = AirfoilModel(replace(bench.trained(ensemble, Method(Sizing(3))).model.surrogate, chord=0.25))
+    model = bench.trained(ensemble, Method(Sizing(3))).model
     explorer = explore(model)
     assert explorer.page.locator(".parameter.fixed").count() == 1
     explorer.page.locator("[type=range]:enabled").press("End")

@@ -6,6 +6,7 @@ import pytest
 
 from runner import InputError
 from runner.views.explorer.page import write_explorer
+from tests.explorer.conftest import with_body
 
 
 def test_one_file_is_written_whose_policy_names_no_host(model, tmp_path):
@@ -18,11 +19,9 @@ def test_one_file_is_written_whose_policy_names_no_host(model, tmp_path):
     assert {source for source in sources if not source.startswith("'sha256-")} == {"'none'", "data:"}
 
 
-@pytest.mark.parametrize(("part", "change"), [("reduced", {"estimator": None}), ("body", {"piola": False})])
-def test_other_solvers_are_refused(model, tmp_path, part, change):
-    with pytest.raises(InputError, match="solver=block"):
-        write_explorer(
-            replace(model.surrogate, **{part: replace(getattr(model.surrogate, part), **change)}),
-            tmp_path / "explorer.html",
-        )
+def test_other_solvers_are_refused(model, tmp_path):
+    without_estimate = replace(model.surrogate, reduced=replace(model.surrogate.reduced, estimator=None))
+    for surrogate in without_estimate, with_body(model.surrogate, piola=False):
+        with pytest.raises(InputError, match="solver=block"):
+            write_explorer(surrogate, tmp_path / "explorer.html")
     assert not any(tmp_path.iterdir())

@@ -1,7 +1,5 @@
 """The page of a family of shapes, against Python."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -9,6 +7,7 @@ from numpy.testing import assert_allclose
 import runner
 from runner.cases.airfoil.shapes.validity import ShapeCheck
 from runner.results.airfoil.flow import ESTIMATES
+from tests.explorer.conftest import with_body
 from tests.explorer.test_numbers import ERRORS, FORCES, assert_fields_agree
 
 SMALL = {"mesh": {"around": 32, "layers": 12}, "M": 8, "checks": False, "workers": 1}
@@ -77,7 +76,7 @@ def test_everything_follows_a_handle(explore, kulfan):
 
 
 def test_the_saved_outline_is_pythons(explore, kulfan):
-    named = replace(kulfan.surrogate, body=replace(kulfan.surrogate.case, name="two\nlines"))
+    named = with_body(kulfan.surrogate, name="two\nlines")
     explorer = explore(named)
     explorer.drag("upper_2", 10)
     with explorer.page.expect_download() as download:

@@ -4,14 +4,13 @@ from scipy import linalg
 
 from runner.cases.airfoil.rotation import compact_profile
 from runner.fem.eigenvalues import Pencil, leading_mode
-from runner.fem.ogrid.discretization import Equations
 from runner.fem.solver import FlowSolver
+from tests.conftest import turned
 
 
 def linearised(case, point):
     solver = FlowSolver(case)
-    state = solver.discretization.state_of(solver.solve(point).velocity)
-    return Equations.at(solver.discretization, case.controls.at(np.array(point, float))), state
+    return solver.equations(np.array(point, float)), solver.solve(point).velocity
 
 
 @pytest.mark.parametrize(
@@ -29,25 +28,24 @@ def linearised(case, point):
 )
 def test_the_search_misses_no_mode_of_a_dense_solver(bench, choices, point):
     case = bench.case(**{"around": 40, "layers": 16, "rotation": compact_profile(0.5, 35), **choices})
-    equations, state = linearised(case, point)
-    pencil = Pencil(equations, state)
-    jacobian, mass = (pencil.pattern.matrix(data).toarray() for data in (pencil.jacobian, pencil.mass))
+    equations, unknowns = linearised(case, point)
+    pencil = Pencil(equations, unknowns)
+    jacobian, mass = (matrix.tocsr().toarray() for matrix in (pencil.jacobian, pencil.mass))
     inverses = linalg.eigvals(linalg.solve(jacobian, -mass))
     values = 1 / inverses[abs(inverses) > 1e-4]
-    leading, mode = values[np.argmax(values.real)], leading_mode(equations, state)
+    leading, mode = values[np.argmax(values.real)], leading_mode(equations, unknowns)
     assert (mode.growth_rate, mode.frequency) == pytest.approx((leading.real, abs(leading.imag)), abs=1e-4)
 
 
 @pytest.mark.parametrize("name", ["conforming", "taylor_hood"])
 def test_the_mass_matrix_integrates_the_kinetic_energy(bench, name):
     setup = bench.discretization(name, around=16, layers=8)
-    form, spaces, pattern = setup.formulation, setup.spaces, setup.pattern
+    form, spaces = setup.formulation, setup.spaces
     unknowns = np.random.default_rng(0).normal(size=form.size)
     jets = spaces.velocity.at_points(form.embedding @ unknowns[: form.velocity_size, None])
     velocity = (spaces.transfer(0.4).reshape(-1, 6, 6) @ jets)[:, :2, 0]
-    mass = pattern.matrix(setup.assembler.mass(setup.geometry(0.4), np.ones_like(spaces.weights)))
-    ordered = unknowns[pattern.order]
-    assert ordered @ mass @ ordered == pytest.approx(spaces.weights.ravel() @ (velocity**2).sum(axis=1), rel=1e-11)
+    energy = unknowns @ (setup.equations(turned(0.4, 1.0)).mass() @ unknowns)
+    assert energy == pytest.approx(spaces.weights.ravel() @ (velocity**2).sum(axis=1), rel=1e-11)
 
 
 @pytest.mark.slow

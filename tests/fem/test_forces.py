@@ -19,7 +19,7 @@ def cold_forces(row, mesh, degree=2, name="conforming", mapping="piola", rotatio
     return (
         FlowSolver(Bench.case(name, mapping, body, degree=degree, mesh=mesh, rotation=rotation))
         .solve((alpha, reynolds))
-        .forces
+        .outputs
     )
 
 
@@ -77,7 +77,7 @@ def test_free_air(row):
     assert error < 5e-4 and abs(flow.cm - row[3][2]) < 3e-4 and flow.domain == "free_air"
 
 
-SLOWER = pytest.mark.xfail(reason="The airfoil at Re 6 converges at order 2.6.", strict=True)
+SLOWER = pytest.mark.xfail(reason="The airfoil at Re 6 converges at order 2.6.", raises=AssertionError, strict=True)
 
 
 @pytest.mark.slow

@@ -4,8 +4,9 @@ from nutils import function
 from nutils.solver import System
 
 from runner.errors import ConvergenceError
-from runner.fem.ogrid.discretization import Equations
+from runner.fem.discretization import velocity_dofs
 from runner.fem.solver import FlowSolver
+from tests.conftest import turned
 from tests.plain_nutils import Deformed
 
 PAIRS = [(name, mapping) for name in ("conforming", "taylor_hood") for mapping in ("piola", "canonical")]
@@ -14,15 +15,16 @@ PAIRS = [(name, mapping) for name in ("conforming", "taylor_hood") for mapping i
 @pytest.mark.parametrize(("name", "mapping"), PAIRS)
 def test_equals_a_plain_nutils_mixed_solve(bench, name, mapping):
     solver = FlowSolver(case := bench.case(name, mapping, around=16, layers=8))
-    snapshot, discretization = solver.solve((20.0, 12.0)), solver.discretization
+    snapshot = solver.solve(point := np.array([20.0, 12.0]))
     d = Deformed(case, 0.0)  # the boundary data are the same at every angle
     slip = d.u - np.array([1.0, 0.0])
     misfit = d.topology.boundary["left"].integral(d.u @ d.u * function.J(d.physical), degree=d.degree)
     misfit += d.topology[:, 4:12].boundary["right"].integral(slip @ slip * function.J(d.physical), degree=d.degree)
     fixed = System(misfit, trial="u").solve_constraints(droptol=1e-12)
     d = Deformed(case, -np.radians(20))
-    residual = d.a(d.u, d.v) + 12 * d.c(d.u, d.u, d.v) + d.b(d.p, d.v) + d.b(d.q, d.u)
-    velocity = discretization.lift + discretization.formulation.embedding @ snapshot.velocity
+    a, b, c, continuity = d.integrals("a", "b", "c", "continuity", w=d.u)
+    residual = a + 12 * c + b + continuity
+    velocity = velocity_dofs(solver.equations(point), snapshot.velocity)
     start = {"u": 1.01 * velocity, "p": 0 * snapshot.pressure}  # each step takes nutils a second
     plain = System(residual, trial="u,p", test="v,q").solve(arguments=start, constrain=fixed, tol=1e-9, maxiter=5)
     np.testing.assert_allclose(velocity, plain["u"], atol=1e-8)
@@ -32,11 +34,11 @@ def test_equals_a_plain_nutils_mixed_solve(bench, name, mapping):
 @pytest.mark.parametrize(("name", "mapping"), PAIRS)
 def test_jacobian_matches_differences(bench, name, mapping):
     discretization = bench.discretization(name, mapping, around=16, layers=8)
-    form, rng = discretization.formulation, np.random.default_rng(0)
-    equations = Equations(discretization, 0.5, 10.0)
-    state, direction = discretization.lift_state, rng.normal(size=form.size)
-    ahead, behind = (equations.residual(state + sign * 1e-3 * (form.spread @ direction)) for sign in (1, -1))
-    recovered = equations.factors(state).solve((ahead - behind) / 2e-3)  # exact, as the residual is quadratic
+    equations = discretization.equations(turned(0.5, 10.0))
+    direction = np.random.default_rng(0).normal(size=discretization.size)
+    ahead, behind = (equations.residual(sign * 1e-3 * direction) for sign in (1, -1))
+    factors = equations.jacobian(0 * direction).factors()
+    recovered = factors.solve((ahead - behind) / 2e-3)  # exact, as the residual is quadratic
     assert np.linalg.norm(recovered - direction) < 1e-6 * np.linalg.norm(direction)
 
 
@@ -52,7 +54,7 @@ def test_the_path_does_not_change_a_snapshot(bench):
 
 def test_a_symmetric_body_gives_mirrored_forces(bench):
     solver = FlowSolver(bench.case(airfoil="naca0015"))
-    up, down = solver.solve((12.0, 40.0)).forces, solver.solve((-12.0, 40.0)).forces
+    up, down = solver.solve((12.0, 40.0)).outputs, solver.solve((-12.0, 40.0)).outputs
     np.testing.assert_allclose(up, down * [1, -1, -1], atol=1e-8)
     assert up[1] > 0
 

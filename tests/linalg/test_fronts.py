@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from runner.linalg.factorisation import Factors, Pattern
+from runner.linalg.factorisation import Factors, Pattern, grid_codes
 from runner.linalg.fronts import FrontalFactors
 
 
@@ -10,7 +10,8 @@ def random_system(layers, around):
     nodes = np.maximum(np.arange((layers + 1) * around).reshape(-1, around) - around, -1)
     turned = np.roll(nodes, -1, axis=1)
     unknowns = np.stack([nodes[:-1], nodes[1:], turned[:-1], turned[1:]], axis=-1).reshape(-1, 4)
-    pattern, local = Pattern(unknowns, (layers, around)), np.random.default_rng(0).normal(size=(len(unknowns), 4, 4))
+    pattern = Pattern(unknowns, grid_codes((layers, around)))
+    local = np.random.default_rng(0).normal(size=(len(unknowns), 4, 4))
     return pattern, np.bincount(pattern.slots.ravel(), (local + 4 * np.eye(4)).ravel())
 
 

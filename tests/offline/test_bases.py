@@ -24,21 +24,21 @@ def test_pod_recovers_a_known_spectrum_down_to_small_modes():
 @pytest.mark.parametrize("supremizers", ["paired", "pod"])
 def test_all_modes_are_orthonormal_and_velocities_solenoidal(bench, weights, supremizers):
     ensemble = bench.ensemble()
-    spaces, bases = ensemble.discretization.spaces, build_bases(ensemble, weights, Separate(supremizers == "paired"))
+    setup, bases = ensemble.discretization, build_bases(ensemble, weights, Separate(supremizers == "paired"))
     for space, gram in (
-        (bases.velocity, spaces.stiffness),
-        (bases.supremizer, spaces.stiffness),
-        (bases.pressure, spaces.mass),
+        (bases.velocity, setup.stiffness),
+        (bases.supremizer, setup.stiffness),
+        (bases.pressure, setup.mass),
     ):
         np.testing.assert_allclose(space.modes.T @ gram @ space.modes, np.eye(space.modes.shape[1]), atol=1e-12)
     assert bases.velocity.modes.shape[1] > 35
-    assert spaces.divergences(bases.velocity.modes, np.array([0.0, 0.6])).max() < 1e-12
+    assert setup.divergences(bases.velocity.modes, np.array([[0.0], [0.6]])).max() < 1e-12
 
 
 def test_paired_supremizers_attain_the_full_inf_sup_constant(bench):
     training, spaces = bench.training(), bench.discretization().spaces
     loads = (spaces.coupling(0.3).T @ training.bases.pressure.modes[:, :16])[spaces.free]
-    gram = spaces.stiffness[spaces.free][:, spaces.free].toarray()
+    gram = bench.discretization().stiffness[spaces.free][:, spaces.free].toarray()
     full = np.sqrt(linalg.eigvalsh(loads.T @ linalg.solve(gram, loads))[0])
     assert training.reduction.inf_sup(training.sizes) == pytest.approx(full, rel=1e-8)
     assert training.reduction.principal_angle(training.sizes) == pytest.approx(90, abs=1e-6)

@@ -5,10 +5,11 @@ import pytest
 
 from runner.execution.cache import CacheFolder
 from runner.execution.pool import WorkerPool
+from runner.fem.solver import Snapshot
 from runner.offline.accuracy import measure
 from runner.offline.bases import Joint, Separate, Shared
 from runner.offline.ensemble import solve_ensembles
-from runner.offline.greedy import greedy_samples
+from runner.offline.greedy import Greedy, greedy_samples
 from runner.offline.training import Method, train
 from runner.sizes import Sizing
 
@@ -42,7 +43,7 @@ def test_unseen_flows_are_reproduced(bench, options):
     accuracy = measure(training.reduced, test)
     assert accuracy.converged.all()
     assert max(errors.max() for errors in accuracy.errors.values()) < 0.03
-    cd, cl, cm = np.transpose([snapshot.forces for snapshot in test.snapshots])
+    cd, cl, cm = np.transpose([snapshot.outputs for snapshot in test.snapshots])
     flows = training.model.solve(test.samples.points[:, 0], reynolds=test.samples.points[:, 1])
     assert (abs(flows.cm - cm) < 0.01 * np.hypot(cd, cl)).all()
 
@@ -106,10 +107,10 @@ def test_the_estimate_stays_up_when_the_snapshots_run_out(bench, adjoints):
 def test_greedy_reaches_its_tolerance_and_resumes(bench, tmp_path):
     case, method, results = bench.case(), Method(Sizing(22)), []
     for _ in range(2):
-        with WorkerPool(CacheFolder(tmp_path, case.key, "")) as workshop:
-            results.append((greedy_samples(workshop, case, method, 6e-3, 60), workshop.computed["snapshot"]))
+        with WorkerPool(CacheFolder(tmp_path, case.key, "")) as pool:
+            results.append((greedy_samples(pool, case, method, Greedy(6e-3, 60)), pool.computed[Snapshot]))
     (first, computed), (second, recomputed) = results
     assert computed == len(first.samples) < 49
     assert (recomputed, second.history) == (0, first.history)
-    model = train(*solve_ensembles(workshop, case, first.samples), [], method).model
+    model = train(*solve_ensembles(pool, case, first.samples), [], method).model
     assert measure(model, bench.ensemble("conforming", "piola", "uniform", 4)).errors["velocity"].max() < 1.2e-2

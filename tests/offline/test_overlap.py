@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from runner.execution import pool as workshop
 from runner.execution.cache import CacheFolder
-from runner.fem.solver import FlowSolver
+from runner.execution.pool import WorkerPool
+from runner.fem.solver import FlowSolver, Snapshot
 from runner.offline.ensemble import SNAPSHOTS
 
 COMPILED_LATER = """
@@ -19,42 +19,42 @@ from runner.linalg import dense
 from runner.online import estimator
 from runner.online import fits
 from runner.online import kernels
-from runner.online import precompilation as rehearsal
+from runner.online import precompilation
 
 def signatures():
     members = [each for module in (dense, estimator, fits, kernels) for each in vars(module).values()]
     return {(k.__name__, s) for k in members if hasattr(k, "py_func") for s in k.signatures}
 
-rehearsal.rehearse()
+precompilation.precompile()
 before = signatures()
 model = runner.train(mesh={"around": 24, "layers": 8}, M=5, train={"points": 4}, parameters={"u_inf": [1, 2]},
                      checks=False)
 model.solve(3.0, 1.5, estimate=True)
-print(rehearsal.is_rehearsed(), signatures() - before)
+print(precompilation.is_precompiled(), signatures() - before)
 """
 
 
-def test_the_rehearsal_compiles_all_that_a_study_needs_online():
+def test_precompilation_compiles_all_that_a_study_needs_online():
     root = Path(__file__).parents[2]
     assert subprocess.check_output([sys.executable, "-c", COMPILED_LATER], cwd=root, text=True) == "True set()\n"
 
 
-def solve_and_sign(shop, case, points, folder):
-    found = shop.get(SNAPSHOTS, case, points)
+def solve_and_sign(pool, case, points, folder):
+    found = SNAPSHOTS.at(pool, case, points)
     (folder / f"by-{os.getpid()}").touch()
     return found
 
 
-def test_an_errand_that_was_handed_over_is_not_done_twice(bench, tmp_path, monkeypatch):
-    monkeypatch.setattr(workshop, "WORK_FOR_A_PROCESS", 1)
+def test_work_that_was_started_ahead_is_not_done_twice(bench, tmp_path, monkeypatch):
+    monkeypatch.setattr("runner.execution.pool.COST_OF_A_PROCESS", 1)
     case, (first, later) = bench.case(), np.array([[[0.0, 10], [5, 10]], [[10, 20], [15, 20]]])
-    with workshop.WorkerPool(CacheFolder(tmp_path, case.key, ""), 2) as shop:
-        shop.get(SNAPSHOTS, case, first)
-        shop.hand_over(solve_and_sign, case, later, tmp_path)
+    with WorkerPool(CacheFolder(tmp_path, case.key, ""), 2) as pool:
+        SNAPSHOTS.at(pool, case, first)
+        pool.start_ahead(solve_and_sign, case, later, tmp_path)
         deadline = time.monotonic() + 200
         while not list(tmp_path.glob("by-*")):
             assert time.monotonic() < deadline
             time.sleep(0.05)
-        found = solve_and_sign(shop, case, later, tmp_path)
-    assert shop.computed["snapshot"] == len(first)
-    np.testing.assert_allclose(found[1].forces, FlowSolver(case).solve(later[1]).forces, atol=1e-8)
+        found = solve_and_sign(pool, case, later, tmp_path)
+    assert pool.computed[Snapshot] == len(first)
+    np.testing.assert_allclose(found[1].outputs, FlowSolver(case).solve(later[1]).outputs, atol=1e-8)

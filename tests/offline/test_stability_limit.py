@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
+from runner.cases.airfoil.case import ANGLE_LENGTH, SHAPE_LENGTH
 from runner.fem.onset import find_onset
 from runner.offline.bounded_process import fit_process
-from runner.offline.stability_limit import fit_onsets
+from runner.offline.stability_limit import Lines, fit_onsets
 from runner.parameters import Axis, ParameterSpace
 from tests.fem.test_onset import wake
 
@@ -26,14 +27,15 @@ def fitted(space, onset=onset_of, admissible=lambda points: np.ones(len(points),
     def search(tops, guesses):
         return [find_onset(wake(onset(top)), top[1], guess) for top, guess in zip(tops, guesses)]
 
-    return fit_onsets(space, admissible, search)
+    lengths = dict.fromkeys(space.names, SHAPE_LENGTH) | {"alpha": ANGLE_LENGTH}
+    return fit_onsets(space, Lines("reynolds", lengths), admissible, search)
 
 
 def criticalities(space, limit, onset=onset_of):
     """The fitted and the true Reynolds number over the onset, at random points of the range's top."""
     points = np.random.default_rng(0).uniform(space.low, space.high, (4000, len(space.axes)))
     points[:, 1] = top = space.high[1]
-    return top * limit.fit(space.unit(points))[:, 0], top / onset(points)
+    return top * limit.inverse_onset.fit(space.unit(points))[:, 0], top / onset(points)
 
 
 @pytest.mark.parametrize(
@@ -54,6 +56,21 @@ def test_the_limit_is_right_to_three_per_cent(space, caplog):
     assert near.sum() > 30 and ours[near] == pytest.approx(true[near], rel=0.03)
     assert (ours[true < 0.97] < 1).all() and (ours[true > 1.03] > 1).all()
     assert not caplog.text
+
+
+def test_the_order_of_the_axes_does_not_matter():
+    space = family(2)
+    backwards = ParameterSpace(space.axes[::-1])
+
+    def search(tops, guesses):
+        return [find_onset(wake(onset_of(top[::-1])), 300, guess) for top, guess in zip(tops, guesses)]
+
+    lines = Lines("reynolds", dict.fromkeys(space.names, SHAPE_LENGTH) | {"alpha": ANGLE_LENGTH})
+    limit = fit_onsets(backwards, lines, lambda points: np.ones(len(points), bool), search)
+    points = np.array([[15.0, 300, 0, 0], [14.5, 300, 1, -1]])
+    assert 1 / limit.inverse_onset.fit(backwards.unit(points[:, ::-1]))[:, 0] == pytest.approx(
+        onset_of(points), rel=0.03
+    )
 
 
 def test_one_line_has_its_own_onset():
@@ -81,7 +98,7 @@ def test_a_bound_holds_a_process_down_and_is_idle_where_it_is_met():
 
     def last(*bound):
         count = 3 + len(bound)
-        return fit_process(sites[:count], np.r_[values, bound], np.arange(count) == 3, np.ones(1)).at(sites)[0][-1]
+        return fit_process(sites[:count], np.r_[values, bound], np.arange(count) == 3, np.ones(1)).predict(sites)[-1]
 
     assert last() == pytest.approx(1.4, abs=0.05)
     assert last(3.0) == pytest.approx(last(), rel=0.01)

@@ -7,6 +7,7 @@ from runner.linalg.dense import SmallFactors
 from runner.online import kernels
 from runner.online.newton import Iteration
 from runner.online.system import AtPoint
+from tests.conftest import turned
 
 
 @pytest.fixture(params=["block", "coupled"])
@@ -22,18 +23,16 @@ def test_fast_answers_meet_the_tolerance_of_true_newton(solver):
     points, size = random_points(300), solver.size
     for row, point in zip(solver.solve_many(points)[0], points):
         single, steps = solver.solve(point)
-        equations = AtPoint(solver.system, -np.radians(point[0]), point[1])
+        equations = AtPoint(solver.system, turned(-np.radians(point[0]), point[1]))
         residual, jacobian, _ = equations.linearise(single[:size])
         assert Iteration(equations).relative(np.linalg.solve(jacobian.T, residual), single) < 1e-10
-        np.testing.assert_allclose(
-            single[size:], solver.force_residuals(point[None], single[None, :size])[0], atol=1e-10
-        )
+        np.testing.assert_allclose(single[size:], solver.functionals(point[None], single[None, :size])[0], atol=1e-10)
         np.testing.assert_allclose(row, single, atol=1e-9)
         assert steps <= 2
 
 
 def test_jacobian_matches_differences(solver):
-    equations, x = AtPoint(solver.system, 0.2, 30.0), np.random.default_rng(0).normal(size=solver.size)
+    equations, x = AtPoint(solver.system, turned(0.2, 30.0)), np.random.default_rng(0).normal(size=solver.size)
     residual, jacobian, by_strength = equations.linearise(x)
     differences = [(equations.linearise(x + e)[0] - equations.linearise(x - e)[0]) / 2 for e in np.eye(solver.size)]
     np.testing.assert_allclose(jacobian, differences, atol=1e-10)
@@ -41,7 +40,7 @@ def test_jacobian_matches_differences(solver):
 
 
 def test_the_residual_alone_is_that_of_the_linearisation(solver):
-    equations, x = AtPoint(solver.system, 0.2, 30.0), np.random.default_rng(0).normal(size=solver.size)
+    equations, x = AtPoint(solver.system, turned(0.2, 30.0)), np.random.default_rng(0).normal(size=solver.size)
     np.testing.assert_allclose(equations.residual_at(x), equations.linearise(x)[0], atol=1e-10)
 
 
@@ -49,14 +48,14 @@ def test_the_residual_alone_is_that_of_the_linearisation(solver):
 def test_newton_leaves_far_less_error_than_its_tolerance(solver, tolerance):
     """The series of the first guess is fitted to such solutions."""
     for alpha, reynolds in random_points(100):
-        iteration = Iteration(equations := AtPoint(solver.system, -np.radians(alpha), reynolds))
+        iteration = Iteration(equations := AtPoint(solver.system, turned(-np.radians(alpha), reynolds)))
         x = iteration.newton(iteration.stokes(), tolerance)
         residual, jacobian, _ = equations.linearise(x)
         assert iteration.relative(np.linalg.solve(jacobian.T, residual), x) < 2e-3 * tolerance
 
 
 def test_continuation_finds_the_same_solution(solver):
-    found = Iteration(AtPoint(solver.system, -np.radians(20), 60.0)).continuation()
+    found = Iteration(AtPoint(solver.system, turned(-np.radians(20), 60.0))).continuation()
     np.testing.assert_allclose(found, solver.solve(np.array([20.0, 60.0]))[0][: len(found)], atol=1e-7)
 
 

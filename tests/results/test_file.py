@@ -33,7 +33,7 @@ def test_solving_imports_nothing_heavy(saved):
     )
     modules = json.loads(subprocess.check_output([sys.executable, "-c", script, saved], cwd=ROOT))
     assert "numba" in modules
-    assert not {"nutils", "sympy", "hydra", "omegaconf", "mlflow", "matplotlib", "runner.hifi"} & set(modules)
+    assert not {"nutils", "sympy", "hydra", "omegaconf", "mlflow", "matplotlib", "runner.fem.solver"} & set(modules)
 
 
 def rewrite(path, **changes):
@@ -49,7 +49,7 @@ def rewrite(path, **changes):
         (lambda path: path.write_text("alpha,cl\n"), "damaged or is no model"),
         (lambda path: path.write_bytes(path.read_bytes()[:-200]), "damaged"),
         (lambda path: np.savez(path, x=1), "damaged or is no model"),
-        (lambda path: rewrite(path, viscosity=1.0), "checksum"),
+        (lambda path: rewrite(path, **{"case.viscosity": 1.0}), "checksum"),
         (lambda path: rewrite(path, info=np.array([{}], dtype=object)), "damaged"),
         (lambda path: rewrite(path, format_version=99), "version 99.*Upgrade"),
     ],
@@ -71,11 +71,11 @@ def test_a_flipped_byte_is_refused_or_harmless(model, saved):
     assert refused > 40
 
 
-def test_the_entries_are_those_of_version_2(saved):
+def test_the_entries_are_those_of_version_3(saved):
     """A change here needs a new format version and a migration."""
     with np.load(saved) as file:
         names = sorted(file.files)
-    assert names == (Path(__file__).parent / "version_2_entries.txt").read_text().split()
+    assert names == (Path(__file__).parent / "version_3_entries.txt").read_text().split()
 
 
 def test_a_file_that_old_numpy_gave_an_extra_entry_opens_and_is_still_checked(model, saved):
@@ -90,6 +90,6 @@ def test_a_file_that_old_numpy_gave_an_extra_entry_opens_and_is_still_checked(mo
 
     write()
     assert load_model(saved).solve(5, 5).cl == model.solve(5, 5).cl
-    write(**{"viscosity.npy": members["chord.npy"]})
+    write(**{"case.viscosity.npy": members["case.chord.npy"]})
     with pytest.raises(ModelFileError, match="checksum"):
         load_model(saved)

@@ -45,7 +45,7 @@ def test_extrapolation_is_marked_and_its_estimate_grows(bench, model):
     flows = model.solve([20, 26], 10, extrapolate=True, estimate=True)
     assert flows.extrapolated.tolist() == [False, True]
     assert flows.velocity_error_estimate[1] > 3 * flows.velocity_error_estimate[0]
-    assert flows.cl[1] == pytest.approx(FlowSolver(bench.case()).solve((26, 60)).forces[1], rel=0.1)
+    assert flows.cl[1] == pytest.approx(FlowSolver(bench.case()).solve((26, 60)).outputs[1], rel=0.1)
 
 
 def test_what_did_not_converge_has_no_values(bench):

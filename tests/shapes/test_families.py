@@ -15,7 +15,7 @@ LOW, HIGH = np.array([0.06, 0, 0.25]), np.array([0.18, 0.06, 0.6])
 
 
 def test_the_naca_family_holds_the_named_sections_and_finds_their_digits():
-    family = Naca.of(LOW, HIGH)
+    family = Naca.of(None, dict(zip(Naca.limits, zip(LOW, HIGH))))
     exact = NacaSection("4415").polygon(40_000)
     assert KDTree(exact).query(family.polygon(np.array([0.15, 0.04, 0.4])))[0].max() < 1e-4
     values, error = fit_shape(family, load_outline("naca4415").boundary, LOW, HIGH)
@@ -24,7 +24,12 @@ def test_the_naca_family_holds_the_named_sections_and_finds_their_digits():
 
 def test_equal_kulfan_weights_add_the_class_function():
     base = load_outline("naca0012").boundary
-    moved = Kulfan.of(base, 5).polygon(np.r_[np.full(5, 0.1), np.zeros(5)]) - base
+    moved = (
+        Kulfan.of(base, {f"{side}_{i + 1}": (-1, 1) for side in Kulfan.lists for i in range(5)}).polygon(
+            np.r_[np.full(5, 0.1), np.zeros(5)]
+        )
+        - base
+    )
     x = base[:, 0] + 0.5
     np.testing.assert_allclose(moved, np.c_[0 * x, 0.1 * np.sqrt(x) * (1 - x) * (base[:, 1] >= 0)], atol=1e-14)
 

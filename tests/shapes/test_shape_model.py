@@ -59,8 +59,8 @@ def test_the_velocity_is_solenoidal_and_sticks_to_the_shape(model):
 
 def test_rules_have_few_points_and_positive_weights(model):
     solver = model.surrogate.reduced.solver
-    for rule in solver.equations, solver.forces, solver.recovery:
-        assert rule.weights.min() > 0 and len(rule.weights) < 48 * 16 * 9 / 5
+    for rule in solver.equations, solver.outputs, solver.recovery:
+        assert rule.integrand.weights.min() > 0 and len(rule.integrand.weights) < 48 * 16 * 9 / 5
 
 
 def test_arrays_of_shapes_broadcast_and_the_base_is_the_default(model):

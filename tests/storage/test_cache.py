@@ -6,9 +6,11 @@ import pytest
 from runner.cases.airfoil.outlines.outline import load_outline
 from runner.errors import ConvergenceError
 from runner.execution.cache import CacheFolder, usage
-from runner.execution.pool import WorkerPool, point_key
+from runner.execution.pool import WorkerPool
+from runner.fem.solver import Snapshot
 from runner.files.locks import claimed
 from runner.offline.ensemble import SNAPSHOTS
+from runner.offline.solving import point_key
 
 POINTS = [(0.0, 10.0), (5.0, 10.0), (5.0, 20.0), (10.0, 20.0)]
 
@@ -19,8 +21,8 @@ def problem(bench):
 
 
 def fetch(problem, cache, points=POINTS):
-    with WorkerPool(CacheFolder(cache, problem.key, "test")) as workshop:
-        return workshop.get(SNAPSHOTS, problem, np.array(points)), workshop.computed["snapshot"]
+    with WorkerPool(CacheFolder(cache, problem.key, "test")) as pool:
+        return SNAPSHOTS.at(pool, problem, np.array(points)), pool.computed[Snapshot]
 
 
 def test_cached_snapshots_keep_their_time(problem, tmp_path):
@@ -39,7 +41,7 @@ def test_truncated_altered_and_swapped_entries_are_rebuilt(problem, tmp_path):
     c.write_bytes(d.read_bytes())
     second, computed = fetch(problem, tmp_path)
     assert computed == 3
-    np.testing.assert_allclose([s.forces for s in second], [s.forces for s in first], atol=1e-8)
+    np.testing.assert_allclose([s.outputs for s in second], [s.outputs for s in first], atol=1e-8)
 
 
 def test_the_key_follows_content_and_not_names(problem, tmp_path):

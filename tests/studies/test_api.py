@@ -96,8 +96,8 @@ def test_bad_keywords(keywords, message):
 def test_a_script_without_a_guard_trains_on_workers_and_leaves_nothing(tmp_path):
     (tmp_path / "script.py").write_text(
         "import sys, runner\n"
-        "from runner.offline import workshop\n"
-        "workshop.WORK_FOR_A_PROCESS = 1\n"
+        "from runner.execution import pool\n"
+        "pool.COST_OF_A_PROCESS = 1\n"
         "print('start')\n"
         "for modes in 2, 3:\n"
         f"    model = runner.train(mesh={MESH}, M=modes, train=dict(points=3), experiment='quick', checks=False)\n"

@@ -12,10 +12,10 @@ PHI = -0.6
 
 def projected_values(discretization, order, velocities, pressure):
     """a(u, v), b(p, v) and c(u, w, v) from the generated terms."""
-    forms = affine_forms(discretization.problem.mapping, order)
-    terms = project(discretization.spaces, forms, velocities, 2, pressure[:, None], True, 2)
-    convection = (terms.convection.at(PHI) - terms.skew.at(PHI))[1, 2] / 2  # pair (1, 0) holds both orders
-    return np.array([terms.viscous.at(PHI)[0, 2], terms.coupling.at(PHI)[0, 2], convection])
+    terms = project(discretization.expansion(order), velocities, pressure[:, None], trials=2, skew=True, threads=2)
+    at = np.array([PHI])
+    convection = (terms.convection.at(at) - terms.skew.at(at))[1, 2] / 2  # pair (1, 0) holds both orders
+    return np.array([terms.viscous.at(at)[0, 2], terms.coupling.at(at)[0, 2], convection])
 
 
 def random_fields(discretization):
@@ -33,7 +33,7 @@ def test_terms_equal_direct_integration(bench, name, mapping, order):
     velocities, pressure = random_fields(discretization)
     d = Deformed(bench.case(name, mapping, around=16, layers=8), PHI)
     arguments = {**dict(zip("uwv", velocities.T)), "p": pressure}
-    direct = function.eval([d.a(d.u, d.v), d.b(d.p, d.v), d.c(d.u, d.w, d.v)], arguments=arguments)
+    direct = function.eval(d.integrals("a", "b", "c"), arguments=arguments)
     np.testing.assert_allclose(projected_values(discretization, order, velocities, pressure), direct, rtol=1e-11)
 
 

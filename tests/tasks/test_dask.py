@@ -9,12 +9,16 @@ import pytest
 
 from runner import load_model
 from runner.errors import InputError, RunnerError
-from runner.execution.dask_workers import dask_lanes
+from runner.execution.dask_workers import dask_workers
 from tests.tasks.conftest import started
 
 COMMON = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 NO_PACKAGE = "raise ImportError('not installed here')"
-OTHER_NUMERICS = "import runner.fem.ogrid.problem as problem\nproblem.NUMERICS += 1\n"
+OTHER_NUMERICS = """
+from runner.runtime import sources
+sources.NUMERICS = sources.NUMERICS[1:]
+sources.numerics_digest.cache_clear()
+"""
 
 
 class Cluster:
@@ -68,8 +72,8 @@ def test_workers_with_other_numerics_or_without_the_package_are_refused(cluster)
     cluster.add_worker("--preload", "other.py")
     cluster.add_worker(env=cluster.without_package)
     cluster.wait_for_workers(2)
-    with dask_lanes(cluster.address) as lanes:
-        errors = [lane(abs, -1).exception(100) for lane in lanes]
+    with dask_workers(cluster.address) as workers:
+        errors = [submit(abs, -1).exception(100) for submit in workers]
     assert all(isinstance(error, InputError) for error in errors)
     assert sorted("other numerics" in str(error) for error in errors) == [False, True]
     assert sorted("lacks this release" in str(error) for error in errors) == [False, True]
@@ -78,11 +82,11 @@ def test_workers_with_other_numerics_or_without_the_package_are_refused(cluster)
 def test_a_failure_then_the_loss_of_the_workers_then_of_the_scheduler(cluster, caplog):
     worker = cluster.add_worker()
     cluster.wait_for_workers(1)
-    with dask_lanes(cluster.address, patience=1) as (lane,):
-        assert lane(abs, -1).result(100) == 1
+    with dask_workers(cluster.address, patience=1) as (submit,):
+        assert submit(abs, -1).result(100) == 1
         with pytest.raises(RunnerError, match="failed with ValueError"):
-            lane(int, "one").result(100)
-        future = lane(time.sleep, 600)
+            submit(int, "one").result(100)
+        future = submit(time.sleep, 600)
         worker.kill()
         with pytest.raises(RunnerError, match=r"has no workers, after 1 s.*snapshots are kept"):
             future.result(100)
@@ -90,10 +94,10 @@ def test_a_failure_then_the_loss_of_the_workers_then_of_the_scheduler(cluster, c
 
     cluster.add_worker()
     cluster.wait_for_workers(1)
-    with dask_lanes(cluster.address) as (lane,):
-        future = lane(time.sleep, 600)
+    with dask_workers(cluster.address) as (submit,):
+        future = submit(time.sleep, 600)
         cluster.scheduler.kill()
-        for lost in (future, lane(abs, -1)):
+        for lost in (future, submit(abs, -1)):
             with pytest.raises(RunnerError, match=r"scheduler at .* was lost"):
                 lost.result(100)
 
@@ -102,8 +106,8 @@ def test_a_failure_then_the_loss_of_the_workers_then_of_the_scheduler(cluster, c
 def test_a_scheduler_that_falls_silent(cluster):
     cluster.add_worker()
     cluster.wait_for_workers(1)
-    with dask_lanes(cluster.address, patience=1) as (lane,):
-        future = lane(time.sleep, 600)
+    with dask_workers(cluster.address, patience=1) as (submit,):
+        future = submit(time.sleep, 600)
         os.kill(cluster.scheduler.pid, signal.SIGSTOP)
         with pytest.raises(RunnerError, match="does not answer, after 1 s"):
             future.result(100)

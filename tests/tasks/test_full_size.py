@@ -90,7 +90,9 @@ def test_the_settings_of_the_first_release_have_estimates_within_a_factor_of_two
         assert 0.5 <= metrics["effectivity_min"] <= metrics["effectivity_max"] <= 2
 
 
-OVERCAUTIOUS = pytest.mark.xfail(reason="The estimate is up to 2.2 times the error.", strict=True)
+OVERCAUTIOUS = pytest.mark.xfail(
+    reason="The estimate is up to 2.2 times the error.", raises=AssertionError, strict=True
+)
 
 
 @pytest.fixture(scope="module")

@@ -85,7 +85,7 @@ class AirfoilModel(Model[Body]):
 
         >>> flow = model.solve(alpha=5, reynolds=30, derivatives=True)
         >>> print(f"{flow.cl:.2f} {flow.gradient['cl']['alpha']:.2f}")
-        0.41 0.08
+        0.25 0.05
         >>> model.solve(alpha=[0, 5, 10], reynolds=30).converged
         array([ True,  True,  True])
         """

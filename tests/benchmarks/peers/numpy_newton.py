@@ -20,21 +20,21 @@ class NumPyNewton:
         full = np.zeros((len(packed), m, m + 1, m + 1))
         full[:, :, self.rows, self.columns] = packed[:, :m]
         self.convection = (full + full.mT).reshape(len(full), -1)
-        self.outputs = np.ascontiguousarray(solver.forces.convection.terms.transpose(1, 2, 0))
+        self.outputs = np.ascontiguousarray(solver.outputs.convection.terms.transpose(1, 2, 0))
         self.viscous = (
-            np.concatenate([system.viscous.terms, solver.forces.viscous.terms], axis=2).transpose(1, 2, 0).copy()
+            np.concatenate([system.viscous.terms, solver.outputs.viscous.terms], axis=2).transpose(1, 2, 0).copy()
         )
 
     def solve(self, alpha, reynolds):
         """The velocity's coefficients and then cd, cl and cm."""
         system, m, phi = self.system.momentum, self.system.modes, -np.radians(alpha)
-        weights = reynolds * phi**system.convection.powers
-        viscous = np.tensordot(phi**system.viscous.powers, self.viscous, 1)
+        weights = reynolds * phi ** system.convection.powers[:, 0]
+        viscous = np.tensordot(phi ** system.viscous.powers[:, 0], self.viscous, 1)
         convection = (weights @ self.convection).reshape(-1, m + 1)
         stokes = np.linalg.solve(viscous[:m, 1:], -viscous[:m, 0])
         a = self.newton(viscous[:m], convection, stokes)
         outputs = viscous[m:] @ a + weights @ (self.outputs @ (a[self.rows] * a[self.columns]))
-        tests = self.solver.force_tests.weights(self.solver.space.unit(np.array([alpha, reynolds])), np.empty(0))
+        tests = self.solver.output_tests.weights(self.solver.space.unit(np.array([alpha, reynolds])), np.array([phi]))
         return np.concatenate([a[1:], force_coefficients(tests @ outputs, np.cos(phi), np.sin(phi), reynolds)])
 
     def newton(self, viscous, convection, start):
@@ -44,6 +44,6 @@ class NumPyNewton:
             carried = (convection @ a).reshape(viscous.shape)
             update = np.linalg.solve((viscous + carried)[:, 1:], (viscous + carried / 2) @ a)
             a[1:] -= update
-            if update @ update <= TOLERANCE**2 * (self.system.lift_norm**2 + a[1:] @ a[1:]):
+            if update @ update <= TOLERANCE**2 * (self.system.lift_gram.item() + a[1:] @ a[1:]):
                 return a
         return a * np.nan

@@ -34,7 +34,7 @@ class NutilsFlow:
         with treelog.set(treelog.NullLog()):
             residual = function.factor(topology.integral(integrand * function.J(moved), degree=2 * k + 1))
             self.system = System(residual, trial="u,p", test="v,q")
-        self.fixed = discretization.lift.copy()
+        self.fixed = discretization.lifts[:, 0].copy()
         self.fixed[discretization.spaces.free] = np.nan
 
     def solve(self, reynolds, velocity, pressure):

@@ -35,7 +35,7 @@ class PymorNewton(NumPyNewton):
     def __init__(self, solver):
         super().__init__(solver)
         set_log_levels({"pymor": "ERROR"})
-        self.iteration = NewtonSolver(atol=TOLERANCE * solver.lift_norm, rtol=TOLERANCE, relax=1.0)
+        self.iteration = NewtonSolver(atol=TOLERANCE * np.sqrt(solver.lift_gram.item()), rtol=TOLERANCE, relax=1.0)
 
     def newton(self, viscous, convection, start):
         operator = Quadratic(viscous, convection)

@@ -13,8 +13,9 @@ function evaluateFit({ sites, lengths, weights, mean, reach }, unit) {
 
 /** A Chebyshev series, with a row for each list of `degrees`. */
 function evaluateSeries({ degrees, series }, unit) {
-  const angles = unit.map((value) => Math.acos(clamp(value, -1, 1)));
-  const product = (term) => term.reduce((value, degree, axis) => value * Math.cos(degree * angles[axis]), 1);
+  const chebyshev = (degree, z) =>
+    Math.abs(z) <= 1 ? Math.cos(degree * Math.acos(z)) : Math.sign(z) ** degree * Math.cosh(degree * Math.acosh(Math.abs(z)));
+  const product = (term) => term.reduce((value, degree, axis) => value * chebyshev(degree, unit[axis]), 1);
   return combine(Float64Array.from(degrees, product), series);
 }
 
