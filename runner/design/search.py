@@ -15,12 +15,15 @@ from runner.design.duty import OBJECTIVES, Duty
 from runner.online.surrogate import Surrogate
 from runner.runtime.arrays import Array
 
-STARTS = 5
+STARTS, SCATTER = 5, 0.6  # against local optima. Those further out in unit coordinates are often invalid shapes
 MET = 1e-5  # by which a constraint may be missed
-ACTIVE = 1e-4
+ACTIVE = 1e-4  # a constraint with so small a margin is reported as met exactly
 LEAST_SHARE = 0.1  # of the base shape's thickness at each station, and of its grid's determinant
 MOST_CRITICAL = 0.95  # the greatest Reynolds number, as a share of the fitted onset of instability
-STEP = 1e-6
+STEP = 1e-6  # of the differences that give the constraints' slopes
+MOST_STEPS, LEAST_GAIN = 100, 1e-7  # of SLSQP: a smaller gain is the model's own noise
+NO_FLOW = 1e3  # a cost above any true one
+PER_CHORD = 10  # makes the margins of thickness and area about as large as those of the forces
 
 # From points (n, axes) to cd, cl and cm (n, 3), and their derivatives (n, axes, 3).
 Forces = Callable[[Array], tuple[Array, Array]]
@@ -55,7 +58,7 @@ class Search:
         if not trial.count:
             return trial.found(np.empty(0), True)
         first = trial.variables_of_base()
-        beginnings = [first, *(random.uniform(-0.6, 0.6, len(first)) for _ in range(starts - 1))]
+        beginnings = [first, *(random.uniform(-SCATTER, SCATTER, len(first)) for _ in range(starts - 1))]
         found = [trial.descend(beginning) for beginning in beginnings]
         sense = OBJECTIVES[self.duty.objective].sense
         return min(found, key=lambda each: (max(each.shortfall, MET), not each.converged, -sense * each.value))
@@ -89,7 +92,7 @@ class _Trial:
             value, by_cd, by_cl = objective.of(forces[:, :1], forces[:, 1:2])
             gradient = (by_cd * slopes[..., 0] + by_cl * slopes[..., 1]).mean(axis=0)
             if not np.isfinite(value).all():  # no flow was found there, so the line search must step back
-                return 1e3, np.zeros(self.count)
+                return NO_FLOW, np.zeros(self.count)
             return -objective.sense * value.mean(), -objective.sense * gradient
 
         constraints = {"type": "ineq", "fun": self._all_margins, "jac": self._margin_slopes}
@@ -102,7 +105,7 @@ class _Trial:
                 method="SLSQP",
                 bounds=[(-1, 1)] * self.count,
                 constraints=[constraints] if len(self._all_margins(beginning)) else [],
-                options={"maxiter": 100, "ftol": 1e-7},
+                options={"maxiter": MOST_STEPS, "ftol": LEAST_GAIN},
             )
         return self.found(result.x, bool(result.success))
 
@@ -131,9 +134,9 @@ class _Trial:
         family, thicknesses = surrogate.case.family, self._check.thicknesses(shape)
         margins = {}
         if duty.min_thickness is not None:
-            margins["min_thickness"] = 10 * (thicknesses.max(keepdims=True) - duty.min_thickness)
+            margins["min_thickness"] = PER_CHORD * (thicknesses.max(keepdims=True) - duty.min_thickness)
         if duty.min_area is not None:
-            margins["min_area"] = 10 * np.array([signed_area(family.polygon(shape)) - duty.min_area])
+            margins["min_area"] = PER_CHORD * np.array([signed_area(family.polygon(shape)) - duty.min_area])
         if len(shape):
             shares = thicknesses / self._check.thicknesses(family.base_values)
             margins["crossing"] = np.r_[shares[::5], shares[-1]] - LEAST_SHARE

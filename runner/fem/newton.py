@@ -21,7 +21,7 @@ class Newton:
     """Steps with old factors are accelerated by Anderson mixing. The factors carry over between solves."""
 
     def __init__(self) -> None:
-        self.steps = self.factorisations = 0
+        self.steps = 0
         self._factors: Factors | None = None
         self._uses: list[int] = []  # the steps of each solve made with these factors
 
@@ -44,7 +44,6 @@ class Newton:
                     self._factors = equations.jacobian(unknowns).factors()
                 except RuntimeError:  # singular
                     return None
-                self.factorisations += 1
                 anderson.clear()
                 sizes, damping, fresh = [], 1.0, True
             update = -self._factors.solve(equations.residual(unknowns))

@@ -11,7 +11,8 @@ from scipy.sparse.linalg import splu
 from runner.linalg.fronts import FrontalFactors, plan_levels
 from runner.runtime.arrays import Array, Indices
 
-PROBE_TOLERANCE = 1e-8
+PROBE_TOLERANCE = 1e-8  # of a trial solve: factors that are worse would slow Newton's method
+LEAST_PIVOT = 1e-3  # relative to its column. A larger one exchanges more rows, which fills the factors in
 
 
 def symmetric_solver(matrix: sparse.sparray) -> Callable[[Array], Array]:
@@ -145,7 +146,7 @@ class _Pivoted:
         scale = np.where(diagonal > 0, diagonal, abs(matrix).power(2) @ inverse) ** -0.5
         matrix.data *= scale[matrix.indices] * np.repeat(scale, np.diff(matrix.indptr))
         self._pattern, self._scale = pattern, scale
-        self._lu = splu(matrix, "NATURAL", diag_pivot_thresh=1e-3, options={"SymmetricMode": True})
+        self._lu = splu(matrix, "NATURAL", diag_pivot_thresh=LEAST_PIVOT, options={"SymmetricMode": True})
 
     def solve(self, right: Array) -> Array:
         return (self._scale * self._lu.solve(self._scale * right[self._pattern.order]))[self._pattern.rank]

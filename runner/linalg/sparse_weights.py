@@ -7,10 +7,12 @@ from scipy import linalg
 
 from runner.runtime.arrays import Array, Indices
 
-ROUNDS = 16
+ROUNDS = 16  # enough to fill a rule and to replace its poorest points
 POOL = 0.4  # of the count: so many candidates are looked at closely in a round
 TAKEN = 0.35  # of the pool, at most
-RIDGE = 1e-12
+RIDGE = 1e-12  # keeps the normal equations positive definite
+INDEPENDENT = 100 * RIDGE  # the least squared part of a candidate outside the span of those chosen
+LEAST_BATCH = 8  # of candidates that are tried or dropped at once, so that small rules do not crawl
 
 
 def sparse_weights(
@@ -21,10 +23,8 @@ def sparse_weights(
     Each round draws a pool of candidates that are correlated with the residual, adds those that lower it most, solves
     the least squares problem, and drops those whose weights are not positive. `advance` is called after each.
     """
-    norms, random = (
-        np.sqrt(np.einsum("ij,ij->i", candidates, candidates)).astype(float) + 1e-300,
-        np.random.default_rng(0),
-    )
+    norms = np.sqrt(np.einsum("ij,ij->i", candidates, candidates)).astype(float) + 1e-300
+    random = np.random.default_rng(0)
     chosen, vectors, weights = np.empty(0, int), np.empty((0, len(target))), np.empty(0)
     gram = factor = np.empty((0, 0))
     for _ in range(rounds):
@@ -32,7 +32,7 @@ def sparse_weights(
         scores = candidates @ residual.astype(candidates.dtype) / norms
         scores[chosen] = 0
         # The best scores lie side by side and are much alike, so chance spreads the pool.
-        pool = np.argsort(-scores * random.random(len(scores)) ** 2)[: max(int(POOL * count), 8)]
+        pool = np.argsort(-scores * random.random(len(scores)) ** 2)[: max(int(POOL * count), LEAST_BATCH)]
         pooled = candidates[pool] / norms[pool, None]
         across, own = vectors @ pooled.T, pooled @ pooled.T
         in_span = linalg.solve_triangular(factor, across, lower=True, check_finite=False) if len(chosen) else across
@@ -56,7 +56,7 @@ def _most_useful(gram: Array, products: Array, count: int) -> list[int]:
     """
     picks, rows, squares = list[int](), np.empty((count, len(gram))), np.diag(gram).copy()
     while len(picks) < count:
-        gains = np.where(squares > 100 * RIDGE, products / np.sqrt(np.maximum(squares, RIDGE)), 0)
+        gains = np.where(squares > INDEPENDENT, products / np.sqrt(np.maximum(squares, RIDGE)), 0)
         if gains[best := int(np.argmax(gains))] <= 0:
             break
         done = rows[: len(picks)]
@@ -79,4 +79,4 @@ def _positive_solution(gram: Array, products: Array, feasible: Array) -> tuple[I
         if not len(negative):
             return kept, weights, factor
         reached = feasible[kept[negative]] / (feasible[kept[negative]] - weights[negative] + 1e-300)
-        kept = np.delete(kept, negative[np.argsort(reached)[: max(len(negative) // 2, 8)]])
+        kept = np.delete(kept, negative[np.argsort(reached)[: max(len(negative) // 2, LEAST_BATCH)]])

@@ -20,6 +20,8 @@ CELLS = {1: (12,), 2: (10, 8), 3: (5, 4, 4)}  # each has an inverse Jacobian
 MOST_NODES = 12_000  # each costs a reduced solve
 DEGREE_MARGIN, MOST_GROWTH = 1.1, 3  # on the degrees that a tail foretells, and on the last ones
 NEGLIGIBLE = 1e-12  # a coefficient's relative size
+FUNCTIONALS_TAIL = 10 * NEGLIGIBLE  # the same for the functionals, which have more round-off
+LEAST_GAIN = 10  # a tail that falls by less has reached round-off, or a kink
 USABLE = 1e-5  # a tail above this means that the reduced solutions are not smooth
 LAST_UPDATE = 1e-8  # Newton's method squares it
 
@@ -94,7 +96,7 @@ def _refined(solver: AffineSolver, series: Array) -> Array | None:
         # The tail of an analytic function falls geometrically, which tells the degree that is needed.
         wanted = np.ceil(DEGREE_MARGIN * degrees * np.log(NEGLIGIBLE) / np.log(np.clip(tails, 1e-300, 0.5)))
         grown = np.where(tails > NEGLIGIBLE, np.minimum(wanted, np.minimum(MOST_GROWTH * degrees, MAX_DEGREE)), degrees)
-        if (grown == degrees).all() or tails.max() > previous / 10 or np.prod(grown + 1) > MOST_NODES:
+        if (grown == degrees).all() or tails.max() > previous / LEAST_GAIN or np.prod(grown + 1) > MOST_NODES:
             return best
         degrees, previous = grown.astype(int), tails.max()
 
@@ -103,7 +105,7 @@ def _with_functionals(series: Array, functionals: Array) -> Array:
     """The series with the functionals' as further columns, if theirs has converged too."""
     sizes = np.linalg.norm(functionals, axis=-1)
     tail = max(np.moveaxis(sizes, axis, 0)[-2:].max() for axis in range(sizes.ndim))
-    return np.concatenate([series, functionals], axis=-1) if tail < 10 * NEGLIGIBLE * sizes.max() else series
+    return np.concatenate([series, functionals], axis=-1) if tail < FUNCTIONALS_TAIL * sizes.max() else series
 
 
 def _trimmed(solver: AffineSolver, series: Array) -> FirstGuess:

@@ -12,7 +12,10 @@ from runner.runtime.arrays import Array
 
 SKETCH = 8  # random mixtures of the values, which stand for all of them in the likelihood
 MOST_SITES = 250  # that the likelihood is taken on
-LONGEST = 300.0  # of a kernel's lengths
+LENGTHS = 0.05, 300.0  # in unit coordinates: from below the sites' spacing to an axis that changes nothing
+VARIANCES = 1e-3, 1e3  # of a process for values of unit size
+FIRST_NOISE = 1e-5  # between that of smooth values and of rough ones
+SEARCH = {"maxfun": 40, "ftol": 1e-5}  # lengths need only be right to some per cent
 LEAST_NOISE = 1e-12  # as a share of the process's variance
 
 
@@ -23,11 +26,11 @@ def _regression(sites: Array, values: Array) -> Any:
     from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
     axes = sites.shape[1]
-    lengths = RBF(np.full(axes, 0.5 * axes**0.75), (0.05, LONGEST))
-    kernel = ConstantKernel(1.0, (1e-3, 1e3)) * lengths + WhiteKernel(1e-5, (1e-12, 1.0))
+    lengths = RBF(np.full(axes, 0.5 * axes**0.75), LENGTHS)  # sites lie further apart on more axes
+    kernel = ConstantKernel(1.0, VARIANCES) * lengths + WhiteKernel(FIRST_NOISE, (LEAST_NOISE, 1.0))
     with warnings.catch_warnings(), threadpool_limits(1):
         warnings.simplefilter("ignore", ConvergenceWarning)  # a length at its bound is a valid answer
-        return GaussianProcessRegressor(kernel, alpha=1e-12, optimizer=_minimise).fit(sites, values)
+        return GaussianProcessRegressor(kernel, alpha=LEAST_NOISE, optimizer=_minimise).fit(sites, values)
 
 
 def _minimise(objective: Any, start: Array, bounds: Array) -> tuple[Array, float]:
@@ -38,9 +41,9 @@ def _minimise(objective: Any, start: Array, bounds: Array) -> tuple[Array, float
 
     def scaled(logs: Array) -> tuple[float, Array]:
         value, gradient = objective(logs)
-        return min(scale * value, 1e6), scale * gradient
+        return min(scale * value, 1e6), scale * gradient  # a singular kernel's value is infinite
 
-    found = minimize(scaled, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxfun": 40, "ftol": 1e-5})
+    found = minimize(scaled, start, jac=True, method="L-BFGS-B", bounds=bounds, options=SEARCH)
     return found.x, found.fun / scale
 
 

@@ -10,6 +10,9 @@ from runner.splines.grid import determinant
 
 Map = Callable[[Array, Array], dict[str, Array]]  # to the position under "", and its derivatives under "t" and "s"
 
+SEED_RANKS = 1, 2, 3, 5, 8, 13  # the nearest seed can lie across a thin body, so further ones are tried
+STEPS, TOLERANCE = 12, 1e-11  # from a seed in the right element, Newton's method reaches round-off in fewer
+
 
 def locate(evaluate: Map, shape: tuple[int, int], points: Array) -> tuple[Array, Array]:
     """The parameters of points (n, 2) by Newton's method, or NaN for a point outside a grid of that shape."""
@@ -20,14 +23,13 @@ def locate(evaluate: Map, shape: tuple[int, int], points: Array) -> tuple[Array,
     tree = KDTree(evaluate(seeds_t, seeds_s)[""])
     t, s = np.full((2, len(points)), np.nan)
     todo = np.flatnonzero(np.isfinite(points).all(axis=1))
-    # The nearest seed can lie across a thin body, so further ones are tried.
-    for rank in (1, 2, 3, 5, 8, 13):
+    for rank in SEED_RANKS:
         seed = tree.query(points[todo], k=[rank])[1][:, 0]
         guess_t, guess_s = seeds_t[seed], seeds_s[seed]
-        for _ in range(12):
+        for _ in range(STEPS):
             geometry = evaluate(guess_t, guess_s)
             miss = points[todo] - geometry[""]
-            hit = np.hypot(*miss.T) < 1e-11 * np.maximum(np.hypot(*points[todo].T), 1)
+            hit = np.hypot(*miss.T) < TOLERANCE * np.maximum(np.hypot(*points[todo].T), 1)
             t[todo[hit]], s[todo[hit]] = guess_t[hit], guess_s[hit]
             scale = np.maximum(determinant(geometry), 1e-30)
             step_t = determinant({"t": miss, "s": geometry["s"]}) / scale

@@ -10,6 +10,7 @@ from runner.views.wording import accuracy_words, percent, shape_words
 GRADES = (1e-3, "very good"), (1e-2, "good"), (5e-2, "rough"), (0.2, "poor")
 FINE = 2e-3  # a force error that is worth no advice
 FINE_FIELD = 1e-2  # the same for the velocity
+ALIKE, DOMINANT = 1.5, 10  # ratios of two errors: within the noise of a test set, and so large that one is all
 CORNERS = (
     "Those are the worst of some points in the range. Where many parameters are at their bounds, the errors can be a "
     "few times larger: read each flow's total_error_estimate."
@@ -73,7 +74,7 @@ def _dominant(reduction: float, mesh: float | None, velocity: float, failure_rem
         return f"The mesh error is not known, and may be far larger: {ours}. checks=true estimates it.{advice}"
     if mesh >= reduction:
         advice = "To lower it, use mesh=auto." if mesh > FINE else content
-        advice += " More modes would not help the forces." * (mesh > max(FINE, 10 * reduction))
+        advice += " More modes would not help the forces." * (mesh > max(FINE, DOMINANT * reduction))
         return f"The mesh error dominates, at up to {percent(mesh)}; {ours}. {advice}"
     advice = failure_remedy if reduction > FINE else content
     return f"The reduction's error dominates: {ours}, and the mesh's is {percent(mesh)}. {advice}"
@@ -83,7 +84,7 @@ def _rival(metrics: Mapping[str, float]) -> str:
     gain = metrics.get("baseline_force_error_mean", nan) / max(metrics.get("force_error_mean", nan), 1e-300)
     if not isfinite(gain):
         return ""
-    if 2 / 3 < gain < 1.5:
+    if 1 / ALIKE < gain < ALIKE:
         return "A plain fit of its snapshots would give about as accurate forces."
     if gain > 1:
         return f"Its forces are {float(f'{gain:.2g}'):g} times as accurate as the best plain fit of its snapshots."

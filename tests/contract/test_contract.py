@@ -123,7 +123,8 @@ def test_a_repeated_study_solves_nothing(done):
 def test_the_pipeline_has_no_word_for_the_airfoil(package):
     sources = list((Path(runner.__file__).parent / package).glob("*.py"))
     # scikit-learn has its own alpha and theta, and principal angles are those between subspaces.
-    words = r"airfoil|alpha(?![=_])|u_inf|phi|(?<!kernel\.)theta|rotat\w*|o-?grid|chord|c[ldm]|drag|forces?|(?<!principal_)angles?"
+    words = r"airfoil|alpha(?![=_])|u_inf|phi|(?<!kernel\.)theta|"
+    words += r"rotat\w*|o-?grid|chord|c[ldm]|drag|forces?|(?<!principal_)angles?"
     pattern = re.compile(rf"(?<![a-z])({words})(?![a-z])", re.IGNORECASE)
     text = {path.name: path.read_text().replace('"stored_as": "forces"', "") for path in sources}  # a released name
     assert len(sources) > 3

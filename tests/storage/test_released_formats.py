@@ -70,6 +70,7 @@ def test_a_model_of_version_2_opens_whole_and_can_be_saved_again(name, tmp_path)
         flow = model.solve(**ANSWERS_2[name]["query"], estimate=model.has_estimate, derivatives=True)
         values = flow.as_dict() | {"velocity": flow.velocity([1, 1]), "pressure": flow.pressure([1, 1])}
         values |= {f"{force} by {key}": each for force, slopes in flow.gradient.items() for key, each in slopes.items()}
-        assert set(values) == set(expected := ANSWERS_2[name]["values"])
+        expected = ANSWERS_2[name]["values"]
+        assert set(values) == set(expected)
         for key, value in expected.items():  # a quadrature rule's tables are in single precision
             assert values[key] == pytest.approx(value, rel=1e-4 if name in ("kulfan", "naca") else 1e-7), key

@@ -90,7 +90,8 @@ def source(tmp_path):
 
 
 def rewrite(path, old, new):
-    assert old in (text := path.read_text())
+    text = path.read_text()
+    assert old in text
     path.write_text(text.replace(old, new))
 
 

@@ -15,6 +15,8 @@ from runner.splines.basis import TensorBasis, gauss_rule, in_each_element
 from runner.splines.construction import greville_points, tensor_basis
 from runner.splines.grid import Grid, determinant
 
+FOURIER_MODES = 4096  # of the conformal map, at least: a sharp trailing edge makes them decay slowly
+
 
 @dataclass(frozen=True)
 class MeshSpec:
@@ -84,7 +86,7 @@ def _nets(fitted: Grid, nodes: Array) -> Iterator[Array]:
 
 def _conformal(boundary: Array, outward: Array, turns: Array, domain: Domain) -> Array:
     """Images of circles and rays, graded in the logarithm of the radius and bent to meet the outer circle."""
-    count = 2 * len(turns) * -(-4096 // len(turns))  # holds every Greville angle
+    count = 2 * len(turns) * -(-FOURIER_MODES // len(turns))  # holds every Greville angle
     coefficients = conformal.fourier_coefficients(boundary, count)
     radii = (domain.radius / abs(coefficients[1])) ** outward
     rays = domain.rays(turns, radii * abs(coefficients[1]), np.angle(coefficients[1]) / (2 * np.pi))

@@ -11,6 +11,7 @@ from runner.cases.airfoil.shapes.family import Family
 from runner.runtime.arrays import Array
 
 EVERY = 6  # such vertex of the family's polygon is fitted
+SEARCH = {"ftol": 1e-4, "max_nfev": 40}  # the distance is reported to a few digits, and is measured afresh
 
 
 class Fitted(NamedTuple):
@@ -56,7 +57,7 @@ def fit_shape(family: Family, boundary: Array, low: Array, high: Array) -> Fitte
 
     for power in (1, 2) if free.any() else ():
         bounds = low[free], high[free]
-        values[free] = least_squares(offsets, values[free], bounds=bounds, args=(power,), ftol=1e-4, max_nfev=40).x
+        values[free] = least_squares(offsets, values[free], bounds=bounds, args=(power,), **SEARCH).x
     polygon = family.polygon(values)
     distances = (_Path(np.vstack([a, a[:1]])).offsets(b) for a, b in ((polygon, boundary), (boundary, polygon)))
     return Fitted(values, float(max(abs(each).max() for each in distances)))
