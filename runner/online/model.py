@@ -70,7 +70,11 @@ class ReducedModel:
         """The same for one point within the range."""
         if self.snapshot_fit is None:
             return False
-        return bool(self._far(self.snapshot_fit(unit_coordinates(point, self.solver.space.scaling)), point, solution))
+        expected = self.snapshot_fit(unit_coordinates(point, self.solver.space.scaling))
+        miss = solution[: len(expected)] - expected
+        if miss.dot(miss) <= OFF_BRANCH**2 * expected.dot(expected):  # as nearly always: the lifts need not be counted
+            return False
+        return bool(self._far(expected, point, solution))
 
     def _far(self, expected: Array, points: Array, solutions: Array) -> Array:
         miss = solutions[..., : expected.shape[-1]] - expected
