@@ -1,0 +1,1 @@
+"""Exactly solenoidal velocities on curved triangles, for any plane or axisymmetric region."""
