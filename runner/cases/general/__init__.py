@@ -1,0 +1,1 @@
+"""Any plane or axisymmetric flow, from a case file. docs/cases.md describes the file."""

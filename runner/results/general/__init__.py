@@ -1,0 +1,1 @@
+"""What users hold of a case file: its solved flow."""

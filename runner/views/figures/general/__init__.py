@@ -1,0 +1,1 @@
+"""The figures of a case file: its geometry, its flow and its mesh."""

@@ -1,0 +1,90 @@
+"""The pictures of a solved case: speed with streamlines, pressure, and the mesh."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.tri import Triangulation
+
+from runner.cases.general.fields import CaseFields
+from runner.cases.general.geometry.curves import cross
+from runner.fem.triangles.solution import Picture
+from runner.runtime.arrays import Array
+from runner.views.figures.general.layout import Strips, title_of
+from runner.views.figures.style import BODY, plain, styled
+
+MOST_STRIPS = 5
+STREAMLINES = 18
+LEAST_FLOW = 1e-5  # of the stream function's span, between two streamlines: less is noise in still fluid
+EXTREMES = 0.002  # the share of the area, at each end, whose pressure is off the scale: a corner's has no bound
+COLOUR_BAR, TITLE = 0.75, 0.7  # inches
+
+
+@styled
+def flow_figure(fields: CaseFields, caption: str) -> Figure:
+    picture, units = fields.picture, fields.case.units
+    strips = Strips.around(picture.points, most=MOST_STRIPS)
+    shape = (2, 1) if strips.stacked else (1, 2)
+    width, height = (strips.inches + np.array([0, COLOUR_BAR])) * shape[::-1]
+    figure = Figure(figsize=(max(width, 7), height + TITLE), layout="constrained")
+    first, second = figure.subfigures(*shape)
+    triangles = Triangulation(picture.points[:, 0], picture.points[:, 1], picture.triangles)
+    levels = _streamline_levels(picture)
+
+    panels = _framed(first, strips, fields)
+    for axes in panels:
+        colours = axes.tripcolor(triangles, picture.speed, shading="gouraud", cmap="viridis", vmin=0, rasterized=True)
+        axes.tricontour(triangles, picture.stream_function, levels, colors="white", linewidths=0.5, linestyles="solid")
+    _colour_bar(first, colours, panels, f"speed ({units['velocity'].label}), with streamlines", "neither")
+
+    low, high = _quantiles(picture, picture.pressure, np.array([EXTREMES, 1 - EXTREMES]))
+    panels = _framed(second, strips, fields)
+    for axes in panels:
+        colours = axes.tripcolor(triangles, picture.pressure, shading="gouraud", cmap="RdYlBu_r", rasterized=True)
+        colours.set_clim(low, high)
+    _colour_bar(second, colours, panels, f"pressure ({units['pressure'].label})", "both")
+    figure.suptitle(_title(fields, caption, strips))
+    return figure
+
+
+@styled
+def mesh_figure(fields: CaseFields) -> Figure:
+    strips = Strips.around(fields.picture.points, most=MOST_STRIPS)
+    width, height = strips.inches * (1 if strips.stacked else 1.5)
+    figure = Figure(figsize=(max(width, 7), height + TITLE), layout="constrained")
+    for axes in _framed(figure, strips, fields):
+        axes.add_collection(LineCollection(list(fields.picture.edges), colors=BODY, linewidths=0.3), autolim=False)
+    figure.suptitle(_title(fields, f"The mesh, with {fields.solution.unknowns:,} unknowns", strips))
+    return figure
+
+
+def _title(fields: CaseFields, caption: str, strips: Strips) -> str:
+    return f"{title_of(fields.case, fields.point)}\n{'; '.join(filter(None, [caption, strips.caption]))}"
+
+
+def _framed(figure: Any, strips: Strips, fields: CaseFields) -> list[Any]:
+    """The panels, with the boundary drawn in."""
+    panels = strips.panels(figure, fields.case.units["length"].label)
+    boundary = [piece.points for loop in fields.case.loops(fields.point) for piece in loop]
+    for axes in panels:
+        axes.add_collection(LineCollection(boundary, colors=BODY, linewidths=0.8, zorder=3), autolim=False)
+    return panels
+
+
+def _colour_bar(figure: Any, colours: Any, panels: list[Any], label: str, extend: str) -> None:
+    figure.colorbar(colours, ax=panels, label=plain(label), location="bottom", extend=extend, shrink=0.7, aspect=40)
+
+
+def _streamline_levels(picture: Picture) -> Array:
+    """Equal areas lie between them, so that a weak eddy has its share."""
+    levels = _quantiles(picture, picture.stream_function, (np.arange(STREAMLINES) + 0.5) / STREAMLINES)
+    apart = np.diff(levels) > LEAST_FLOW * np.ptp(picture.stream_function)
+    return levels[np.append(apart, True) & np.append(True, apart)] if apart.any() else levels[:1]
+
+
+def _quantiles(picture: Picture, values: Array, shares: Array) -> Array:
+    """The values below which a field lies on those shares of the area."""
+    first, second, third = picture.points[picture.triangles.T]
+    areas = abs(cross(second - first, third - first))
+    return np.quantile(values[picture.triangles].mean(axis=1), shares, weights=areas, method="inverted_cdf")
