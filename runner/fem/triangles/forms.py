@@ -26,7 +26,7 @@ from runner.fem.triangles.outline import cross, norm, outward
 from runner.runtime.arrays import Array
 
 PENALTY = 3.0  # times the constant of the inverse trace inequality: one for each side of a cell
-AXIS_RADIUS = 1e-14  # stands for zero in the frames of points on the axis, which have no weight
+AXIS_RADIUS = 1e-16  # of the extent: stands for zero in the frames of points on the axis, which have no weight
 
 
 class Factors(NamedTuple):
@@ -48,7 +48,8 @@ class Forms:
         self.edges = len(mesh.edges)
         maps = mesh.map_jets(element.points).reshape(-1, 12)
         self.points = maps[:, [0, 6]].reshape(len(mesh.cells), -1, 2)
-        self._flat_frames = kernels.frames_of(maps, AXIS_RADIUS if conditions.problem.axisymmetric else 0.0)
+        self.axis_radius = AXIS_RADIUS * conditions.outline.extent * conditions.problem.axisymmetric
+        self._flat_frames = kernels.frames_of(maps, self.axis_radius)
         self.frames = self._flat_frames.reshape(len(mesh.cells), -1, kernels.FRAME_SIZE)
         self.volumes = self.frames[:, : element.inner, kernels.VOLUME] * element.weights
         self._table = element.jets.reshape(-1, element.jets.shape[2])

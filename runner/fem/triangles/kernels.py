@@ -188,7 +188,10 @@ def basis_traces(frames: Array, basis: Array, sides: Indices, points: Indices, t
     for facet in range(len(points)):
         for side in range(1 if sides[facet, 1] < 0 else 2):
             for q in range(positions):
-                frame, jets = frames[points[facet, side, q]], basis[sides[facet, side] % 3, positions - 1 - q if side else q]
+                frame, jets = (
+                    frames[points[facet, side, q]],
+                    basis[sides[facet, side] % 3, positions - 1 - q if side else q],
+                )
                 for j in range(near):
                     values = _push(frame, _column(jets, j))
                     tangential, normal, shear = _along(values, tangents[facet, q, 0], tangents[facet, q, 1])

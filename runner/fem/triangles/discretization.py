@@ -1,0 +1,164 @@
+"""A problem on one mesh, as Newton's method, the adjoints and the eigenvalues take it.
+
+Lengths and velocities are in SI units. The Reynolds number of the conditions is that on the `scales`.
+"""
+
+from copy import copy
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from runner.fem.discretization import velocity_dofs
+from runner.fem.parametrization import Conditions
+from runner.fem.triangles import bernstein
+from runner.fem.triangles.conditions import SHALLOW_DRAG, SHALLOW_INERTIA, SHALLOW_VISCOUS, BoundaryConditions
+from runner.fem.triangles.corners import Corners
+from runner.fem.triangles.element import element
+from runner.fem.triangles.flow import Flow, piola_at
+from runner.fem.triangles.forms import Factors, Forms
+from runner.fem.triangles.location import locate
+from runner.fem.triangles.mesh import Mesh
+from runner.fem.triangles.pressure import PressureRecovery
+from runner.fem.triangles.quantities import Measurement, Placement
+from runner.fem.triangles.scales import Scales, flow_scales
+from runner.fem.triangles.space import Space
+from runner.linalg.factorisation import Matrix
+from runner.runtime.arrays import Array
+
+INSET = 0.1  # of a cell: points so far in from its lattice lie clear of the axis and of the boundary
+
+
+class Discretization:
+    """All the boundary's data together are one datum, with one lift function.
+
+    Velocities are measured by the Stokes form, which is the H1 seminorm with the facets' terms and any drag.
+    """
+
+    def __init__(self, mesh: Mesh, boundary: BoundaryConditions, corners: Corners, degree: int) -> None:
+        self.space, self.forms = Space(mesh, boundary, degree), Forms(mesh, boundary, element(degree))
+        self.size, self.embedding = self.space.size, self.space.embedding
+        self.recovery = PressureRecovery(mesh, self.space)
+        self._stokes = self.matrix(np.zeros((*self.forms.frames.shape[:2], 6)), self.factors(0.0), data=0.0)
+        self._stokes_factors = self._stokes.factors()
+        lift = self.space.carrying(self.forms.given_fluxes)
+        for _ in range(2):  # the second step removes the round-off of the first, which starts from a rough field
+            lift = lift - self.embedding @ self._stokes_factors.solve(self.on_unknowns(self._creeping(lift).residual))
+        self.lifts = lift[:, None]
+        stokes = self._creeping(lift)
+        self.scales, self.placement = flow_scales(stokes), Placement(stokes, corners)
+        # With the velocity itself in it, a uniform stream has a norm too.
+        squares = stokes.values[:, : self.forms.element.inner] ** 2
+        self.lift_gram = np.array([[np.einsum("cp,cpk,k", self.forms.volumes, squares, self._norm_weights())]])
+
+    @cached_property
+    def gram(self) -> sparse.csr_array:
+        return self._stokes.tocsr()
+
+    @property
+    def conditions(self) -> Conditions:
+        """Those of the problem itself."""
+        problem = self.forms.conditions.problem
+        reynolds = problem.density * self.scales.speed * self.scales.length / problem.viscosity
+        return Conditions(reynolds, np.ones(1), np.empty(0))
+
+    def equations(self, conditions: Conditions) -> "Equations":
+        return Equations(self, conditions)
+
+    def factors(self, inertia: float) -> Factors:
+        """For this density over viscosity."""
+        problem = self.forms.conditions.problem
+        if problem.shallow:
+            return Factors(SHALLOW_VISCOUS, SHALLOW_INERTIA * inertia, SHALLOW_DRAG / problem.thickness**2)
+        return Factors(1.0, inertia, 0.0)
+
+    def matrix(self, values: Array, factors: Factors, *, data: float) -> Matrix:
+        return self.space.matrix(*self.forms.matrices(values, factors, data=data))
+
+    def on_unknowns(self, loads: Array) -> Array:
+        return self.space.on_dofs(loads) @ self.embedding
+
+    def unknowns_near(self, flow: Flow) -> Array:
+        """The projection of a flow in the same region, on another mesh or of a lower degree."""
+        if flow.forms.mesh is self.forms.mesh:
+            velocity = flow.velocity @ flow.forms.element.elevation(self.forms.element)
+        else:
+            velocity = self._interpolated(flow)
+        values = self.forms.values(velocity - self.space.velocity(self.lifts[:, 0]))
+        return self._stokes_factors.solve(self.on_unknowns(self.forms.residual(values, self.factors(0.0), data=0.0)))
+
+    def moved(self, boundary: BoundaryConditions) -> "Discretization":
+        """That of a slightly different problem, with the same cells and unknowns. The norms and the scales stay."""
+        moved = copy(self)
+        moved.forms = Forms(self.forms.mesh.moved(boundary.outline), boundary, self.forms.element)
+        moved.lifts = self.lifts + self.space.carrying(moved.forms.given_fluxes - self.forms.given_fluxes)[:, None]
+        return moved
+
+    def rescaled(self, scales: Scales) -> "Discretization":
+        rescaled = copy(self)
+        rescaled.scales = scales
+        return rescaled
+
+    def _creeping(self, dofs: Array) -> Flow:
+        return Flow(self.forms, self.space, self.recovery, self.factors(0.0), dofs, data=1.0)
+
+    def _norm_weights(self) -> Array:
+        return np.repeat([self.factors(0.0).drag + self.scales.length**-2, 1.0], [2, 4])
+
+    def _interpolated(self, flow: Flow) -> Array:
+        """Cell by cell, so that the velocity is not quite solenoidal."""
+        mesh, degree = self.forms.mesh, self.space.degree - 1
+        nodes = (1 - INSET) * bernstein.lattice(degree) + INSET / 3
+        cells, points = np.repeat(np.arange(len(mesh.cells)), len(nodes)), np.tile(nodes, (len(mesh.cells), 1))
+        places = locate(flow.forms.mesh, mesh.map_jets(nodes)[..., [0, 6]].reshape(-1, 2))
+        velocities = flow.velocity_at(places.cells, places.points) * np.isfinite(places.outside)[:, None]
+        reference = np.linalg.solve(piola_at(self.forms, cells, points)[1], velocities[..., None])
+        coefficients = np.linalg.inv(bernstein.basis(degree, nodes)) @ reference.reshape(len(mesh.cells), -1, 2)
+        return coefficients.mT.reshape(len(mesh.cells), -1)
+
+
+class Equations:
+    """The functionals are the problem's quantities that have finite values, in SI units."""
+
+    def __init__(self, discretization: Discretization, conditions: Conditions) -> None:
+        self.discretization, self.conditions = discretization, conditions
+        speed, length, _ = discretization.scales
+        self._factors = discretization.factors(conditions.reynolds / (speed * length) if speed else 0.0)
+
+    def flow(self, unknowns: Array) -> Flow:
+        setup, data = self.discretization, float(self.conditions.data[0])
+        return Flow(setup.forms, setup.space, setup.recovery, self._factors, velocity_dofs(self, unknowns), data)
+
+    def measure(self, unknowns: Array) -> Measurement:
+        return Measurement(self.flow(unknowns), self.discretization.placement)
+
+    def residual(self, unknowns: Array) -> Array:
+        return self.momentum(unknowns) @ self.discretization.embedding
+
+    def momentum(self, unknowns: Array) -> Array:
+        return self.discretization.space.on_dofs(self.flow(unknowns).residual)
+
+    def jacobian(self, unknowns: Array) -> Matrix:
+        flow = self.flow(unknowns)
+        return self.discretization.matrix(flow.values, self._factors, data=flow.data)
+
+    def mass(self) -> Matrix:
+        """Over the square of the length, so that time is in the length over the speed.
+
+        The parabola across a shallow gap weights it as it does the viscous term.
+        """
+        setup = self.discretization
+        weight = Factors(viscous=0.0, inertia=0.0, drag=self._factors.viscous / setup.scales.length**2)
+        return setup.matrix(np.zeros((*setup.forms.frames.shape[:2], 6)), weight, data=0.0)
+
+    def damping(self) -> None:
+        return None
+
+    def pressure_and_functionals(self, unknowns: Array) -> tuple[Array, Array]:
+        measurement = self.measure(unknowns)
+        return measurement.flow.pressure.ravel(), np.array(list(measurement.values.values()))
+
+    def functional_slopes(self, unknowns: Array) -> Array:
+        measurement = self.measure(unknowns)
+        slopes = [measurement.flow.slope(functional) for functional in measurement.functionals.values()]
+        return np.array(slopes) @ self.discretization.embedding

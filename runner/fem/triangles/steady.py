@@ -1,0 +1,114 @@
+"""The steady flow at two degrees, on a mesh that is refined until Newton's method finds it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from runner.errors import ConvergenceError, InputError
+from runner.fem.newton import Newton
+from runner.fem.triangles.conditions import BoundaryConditions
+from runner.fem.triangles.corners import Corners
+from runner.fem.triangles.discretization import Discretization
+from runner.fem.triangles.estimates import Solved, roughness
+from runner.fem.triangles.flow import Flow
+from runner.fem.triangles.marking import refined
+from runner.fem.triangles.mesh import Mesh
+from runner.fem.triangles.meshing import TooManyCells, refine, triangulate
+from runner.fem.triangles.outline import norm
+from runner.runtime.arrays import Array, Indices
+
+DEGREE = 4  # of the stream function that is judged; that of the answer is one more. Degree 3 misses a lift by half
+UNKNOWNS_PER_CELL = (DEGREE + 1) ** 2 / 2
+NEWTON_TOLERANCE = 1e-9  # of the last update, which is well above its round-off on the finest cells
+FIRST_SIZE = 0.5  # of the region's width: two cells across a channel
+FIRST_SQUARES = 1000  # a long region starts with cells as large as its width, if it holds more squares of that size
+FIRST_DEPTH = 2  # halvings of the cells at singular corners
+MAX_ATTEMPTS = 6  # on ever finer meshes, when the flow is not found
+LEAST_GAIN = 1.05  # of the Reynolds number reached: if finer meshes gain less twice, the branch of flows ends there
+RETREAT = 0.8  # of that Reynolds number: the flow there shows where the mesh is too coarse
+ROUGH_EXCESS = 10.0  # as a multiple of an allowed error, this marks as many cells as one pass may
+
+
+@dataclass(frozen=True, eq=False)
+class SteadySolver:
+    boundary: BoundaryConditions
+    corners: Corners
+    max_unknowns: int
+    progress: Callable[[str], None]
+
+    @property
+    def max_cells(self) -> int:
+        return int(self.max_unknowns / UNKNOWNS_PER_CELL)
+
+    def first_mesh(self) -> Mesh:
+        outline = self.boundary.outline
+        speed = norm(self.boundary.chord_velocities()).max() or 1.0
+        size = float(np.clip(np.sqrt(outline.area / FIRST_SQUARES), FIRST_SIZE * outline.width, outline.width))
+
+        def data(segments: Indices, parameters: Array, points: Array) -> Array:
+            return self.boundary.components(segments, parameters, points) / speed
+
+        try:
+            if outline.area / size**2 > self.max_cells:
+                raise TooManyCells
+            mesh = triangulate(outline, size=size, data=data, max_cells=self.max_cells)
+            unmarked = np.zeros(len(mesh.cells), bool)
+            return refine(mesh, unmarked, FIRST_DEPTH * self.corners.singular, max_cells=self.max_cells)
+        except TooManyCells:
+            raise InputError(
+                f"The coarsest mesh of this geometry has more than {self.max_unknowns:,} unknowns, which is the limit. "
+                f"Shorten long channels, widen narrow gaps, or leave out small details."
+            ) from None
+
+    def refined(self, mesh: Mesh, excesses: list[Array]) -> Mesh:
+        return refined(mesh, excesses, self.corners.singular, max_cells=self.max_cells)
+
+    def solve(self, mesh: Mesh, guess: Flow | None) -> tuple[Solved, Solved]:
+        """The flows of the lower and the higher degree, on this mesh or a finer one."""
+        furthest, stalls = 0.0, 0
+        for _ in range(MAX_ATTEMPTS):
+            setup = Discretization(mesh, self.boundary, self.corners, DEGREE)
+            low, share = _continued(setup, guess)
+            if share == 1 and (high := _from(Discretization(mesh, self.boundary, self.corners, DEGREE + 1), low.flow)):
+                return low, high
+            self.progress(
+                f"{len(mesh.cells):,} cells do not resolve the flow beyond {share:.0%} of its Reynolds number"
+            )
+            stalls += share < min(LEAST_GAIN * furthest, 1)
+            furthest, guess, parts = max(share, furthest), low.flow if share == 1 else None, roughness(low.flow)
+            if stalls == 2:
+                break
+            try:
+                mesh = self.refined(mesh, [ROUGH_EXCESS * np.sqrt(parts) / np.sqrt(parts).sum()])
+            except TooManyCells:
+                break
+        raise ConvergenceError(
+            f"No steady flow was found: on ever finer meshes, continuation from creeping flow got no further than "
+            f"{furthest:.0%} of the Reynolds number. The real flow is probably unsteady. Choose a slower or more "
+            f"viscous one, or move an outlet that cuts through an eddy downstream."
+        )
+
+
+def _from(setup: Discretization, guess: Flow) -> Solved | None:
+    equations = setup.equations(setup.conditions)
+    if not setup.scales.speed:  # nothing drives a flow
+        return Solved(equations, np.zeros(setup.size))
+    unknowns = Newton().solve(equations, setup.unknowns_near(guess), NEWTON_TOLERANCE)
+    return None if unknowns is None else Solved(equations, unknowns)
+
+
+def _continued(setup: Discretization, guess: Flow | None) -> tuple[Solved, float]:
+    """The flow and 1, or else a slower flow and the share of the Reynolds number that continuation reached."""
+    wanted = setup.conditions
+    equations, creeping = setup.equations(wanted), np.zeros(setup.size)
+    if not setup.scales.speed:
+        return Solved(equations, creeping), 1.0
+    if guess and (solved := _from(setup, guess)):
+        return solved, 1.0
+    unknowns, reached = Newton().from_stokes(equations, NEWTON_TOLERANCE)
+    if unknowns is not None:
+        return Solved(equations, unknowns), 1.0
+    slower = setup.equations(wanted._replace(reynolds=RETREAT * reached))
+    unknowns, _ = Newton().from_stokes(slower, NEWTON_TOLERANCE)
+    return Solved(slower, creeping if unknowns is None else unknowns), reached / wanted.reynolds
