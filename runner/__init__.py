@@ -1,4 +1,7 @@
-"""Reduced basis models of steady flow round an airfoil. docs/models.md describes what is offered here."""
+"""Reduced basis models of steady flow round an airfoil, and the flows of case files.
+
+docs/models.md describes what is offered here.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

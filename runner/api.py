@@ -3,17 +3,20 @@
 import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from threadpoolctl import threadpool_limits
 
 from runner.config import schema
 from runner.config.composition import compose_keywords
-from runner.config.freezing import as_dict
-from runner.config.relevance import idle_keys
+from runner.config.freezing import as_dict, frozen
+from runner.config.kinds import AIRFOIL, CASE_FILE, kind_of
+from runner.config.relevance import given_in_vain
 from runner.config.settings import check
+from runner.errors import InputError
 from runner.results.airfoil.flow import Flow
 from runner.results.airfoil.model import AirfoilModel
 from runner.studies.planning import plan_study
@@ -21,18 +24,48 @@ from runner.studies.single import plan_solve
 from runner.studies.study import conduct
 from runner.tasks import cores
 
+if TYPE_CHECKING:
+    from runner.results.general.flow import CaseFlow
+
 log = logging.getLogger(__name__)
 
 
-def solve(**keywords: Any) -> Flow:
-    """One high-fidelity flow.
+def solve(*, derivatives: bool = False, **keywords: Any) -> Any:
+    """One high-fidelity flow: round an airfoil, or of a `case`, which is a path, an example's name or a dict.
 
     >>> flow = runner.solve(airfoil="naca4412", alpha=5, reynolds=60, mesh="coarse", checks=False)
     >>> print(f"{flow.cl:.2f} {flow.cd:.2f}")
     0.38 0.63
+
+    `at` sets a case's parameters, and `derivatives` asks for the gradient of its outputs by them.
+
+    >>> flow = runner.solve(case="junction", at={"reynolds": 120, "width": 0.75, "angle": 65}, derivatives=True)
+    >>> print(f"{flow.outputs['share']:.2f}", flow.gradient["share"]["width"] > 0)
+    0.20 True
     """
     with _settings("solve", keywords) as (config, cache):
-        return plan_solve(config, cache, cores.share(None, config.workers)).solve().flow
+        return SOLVERS[kind_of(config.case)](config, cache, derivatives=derivatives)
+
+
+def _solve_airfoil(config: schema.Config, cache: Path, *, derivatives: bool) -> Flow:
+    if derivatives:
+        raise InputError("derivatives is for a case file. For an airfoil, train a model and ask its solve for them.")
+    return plan_solve(config, cache, cores.share(None, config.workers)).solve().flow
+
+
+def _solve_case_file(config: schema.Config, cache: Path, *, derivatives: bool) -> "CaseFlow":
+    from runner.cases.general.reading import load_case  # an airfoil needs none of its libraries
+    from runner.results.general.exact import solve_case
+
+    case = load_case(config.case)
+    point, tolerance = case.variables.point(config.at), cast(float, config.mesh.tolerance)
+    flow = solve_case(case, point, tolerance=tolerance, derivatives=derivatives, stability=config.stability)
+    for warning in flow.warnings:
+        log.warning("%s", warning)
+    return flow
+
+
+SOLVERS = {AIRFOIL: _solve_airfoil, CASE_FILE: _solve_case_file}
 
 
 def train(**keywords: Any) -> AirfoilModel:
@@ -50,10 +83,12 @@ def train(**keywords: Any) -> AirfoilModel:
 @contextmanager
 def _settings(task: str, keywords: Mapping[str, Any]) -> Iterator[tuple[schema.Config, Path]]:
     """The checked config, and its cache: that of `output_dir` if it is given, and else one that is thrown away."""
-    composed, given = compose_keywords(task, keywords)
+    written = keywords["case"] if isinstance(keywords.get("case"), Mapping) else None  # too free in form for Hydra
+    composed, given = compose_keywords(task, keywords if written is None else {**keywords, "case": "a dict"})
     config = check(composed)
-    logged = {key.removesuffix(".name"): str(value) for key, value in schema.flatten(as_dict(config)).items()}
-    if idle := given & idle_keys(logged):
+    logged = {schema.short_key(key): str(value) for key, value in schema.flatten(as_dict(config)).items()}
+    config = config if written is None else frozen(replace(config, case=written))
+    if idle := given_in_vain(given, logged):
         log.warning("No effect here: %s.", ", ".join(sorted(idle)))
     if "output_dir" in given:
         yield config, Path(config.output_dir).expanduser().absolute() / "cache"

@@ -1,5 +1,5 @@
 # @package _global_
-# One high-fidelity solve at alpha and u_inf.
+# One high-fidelity solve: of the airfoil at alpha and u_inf, or of a case file at `at`.
 task:
   name: solve
 airfoil: naca0015

@@ -14,6 +14,7 @@ from runner.cli import sweep
 from runner.config import schema
 from runner.config.arguments import prepare
 from runner.config.composition import config_folder
+from runner.config.kinds import Kind, kind_of
 from runner.errors import InputError, MalformedSetting, RunnerError
 from runner.runtime.interruption import Terminated, raise_on_signals
 from runner.tasks.job import RunFailed, explain, run_job
@@ -50,7 +51,7 @@ def execute(arguments: list[str]) -> tuple[Outcome | None, list[Outcome]]:
     except (RunnerError, BrokenPipeError):
         raise
     except (HydraException, OmegaConfBaseException, YAMLError) as error:
-        raise MalformedSetting(_explain_config(error)) from error
+        raise MalformedSetting(_explain_config(error, _kind_named_in(arguments))) from error
     except (OSError, MemoryError) as error:
         raise RunnerError(explain(error)) from error
 
@@ -72,7 +73,12 @@ def _start_hydra(arguments: list[str]) -> tuple[Outcome | None, list[Outcome]]:
     return whole or next(iter(outcomes), None), jobs
 
 
-def _explain_config(error: BaseException) -> str:
+def _kind_named_in(arguments: list[str]) -> Kind:
+    cases = [argument.removeprefix("case=") for argument in arguments if argument.startswith("case=")]
+    return kind_of(cases[-1] if cases else schema.AIRFOIL)
+
+
+def _explain_config(error: BaseException, kind: Kind) -> str:
     """Hydra's messages, without their advice to add a key that nothing reads."""
     cause = error.__cause__ or error
     text = f"{error}\n{cause}"
@@ -84,7 +90,7 @@ def _explain_config(error: BaseException) -> str:
     if match := re.search(r"Ambiguous value for argument '(.*)'", text):
         return f"{match[1]} has several values. Add -m to sweep over them, or put a range or a list in brackets."
     if match := re.search(r"Could not override '([^']*)'", text) or re.search(r" not in .*\s+full_key: (\S+)", text):
-        return schema.unknown_key(match[1])
+        return kind.unknown_key(match[1])
     if match := re.search(r"parameters\.(alpha|u_inf)\b", text):
         return f"{match[0]} takes a range of two numbers. Write '{match[0]}=[low,high]'."
     lines = dict.fromkeys(str(part).split("\n    full_key")[0].strip().rstrip(".") for part in (error, cause))

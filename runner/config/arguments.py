@@ -16,7 +16,7 @@ from runner.config.schema import GROUPS
 from runner.errors import InputError
 from runner.files.text import read_text
 
-PATH_KEYS = "airfoil", "model", "queries", "output_dir", "report.filter", "mlflow.experiment"
+PATH_KEYS = "case", "airfoil", "model", "queries", "output_dir", "report.filter", "mlflow.experiment"
 SPEEDS = "parameters.u_inf", "parameters.reynolds"
 EXPERIMENT_BYTES = 1_000_000
 
@@ -27,7 +27,7 @@ def prepare(arguments: list[str], conf: Path) -> list[str]:
     own = _config_dir(arguments, conf)
     given = {argument.partition("=")[0] for argument in arguments}
     prepared = []
-    for argument in arguments:
+    for argument in map(_without_plus, arguments):
         key, equals, value = argument.partition("=")
         if key.lstrip("+") == "experiment" and equals:
             names = [value] if _exists(value) else value.split(",")
@@ -45,6 +45,14 @@ def prepare(arguments: list[str], conf: Path) -> list[str]:
         prepared[last:last] = [f"{key}=null" for key in set(SPEEDS) - speeds if "experiment" in given]
     # argparse takes overrides only in one run, so the sweep flag goes first wherever it stood.
     return sorted(prepared, key=lambda argument: argument not in ("-m", "--multirun"))
+
+
+def _without_plus(argument: str) -> str:
+    """Hydra's habit of +at.name=value, which it would refuse if an experiment has set that name."""
+    key = argument.lstrip("+").partition("=")[0]
+    if key.startswith("at.") and not key.isascii():
+        raise InputError(f"{key}: the command line takes only ASCII names. Rename it, or set it in an experiment file.")
+    return argument.lstrip("+") if key.partition(".")[0] in ("at", "case") else argument
 
 
 def _exists(path: str) -> bool:
@@ -100,6 +108,8 @@ def _experiment(name: str, own: Path | None, given: set[str]) -> str:
         raise InputError(f"The experiment file {path} is not valid YAML. Mend it: {error}") from None
     if not isinstance(content, dict) or not content:
         raise InputError(f"The experiment file {path} sets nothing. Write lines such as 'M: 20'.")
+    if isinstance(case := content.get("case"), str) and Path(case).suffix and _exists(str(path.parent / case)):
+        content["case"] = str(path.parent / case)  # as in a run's folder, wherever that has been moved
     store = ConfigStore.instance()
     stem = "".join(c if c.isascii() and c.isalnum() else "_" for c in path.stem)
     name = f"own{len(store.repo.get('experiment', ())) or ''}_{stem}"

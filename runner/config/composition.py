@@ -14,6 +14,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from runner.config import schema
 from runner.config.arguments import SPEEDS, prepare
+from runner.config.kinds import kind_of
 from runner.errors import InputError, MalformedSetting
 
 
@@ -25,15 +26,14 @@ def config_folder() -> Path:
 
 def compose_keywords(task: str, keywords: Mapping[str, Any]) -> tuple[DictConfig, set[str]]:
     """The config with these keys, nested as dicts, and their dotted names."""
-    values = {
-        key.removesuffix(".name"): value for key, value in schema.flatten(_plain(keywords)).items() if value != {}
-    }
+    keywords = {key: value for key, value in keywords.items() if key != "at" or value is not None}
+    values = {schema.short_key(key): value for key, value in schema.flatten(_plain(keywords)).items() if value != {}}
     if "task" in values:
         raise InputError("task is not a keyword here. Use runner.solve, runner.train or runner.run.")
     given = set(values)
     choices = [f"{group}={values.pop(group)}" for group in (*schema.GROUPS, "experiment") if group in values]
-    for key in sorted(set(values) - set(schema.keys())):
-        raise InputError(schema.unknown_key(key))
+    for key in schema.unknown(values):
+        raise InputError(kind_of(values.get("case", schema.AIRFOIL)).unknown_key(key))
     if len(speeds := given & set(SPEEDS)) == 1:  # the one that is given replaces an experiment's other
         values |= dict.fromkeys(set(SPEEDS) - speeds)
     config = _compose([f"task={task}", *choices])

@@ -28,8 +28,12 @@ def frozen(section: S) -> S:
 
 def revised(config: S, **sections: dict[str, Any]) -> S:
     """New frozen settings, as in revised(config, mesh={"around": 48})."""
-    changed = {name: replace(getattr(config, name), **values) for name, values in sections.items()}
+    changed = {name: _updated(getattr(config, name), values) for name, values in sections.items()}
     return frozen(replace(config, **changed))  # type: ignore[type-var]
+
+
+def _updated(part: Any, values: dict[str, Any]) -> Any:
+    return part | values if isinstance(part, dict) else replace(part, **values)
 
 
 def as_dict(section: Section) -> dict[str, Any]:

@@ -3,17 +3,13 @@
 from collections.abc import Mapping
 
 from runner.cases.airfoil.shapes.families import FAMILIES
-from runner.config.schema import SHAPE_KEYS
+from runner.config.kinds import kind_of
+from runner.config.schema import AIRFOIL, POINT_KEYS
 
-BODY = "airfoil", "domain", "viscosity", "chord", "shape", "rotation.profile"
-PROBLEM = *BODY, "discretization", "mapping", "mesh", "checks", "mlflow.experiment", "workers"
-METHOD = "parameters", "rotation", "M", "sizes", "solver", "supremizers", "forces", "operators", "pod", "train", "test"
-POINT = "alpha", "u_inf", "reynolds", *SHAPE_KEYS
+# The keys of the tasks that need no case.
 READS = {
-    "study": (*PROBLEM, *METHOD, "dask", "report.after_sweep"),
-    "solve": (*PROBLEM, *POINT, "stability", *(f"parameters.{name}" for name in SHAPE_KEYS)),
-    "predict": (*POINT, "airfoil", "model", "queries", "viscosity", "chord", "extrapolate", "estimate"),
-    "optimize": (*POINT, "model", "queries", "viscosity", "chord", "optimize", "mlflow.experiment"),
+    "predict": (*POINT_KEYS, "airfoil", "model", "queries", "viscosity", "chord", "extrapolate", "estimate"),
+    "optimize": (*POINT_KEYS, "model", "queries", "viscosity", "chord", "optimize", "mlflow.experiment"),
     "explorer": ("model",),
     "report": ("report.filter",),
     "cache": ("cache",),
@@ -23,7 +19,8 @@ READS = {
 
 def idle_keys(settings: Mapping[str, str]) -> set[str]:
     """The keys that change nothing, of settings as they are logged: dotted, as text, and choices by their group."""
-    read = tuple(f"{key}." for key in ("task", "output_dir", *READS[settings["task"]]))
+    kind = kind_of(settings.get("case", AIRFOIL))
+    read = tuple(f"{key}." for key in ("task", "output_dir", *{**READS, **kind.reads}[settings["task"]]))
     sampling, combined = settings.get("train.sampling"), settings.get("solver") == "combined"
     family = FAMILIES[settings.get("shape", "none")]
     affine = settings.get("operators") != "quadrature"
@@ -31,7 +28,7 @@ def idle_keys(settings: Mapping[str, str]) -> set[str]:
         "airfoil": not family.own_outline,
         "shape.weights": bool(family.lists),
         "shape.spread": bool(family.lists),
-        "mesh.tolerance": settings.get("mesh") == "auto",
+        "mesh.tolerance": kind.always_adapts or settings.get("mesh") == "auto",
         "operators.points": not affine,
         "train.points": sampling in ("gauss", "uniform"),
         "train.snapshots": sampling in ("chebyshev", "sobol"),
@@ -45,3 +42,8 @@ def idle_keys(settings: Mapping[str, str]) -> set[str]:
         "solver.rho": combined and settings.get("solver.construction") == "joint",
     }
     return {key for key in settings if not (f"{key}.".startswith(read) and applies.get(key, True))}
+
+
+def given_in_vain(given: set[str], settings: Mapping[str, str]) -> set[str]:
+    """Those of the given keys that change nothing. To name the default case is no mistake."""
+    return (given & idle_keys(settings)) - ({"case"} if settings["case"] == AIRFOIL else set())

@@ -1,21 +1,23 @@
 """The types of the config. Defaults that conf/ does not set stand here."""
 
 import difflib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, TypeVar
 
 from hydra.core.config_store import ConfigStore
-from omegaconf import MISSING
+from omegaconf import MISSING, OmegaConf
 
 from runner.cases.airfoil.shapes.families import FAMILIES
 from runner.config.freezing import Section
 
 T = TypeVar("T", bound=type)
 
+AIRFOIL = "airfoil"  # the one case that is no file
 GROUPS = "task", "discretization", "mapping", "solver", "supremizers", "mesh", "shape", "operators"
 SHAPE_NUMBERS = {key: float | None for family in FAMILIES.values() for key in family.limits}
 SHAPE_KEYS = SHAPE_NUMBERS | {key: list[float] | None for family in FAMILIES.values() for key in family.lists}
+POINT_KEYS = "alpha", "u_inf", "reynolds", *SHAPE_KEYS  # of the airfoil
 
 
 def _with_keys(types: dict[str, Any]) -> Callable[[T], T]:
@@ -56,7 +58,7 @@ class Mesh(Choice):
     around: int = MISSING
     layers: int = MISSING
     grading: float = MISSING
-    tolerance: float = 2e-3
+    tolerance: float | None = None  # each kind of case has its default
 
 
 @dataclass
@@ -149,6 +151,8 @@ class Cache(Section):
 @_with_keys(SHAPE_KEYS)
 class Config(Section):
     task: Choice = field(default_factory=Choice)
+    case: Any = AIRFOIL  # or the name of an example, a path, or from Python a dict
+    at: dict[str, Any] = field(default_factory=dict)
     discretization: Discretization = field(default_factory=Discretization)
     mapping: Choice = field(default_factory=Choice)
     solver: Solver = field(default_factory=Solver)
@@ -187,13 +191,25 @@ class Config(Section):
 
 
 def register() -> None:
-    ConfigStore.instance().store("schema", Config)
+    node = OmegaConf.structured(Config)
+    OmegaConf.set_struct(node.at, False)  # its keys are the user's, and need no +
+    ConfigStore.instance().store("schema", node)
 
 
 def keys(cls: Any = Config, prefix: str = "") -> Iterator[str]:
     """The dotted name of every value."""
     for part in fields(cls):
         yield from keys(part.type, f"{part.name}.") if is_dataclass(part.type) else [prefix + part.name]
+
+
+def unknown(given: Iterable[str]) -> list[str]:
+    """Those of the dotted keys that the config does not have. A case file checks the names under `at`."""
+    return sorted(key for key in set(given) - set(keys()) if not key.startswith("at."))
+
+
+def short_key(key: str) -> str:
+    """A choice goes by the name of its group: `mesh`, and not `mesh.name`."""
+    return key if key.startswith("at.") else key.removesuffix(".name")
 
 
 def flatten(values: dict[Any, Any], prefix: str = "") -> dict[str, Any]:

@@ -11,16 +11,15 @@ from runner.cases.airfoil.domains import DOMAINS
 from runner.cases.airfoil.shapes.families import FAMILIES
 from runner.config import limits, schema
 from runner.config.freezing import frozen
-from runner.config.method import SOLVERS, check_method, whole_number
-from runner.config.ranges import check_point, check_ranges
-from runner.config.schema import SHAPE_KEYS, Config
+from runner.config.kinds import kind_of
+from runner.config.method import SOLVERS, whole_number
+from runner.config.schema import POINT_KEYS, Config
 from runner.design.duty import OBJECTIVES
-from runner.errors import InputError, Unworkable
+from runner.errors import InputError
 from runner.sizes import MAX_MODES
 
-VISCOSITY = 1 / 6
 CHOICES: dict[str, Collection[str]] = {
-    "task.name": ("study", "solve", "predict", "optimize", "report", "explorer", "cache", "ui"),
+    "task.name": ("study", "solve", "check", "predict", "optimize", "report", "explorer", "cache", "ui"),
     "discretization.name": ("conforming", "taylor_hood"),
     "mapping.name": ("piola", "canonical"),
     "solver.name": SOLVERS,
@@ -60,7 +59,7 @@ RANGES: dict[str, tuple[float, float]] = {
 RANGED = vars(schema.Parameters())
 # Keys that are unset by default, and the tasks that read them.
 READ_BY = {
-    **dict.fromkeys(("alpha", "u_inf", "reynolds", *SHAPE_KEYS), ("solve", "predict", "optimize")),
+    **dict.fromkeys(POINT_KEYS, ("solve", "predict", "optimize")),
     "model": ("predict", "optimize", "explorer"),
     "queries": ("predict", "optimize"),
     "cache.keep_gb": ("cache",),
@@ -70,18 +69,15 @@ READ_BY = {
 def check(composed: DictConfig) -> Config:
     """The frozen settings of a job, or an InputError."""
     given = schema.flatten(cast(dict[str, Any], OmegaConf.to_container(composed)))
-    for key in sorted(set(given) - set(schema.keys())):
-        raise InputError(schema.unknown_key(key))
+    kind = kind_of(given.get("case"))
+    for key in schema.unknown(given):
+        raise InputError(kind.unknown_key(key))
     config = cast(Config, OmegaConf.to_object(OmegaConf.merge(OmegaConf.structured(Config), composed)))
+    if config.mesh.tolerance is None:
+        config.mesh.tolerance = kind.mesh_tolerance
     _decide_choices(config)
     _check_values(config)
-    if config.task.name in ("study", "solve"):
-        config.viscosity, config.chord = config.viscosity or VISCOSITY, config.chord or 1.0
-        _check_mesh(config)
-    if config.task.name == "study":
-        check_method(config, check_ranges(config))
-    if config.task.name == "solve":
-        check_point(config)
+    kind.check(config)
     if config.task.name in READ_BY["model"] and not config.model:
         raise InputError(f"task={config.task.name} needs a model. Add model=path/to/model.npz from a study's folder.")
     return frozen(config)
@@ -122,18 +118,3 @@ def _check_values(config: Config) -> None:
             config.viscosity = 0.0
         if config.viscosity <= 0:
             raise InputError(f"viscosity={given} is impossible. Give a positive number or a fraction such as 1/6.")
-
-
-def _check_mesh(config: Config) -> None:
-    mesh, shape = config.mesh, config.shape.name
-    if mesh.around % 4:
-        raise InputError(f"mesh.around={mesh.around} puts the inflow's ends inside elements. Use a multiple of 4.")
-    if (elements := round(mesh.around * mesh.layers * DOMAINS[config.domain].layer_factor)) > limits.MAX_ELEMENTS:
-        raise InputError(f"The mesh has {elements:,} elements. Use at most {limits.MAX_ELEMENTS:,}.")
-    if mesh.method == "blend" and (config.domain != "paper" or shape != "none"):
-        raise Unworkable("The paper's mesh is for its own domain and for a single shape. Use another mesh.")
-    if shape != "none" and (config.discretization.name, config.mapping.name) != ("conforming", "piola"):
-        raise Unworkable(
-            f"shape={shape} needs velocities that stay solenoidal on every shape. Use discretization=conforming with "
-            "mapping=piola."
-        )

@@ -31,6 +31,7 @@ def with_chosen_mesh(
     if config.mesh.name != "auto":
         return config, case, None
     best, tolerance = (np.inf, ""), config.mesh.tolerance
+    assert tolerance is not None
     lower = case.discretization == "taylor_hood"  # whose velocity is complete to one degree more
     with WorkerPool(CacheFolder(cache, case.key, case.title), cores, config.dask.scheduler) as pool:
         for around, layers, degree in LADDER:

@@ -7,10 +7,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     """Print cells as plain text, and floats to four digits. Nothing is cut to fit."""
     from rich import box
     from rich.console import Console
+    from rich.markup import escape
     from rich.table import Table
     from rich.text import Text
 
-    table = Table(*header, box=box.SIMPLE_HEAD, pad_edge=False)
+    table = Table(*map(escape, header), box=box.SIMPLE_HEAD, pad_edge=False)
     for row in rows:
         table.add_row(*(Text(_cell(value)) for value in row))
     Console(width=400).print(table)

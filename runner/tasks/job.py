@@ -5,7 +5,7 @@ import gc
 import importlib
 import json
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import chdir, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from math import isfinite
@@ -18,7 +18,8 @@ from omegaconf import DictConfig, OmegaConf
 
 from runner.config import schema
 from runner.config.freezing import as_dict
-from runner.config.relevance import idle_keys
+from runner.config.kinds import kind_of
+from runner.config.relevance import given_in_vain, idle_keys
 from runner.config.settings import check
 from runner.errors import InputError, RunnerError, Unworkable
 from runner.files.atomic import write_text
@@ -78,15 +79,19 @@ class Job:
         return {override.partition("=")[0] for override in self.overrides}
 
     @contextmanager
-    def tracked(self, name: str) -> Iterator[Run]:
-        """An MLflow run with the settings that the task reads. In a sweep it is named for what the sweep varies."""
+    def tracked(self, name: str, repeat: Mapping[str, Any] | None = None) -> Iterator[Run]:
+        """An MLflow run with the settings that the task reads. In a sweep it is named for what the sweep varies.
+
+        `repeat` are the settings that repeat the run, if they are not the whole config.
+        """
         run = Run(name, self._parameters())
         if self.sweep:
             run.name, run.tags = name_in_sweep(self.sweep, self.overrides) or name, {"sweep": self.sweep.name}
         with tracked_run(run, self.config.mlflow.experiment, self.output, self.folder, explain, self.call_mlflow):
             self.run = run
             if self.config.task.name in REPEATABLE:
-                settings = {key: value for key, value in as_dict(self.config).items() if key not in LOCAL_KEYS}
+                given = repeat or as_dict(self.config)
+                settings = {key: value for key, value in given.items() if key not in LOCAL_KEYS}
                 write_text(self.folder / "config.yaml", "# @package _global_\n" + OmegaConf.to_yaml(settings))
             yield run
             run.settings = self._parameters()  # with what the task has decided since
@@ -106,7 +111,7 @@ class Job:
 
 
 def _as_logged(settings: dict[str, Any]) -> dict[str, str]:
-    return {key.removesuffix(".name"): str(value) for key, value in schema.flatten(settings).items()}
+    return {schema.short_key(key): str(value) for key, value in schema.flatten(settings).items()}
 
 
 def _of_the_method(settings: dict[str, str]) -> dict[str, str]:
@@ -152,7 +157,7 @@ def run_job(composed: DictConfig) -> Outcome:
 def _run_alone(composed: DictConfig, outcome: Outcome) -> None:
     try:
         job = _job(composed, outcome, None, None)
-        idle = job.given & idle_keys(_as_logged(as_dict(job.config)))
+        idle = given_in_vain(job.given, _as_logged(as_dict(job.config)))
         if job.config.task.name in (*TRACKED, "ui"):
             idle -= {"mlflow.experiment", "mlflow.port"}  # they are in the link
         if idle:
@@ -200,7 +205,7 @@ def _run_task(job: Job, outcome: Outcome) -> None:
     if name in ("solve", "predict", "optimize") and (job.folder / "model.npz").exists():
         raise InputError(f"{job.folder} holds a study, whose files would be overwritten. Use another hydra.run.dir.")
     with step("Loading"):
-        task = importlib.import_module(f"runner.tasks.{name}")
+        task = importlib.import_module(kind_of(job.config.case).module_of(name))
     if name == "predict":
         with job.tracked(_prediction_name(job.config)) as run:
             metrics = run.metrics = task.run(job)

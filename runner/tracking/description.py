@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from runner.views.headline import BASELINE, headlines, shown
 
 MAX_TEXT = 1200  # characters of each paragraph; a tag holds 8,000
-PROBLEM = "airfoil", "shape", "domain", "model", "queries", "report.filter", "optimize.objective"
-POINTS = "parameters.", "alpha", "u_inf", "reynolds", "viscosity", "chord"
+PROBLEM = "case", "airfoil", "shape", "domain", "model", "queries", "report.filter", "optimize.objective"
+POINTS = "parameters.", "at.", "alpha", "u_inf", "reynolds", "viscosity", "chord"
 METHOD = "discretization", "mapping", "mesh", "solver", "M", "operators", "train.sampling"
 # What would start emphasis, code, HTML, a table, a link, a mention or an emoji.
 MARKUP = re.compile(r"[\\`*\[\]<>&|~#@$]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.", re.IGNORECASE)
@@ -15,7 +15,7 @@ MARKUP = re.compile(r"[\\`*\[\]<>&|~#@$]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=ww
 
 def describe(settings: Mapping[str, str], metrics: Mapping[str, float], verdict: str, model_link: str) -> str:
     """`model_link` is the address, within the UI, of the run that made the model which this run used."""
-    figures = ", ".join(f"{line.label} **{shown(metrics[line.metric])}**" for line in headlines(metrics))
+    figures = ", ".join(f"{as_text(line.label)} **{shown(metrics[line.metric])}**" for line in headlines(metrics))
     paragraphs = {  # MLflow folds away all but the first lines
         "Problem": _listed(settings, *PROBLEM, *POINTS),
         "Verdict": as_text(verdict),

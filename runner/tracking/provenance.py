@@ -8,7 +8,10 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-PACKAGES = "divconf-runner", "hydra-core", "mlflow", "numba", "numpy", "nutils", "omegaconf", "scipy", "sympy"
+PACKAGES = (
+    *("divconf-runner", "hydra-core", "mlflow", "numba", "numpy", "nutils", "omegaconf", "scipy", "sympy"),
+    *("pint", "pythoncdt", "shapely"),  # they decide the units and the mesh of a case file
+)
 OWN_PACKAGES = "runner", "symbolic"
 ROOT = Path(__file__).resolve().parents[2]
 

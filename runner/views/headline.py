@@ -1,10 +1,12 @@
 """The headline figures of a run. The terminal, MLflow and the report all show this one list."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from math import isnan
 from typing import Literal
+
+from runner.cases.general import ERROR_SUFFIX
 
 LBB_ROUND_OFF, LBB_TINY = 1e-12, 1e-6
 
@@ -65,6 +67,7 @@ HEADLINES = (
     Headline("divergence_max", "greatest divergence of a mode"),
     Headline("affine_terms", "affine terms"),
     Headline("quadrature_points", "quadrature points"),
+    Headline("unknowns", "unknowns", Rank.SWEEP),
     Headline("newton_iterations", "Newton steps"),
     Headline("hifi_seconds", "seconds to solve", Rank.SWEEP),
     Headline("hifi_seconds_mean", "seconds a snapshot"),
@@ -80,7 +83,16 @@ def headlines(*runs: Mapping[str, float], rank: Rank = Rank.DETAIL) -> list[Head
     present = {metric for metrics in runs for metric in metrics}
     untested = any("train_velocity_error_mean" in run and "velocity_error_mean" not in run for run in runs)
     stand_in = "train_velocity_error_mean" if untested else None  # the only error of a study without test points
-    return [line for line in HEADLINES if line.metric in present and (line.rank >= rank or line.metric == stand_in)]
+    outputs = _outputs_of_cases(runs)
+    present -= {*outputs, *(name + ERROR_SUFFIX for name in outputs)}
+    known = [line for line in HEADLINES if line.metric in present and (line.rank >= rank or line.metric == stand_in)]
+    return [*(Headline(name, name, Rank.FIRST) for name in outputs), *known]
+
+
+def _outputs_of_cases(runs: Iterable[Mapping[str, float]]) -> list[str]:
+    """The names that users chose. Each has an estimate beside it, in a run that counts its unknowns."""
+    solved = (metrics for metrics in runs if "unknowns" in metrics)
+    return list(dict.fromkeys(name for metrics in solved for name in metrics if name + ERROR_SUFFIX in metrics))
 
 
 def without_round_off(metrics: Mapping[str, float]) -> dict[str, float]:

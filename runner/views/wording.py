@@ -1,5 +1,6 @@
 """How far an answer can be trusted, in words that pictures and messages share."""
 
+from collections.abc import Mapping
 from math import isnan
 
 
@@ -27,3 +28,8 @@ def accuracy_words(total: float | None, mesh: float | None, stable: bool | None)
     if total is not None and not isnan(total):
         words = f"The force's total error is about {percent(total)}, of which the mesh's is {percent(mesh)}."
     return words + {None: "", True: " The flow is stable.", False: " The flow is unstable: it sheds vortices."}[stable]
+
+
+def case_at(name: str, point: Mapping[str, float]) -> str:
+    """A case's name, and on a second line the values of any parameters."""
+    return "\n".join(filter(None, [name, ", ".join(f"{key} = {value:.6g}" for key, value in point.items())]))

@@ -2,7 +2,7 @@ app_name: runner
 header: ""
 footer: ""
 template: |
-  Reduced basis models of steady flow round an airfoil.
+  Reduced basis models of steady flow round an airfoil, and any plane or axisymmetric flow from a case file.
 
   usage: python -m runner [-m] [key=value ...]
 
@@ -11,6 +11,8 @@ template: |
     python -m runner airfoil=wing.dat 'parameters.alpha=[0,15]' test.points=0
     python -m runner task=predict model=model.npz alpha=10 u_inf=10
     python -m runner task=solve alpha=20 u_inf=10 one high-fidelity flow
+    python -m runner task=solve case=stenosis at.severity=0.4     the flow of a case file
+    python -m runner task=check case=mine.yaml    draw its geometry, without a solve
     python -m runner experiment=shapes            one model for a family of airfoils
     python -m runner task=optimize model=model.npz reynolds=100
     python -m runner -m M=10,20,30 solver=block,coupled     a sweep
@@ -18,7 +20,8 @@ template: |
     python -m runner task=ui                      browse the runs in MLflow
 
   Choices (the default first):
-    task            study, solve, predict, optimize, report, explorer, cache, ui
+    task            study, solve, check, predict, optimize, report, explorer, cache, ui
+    case            airfoil; the examples cavity, chip, cylinder, junction, stenosis, step; or the path of a case file
     experiment      none, quick, paper, shapes, naca, quick_shapes, or the path of your own YAML file
     domain          paper, free_air
     shape           none, naca, kulfan

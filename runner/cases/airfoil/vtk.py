@@ -5,30 +5,23 @@ from pathlib import Path
 import numpy as np
 
 from runner.cases.airfoil.fields import OFF_THE_WALL, FlowField, lattice_parameters
-from runner.errors import InputError
-from runner.files.atomic import replacing
+from runner.files.vtk import write_vtk
 
 REFINE = 2
 
 
 def save_vtk(field: FlowField, path: Path) -> None:
     """Write the rotated grid with velocity, pressure, cp and vorticity, in physical units, to a .vtu or .vtk file."""
-    import meshio
-
-    if path.suffix not in (".vtu", ".vtk"):
-        raise InputError(f"{path} is no name for a VTK file. End it in .vtu.")
     points, velocity, cp = (values[:, :-1] for values in field.lattice(REFINE))
     t, s = (values[:, :-1].ravel() for values in lattice_parameters(field.grid.shape, REFINE))
     vorticity = field.vorticity_at(t.clip(OFF_THE_WALL, t.max() - OFF_THE_WALL), s)
     index = np.arange(cp.size).reshape(cp.shape)
     after = np.roll(index, -1, axis=1)
     quads = np.stack([index[:-1], index[1:], after[1:], after[:-1]], axis=-1).reshape(-1, 4)
-    points, velocity = (np.pad(values.reshape(-1, 2), ((0, 0), (0, 1))) for values in (points, velocity))
     data = {
-        "velocity": field.u_inf * velocity,
+        "velocity": field.u_inf * velocity.reshape(-1, 2),
         "pressure": field.u_inf**2 / 2 * cp.ravel(),
         "cp": cp.ravel(),
         "vorticity": field.u_inf / field.chord * vorticity,
     }
-    with replacing(path) as partial:
-        meshio.Mesh(field.chord * points, [("quad", quads)], point_data=data).write(partial, path.suffix[1:])
+    write_vtk(path, field.chord * points.reshape(-1, 2), quads, data)

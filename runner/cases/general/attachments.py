@@ -3,12 +3,14 @@
 import json
 import os
 import shutil
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from runner.cases.general.entries import Entry, unknown
 from runner.errors import InputError
-from runner.files.atomic import replacing, write_text
+from runner.files.atomic import write_text
 from runner.files.text import excerpt
 
 MAX_FILES = 50
@@ -33,16 +35,11 @@ class Attachments:
                 return path
         raise entry.error(_missing(paths[-1], typed))
 
-    def copy(self, text: str, target: Path) -> None:
-        """Write the case's text to `target`, with its files beside it. Their paths are changed to suit."""
-        target.parent.mkdir(parents=True, exist_ok=True)
-        names = {target: target.name}
-        for _, path in self.named:
-            name = path.name
-            while path not in names and name.casefold() in map(str.casefold, names.values()):
-                name = "_" + name
-            with replacing(target.parent / names.setdefault(path, name)) as partial:
-                shutil.copyfile(path, partial)
+    def copy(self, text: str, target: Path, names: Mapping[Path, str]) -> None:
+        """Write the case's text to `target`, with its files beside it under these `names`, and its paths to suit."""
+        for path in dict.fromkeys(path for _, path in self.named):
+            with suppress(shutil.SameFileError):  # the run's folder may be the file's own
+                shutil.copyfile(path, target.with_name(names[path]))
         renamed = {entry.span: names[path] for entry, path in self.named if entry.span and entry.value != names[path]}
         for (start, end), name in sorted(renamed.items(), reverse=True):
             old = text[start:end]

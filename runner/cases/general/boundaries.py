@@ -32,6 +32,10 @@ class Boundary:
     datum: Term | Pair | None = None
     profile: str = "developed"
 
+    @property
+    def sets_pressure(self) -> bool:
+        return self.given == "pressure" or (self.type == "outlet" and self.given is None)
+
     def condition(self, values: Values, units: Units) -> Condition:
         if self.type in ("symmetry", "axis"):
             return Slip()

@@ -123,7 +123,9 @@ class _Tree:
             pairs = [(_scalar(key, place), item) for key, item in value.items()]
             return Entry({key: self.of_object(item, place.inside(key, None), depth + 1) for key, item in pairs}, place)
         if isinstance(value, list | tuple):
-            return Entry([self.of_object(item, place.inside(i, None), depth + 1) for i, item in enumerate(value)], place)
+            return Entry(
+                [self.of_object(item, place.inside(i, None), depth + 1) for i, item in enumerate(value)], place
+            )
         return Entry(None if value is None else _scalar(value, place), place)
 
 

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from runner.cases.general.case import Case, Point
 from runner.errors import InputError
-from runner.fem.triangles.solution import Picture, Solution
-from runner.files.atomic import replacing
+from runner.fem.triangles.picture import Picture
+from runner.fem.triangles.solution import Solution
+from runner.files.vtk import write_vtk
 from runner.runtime.arrays import Array
 
 
@@ -43,24 +44,15 @@ class CaseFields:
     def wall_shear(self) -> dict[str, list[str] | Array]:
         """The columns of a table of points along every wall, with the fluid on the left."""
         walls = self.solution.wall_shear()
-        blocks = [
-            np.column_stack([wall.distance, wall.points, wall.shear, wall.pressure]) for wall in walls.values()
-        ]
+        blocks = [np.column_stack([wall.distance, wall.points, wall.shear, wall.pressure]) for wall in walls.values()]
         table = np.vstack([np.empty((0, 5)), *blocks])
         kinds = {"distance": "length", "x": "length", "y": "length", "shear": "pressure", "pressure": "pressure"}
         columns = {name: column / self._size(kind) for (name, kind), column in zip(kinds.items(), table.T)}
         return {"boundary": [name for name, wall in walls.items() for _ in wall.distance], **columns}
 
     def save_vtk(self, path: Path) -> None:
-        import meshio
-
-        if path.suffix not in (".vtu", ".vtk"):
-            raise InputError(f"{path} is no name for a VTK file. End it in .vtu.")
         picture = self.picture
-        points, velocity = (np.pad(values, ((0, 0), (0, 1))) for values in (picture.points, picture.velocity))
-        data = {"velocity": velocity, "pressure": picture.pressure}
-        with replacing(path) as partial:
-            meshio.Mesh(points, [("triangle", picture.triangles)], point_data=data).write(partial, path.suffix[1:])
+        write_vtk(path, picture.points, picture.triangles, {"velocity": picture.velocity, "pressure": picture.pressure})
 
     def _size(self, kind: str) -> float:
         return self.case.units[kind].size

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from runner.cases.general import ERROR_SUFFIX
 from runner.cases.general.entries import LONGEST_NAME, Entry, Place
 from runner.cases.general.geometry.loops import Loop, probe
 from runner.cases.general.terms import Pair, Term, Values, read_pair, read_term
@@ -14,8 +15,7 @@ from runner.fem.triangles import problem
 
 MAX_OUTPUTS = 50  # each needs an adjoint on every mesh
 OUTPUT_NAME = re.compile(r"\w([\w -]*\w)?")  # MLflow takes these, and they are safe in a file's name
-ERROR_SUFFIX = "_error_estimate"
-OTHER_METRICS = "unknowns", "reynolds_number", "hifi_seconds", "growth_rate", "frequency"
+OTHER_METRICS = "unknowns", "hifi_seconds", "growth_rate", "frequency"
 # For each output: the kind of its unit, the keys that it needs, and those that it may have.
 KINDS: dict[str, tuple[str, tuple[str, ...], tuple[str, ...]]] = {
     "pressure_drop": ("pressure", (), ()),

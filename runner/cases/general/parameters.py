@@ -80,7 +80,7 @@ def _with_checked_names(section: Entry, wanted: str, limit: int) -> dict[str, En
             raise entry.error(f"{name} is taken, as x, y, t, pi and the functions are. Choose another name.")
         if not NAME.fullmatch(name) or len(name) > LONGEST_NAME:
             raise entry.error(
-                f"an expression cannot use this name. Use up to {LONGEST_NAME} letters, digits and _, with a letter first."
+                f"an expression cannot use it. Use a letter, and then letters, digits or _: {LONGEST_NAME} at most."
             )
     return entries
 

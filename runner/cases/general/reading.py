@@ -1,7 +1,7 @@
 """A case from its file, from the name of an example, or from a dict."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -36,10 +36,21 @@ class CaseFile:
     text: str
     files: Attachments
 
-    def copy_to(self, folder: Path) -> Path:
-        """Put the case and the files that it names in a folder. Gives the path of the copy."""
-        self.files.copy(self.text, folder / self.path.name)
-        return folder / self.path.name
+    def names_of_copies(self, taken: Collection[str]) -> dict[Path, str]:
+        """A name for this file and for each that it names, such that they can share a folder with those `taken`."""
+        names: dict[Path, str] = {}
+        for path in dict.fromkeys([self.path, *(path for _, path in self.files.named)]):
+            name = path.name + (".yaml" if path == self.path and not path.suffix else "")
+            while name.casefold() in map(str.casefold, [*taken, *names.values()]):
+                name = "_" + name
+            names[path] = name
+        return names
+
+    def copy_to(self, folder: Path, names: Mapping[Path, str]) -> None:
+        """Put the case and its files in a folder, unless that is the case's own."""
+        target = folder / names[self.path]
+        if not (target.exists() and target.samefile(self.path)):
+            self.files.copy(self.text, target, names)
 
 
 def load_case(case: str | os.PathLike[str] | Mapping[str, object]) -> Case:

@@ -47,7 +47,9 @@ class Readings:
     def errors(self, quantities: Mapping[str, float]) -> dict[str, float]:
         """The errors of the outputs, for those of the quantities. Their signs are unknown, so their effects add up."""
         effects = [self.changes({name: error}, {}) for name, error in quantities.items()]
-        return {name: sum((abs(effect[name]) for effect in effects), 0.0 * abs(self.values[name])) for name in self.values}
+        return {
+            name: sum((abs(effect[name]) for effect in effects), 0.0 * abs(self.values[name])) for name in self.values
+        }
 
     def tightening(self) -> dict[str, float]:
         """For each quantity, the share of the relative tolerance within which every formula meets the whole of it."""

@@ -25,7 +25,7 @@ class Sample:
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """`ends` has, for each parameter with a range, the case at its low and its high end, with the others as `chosen`."""
+    """`ends` has, for each parameter with a range, the case at its two ends, with the others as `chosen`."""
 
     case: Case
     chosen: Sample

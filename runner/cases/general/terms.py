@@ -31,7 +31,8 @@ class Term:
         result = self.expression.evaluate(values)
         if not (abs(result) <= LARGEST).all():
             raise self.place.error(
-                f"it has no finite value{self._where(values)}. Look for a huge power, a division by 0 or a negative root."
+                f"it has no finite value{self._where(values)}. Look for a huge power, a division by 0 or a "
+                f"negative root."
             )
         return result
 

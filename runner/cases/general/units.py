@@ -22,7 +22,7 @@ KINDS = {
     "kinematic_viscosity": ("m^2/s", "mm^2/s", "cSt"),
     "torque": ("N m", "mN mm"),
 }
-KEYS = "length", "velocity", "flow_rate", "pressure", "force", "viscosity", "density"
+KEYS = "length", "velocity", "flow_rate", "pressure", "force", "viscosity", "density", "kinematic_viscosity"
 SPELLING = str.maketrans("\u00b5\u03bc\u00b7\u22c5.\u207b\u00b9\u00b2\u00b3\u2212", "uu   -123-")
 FACTOR = re.compile(r"([A-Za-z_]+(?:2O)?)(?:\^?(-?[1-9])|\^\((-?[1-9])\))?(?![\w^])")
 

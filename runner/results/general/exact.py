@@ -43,6 +43,7 @@ def solve_case(
         gradient=_gradient(case, point, solution, readings) if derivatives else None,
         growth_rate=mode.growth_rate if mode else None,
         frequency=mode.frequency if mode else None,
+        growth_rate_error=mode.error if mode else None,
     )
 
 
@@ -55,7 +56,9 @@ def _without_values(readings: Readings, solution: Solution) -> Iterator[str]:
 
 
 def _gradient(case: Case, point: Point, solution: Solution, readings: Readings) -> dict[str, dict[str, float]]:
-    slopes = solution.derivatives([_either_side(case, point, name, solution.problem) for name in point]) if point else []
+    slopes = (
+        solution.derivatives([_either_side(case, point, name, solution.problem) for name in point]) if point else []
+    )
     by_parameter = {name: readings.changes(slope, {name: 1.0}) for name, slope in zip(point, slopes)}
     return {output: {name: changes[output] for name, changes in by_parameter.items()} for output in case.outputs}
 

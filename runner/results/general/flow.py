@@ -28,6 +28,7 @@ class CaseFlow:
     gradient: dict[str, dict[str, float]] | None = None
     growth_rate: float | None = None
     frequency: float | None = None
+    growth_rate_error: float | None = None
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -45,6 +46,11 @@ class CaseFlow:
     @property
     def unknowns(self) -> int:
         return self.fields.solution.unknowns
+
+    @property
+    def converged(self) -> bool:
+        """Whether the mesh met the tolerance. If not, one of the `warnings` says by how much it missed."""
+        return self.fields.solution.converged
 
     @property
     def stable(self) -> bool | None:

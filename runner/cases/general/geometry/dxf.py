@@ -16,9 +16,9 @@ from scipy.interpolate import BSpline
 
 from runner.cases.general.attachments import named_in
 from runner.cases.general.entries import LONGEST_NAME, Entry
-from runner.cases.general.geometry.curves import Curve, Ellipse, Line, Part, Rational
+from runner.cases.general.geometry.curves import Curve, Ellipse, Line, Part, Rational, spline_through
 from runner.cases.general.geometry.joining import join
-from runner.cases.general.geometry.loops import Loop, Piece, extent
+from runner.cases.general.geometry.loops import ROUND_OFF, Loop, Piece, extent
 from runner.cases.general.terms import LARGEST
 from runner.cases.general.units import Unit
 from runner.errors import InputError
@@ -89,7 +89,7 @@ def _load(path: Path, entry: Entry) -> tuple[Any, int]:
         content = content.removeprefix(codecs.BOM_UTF8).lstrip().rstrip(b"\x1a")
         if b"EOF" not in content[-1000:]:
             raise ValueError("it does not end with EOF")
-        document, _ = recover.read(io.BytesIO(b"\n".join(content.splitlines())))
+        document, _ = recover.read(io.BytesIO(b"\n".join(map(bytes.rstrip, content.splitlines()))))
     # ezdxf gives a file without a header the unit metre.
     return document, document.header.get("$INSUNITS", 0) if b"$INSUNITS" in content else 0
 
@@ -136,6 +136,11 @@ def _curves(entity: Any, scale: float) -> tuple[list[Curve], Array]:
     if kind == "LINE":
         ends = scale * np.array([attributes.start.xyz, attributes.end.xyz])
         return [Line(*ends[:, :2])], ends
+    if kind == "SPLINE" and entity.closed and not entity.control_point_count():  # ezdxf would leave it open
+        points = scale * np.array(entity.fit_points)
+        apart = np.linalg.norm(points - np.roll(points, -1, axis=0), axis=1) > ROUND_OFF * np.ptp(points)
+        ring = spline_through(np.vstack([points[apart], points[apart][0]])[:, :2])
+        return [Part(ring, 0, 0.5), Part(ring, 0.5, 1)], points
     if kind == "SPLINE":
         return _spline(entity.construction_tool(), scale)
     if kind == "ELLIPSE":

@@ -41,6 +41,11 @@ def read_gmsh(
     edges = _boundary(mesh)
     if not edges:
         raise entry.error(f"{path} has no elements. Mesh it in 2D before saving it.")
+    if mentioned and UNNAMED not in mentioned and not any(edge.groups for edge in edges.values()):
+        raise entry.error(
+            f"{path} has no boundary in a physical group. Add physical curves in Gmsh, and export it without "
+            f"partitions. In version 2.2, leave out 'save all elements', which drops the groups."
+        )
     points = mesh.points[:, :2]
     curved = any(_is_curved(points, ends, edge) for ends, edge in edges.items())
     loops: list[Loop] = []
@@ -74,7 +79,9 @@ def _boundary(mesh: MeshFile) -> Edges:
     edges: Edges = {}
     if sides:
         table = np.vstack(sides)
-        _, first, counts = np.unique(table[:, 0] * len(mesh.points) + table[:, 1], return_index=True, return_counts=True)
+        _, first, counts = np.unique(
+            table[:, 0] * len(mesh.points) + table[:, 1], return_index=True, return_counts=True
+        )
         edges = {(low, high): Edge(middle) for low, high, middle in table[first[counts == 1]].tolist()}
     for block in (block for block in mesh.blocks if block.dimension == 1):
         for (start, end, *middle), curve, groups in zip(block.nodes.tolist(), block.curves, block.groups):
@@ -133,13 +140,17 @@ def _traced(
         labels += [(_name(edge, mesh, mentioned, place), edge.curve)] * len(along)
     points = mesh.points[path, :2]
     runs = smooth_runs(points, np.array([label != labels[index - 1] for index, label in enumerate(labels)]))
-    return whole_lines([Piece(labels[run[0]][0], curve, place) for run in runs for curve in curves_through(points[run])])
+    return whole_lines(
+        [Piece(labels[run[0]][0], curve, place) for run in runs for curve in curves_through(points[run])]
+    )
 
 
 def _name(edge: Edge, mesh: MeshFile, mentioned: Collection[str], place: Place) -> str:
     """That of the group which the case mentions, or else of the first."""
     names = {number: mesh.names.get(number, str(number)) for number in sorted(edge.groups)}
-    wanted = list(dict.fromkeys(name for number, name in names.items() if name in mentioned or str(number) in mentioned))
+    wanted = list(
+        dict.fromkeys(name for number, name in names.items() if name in mentioned or str(number) in mentioned)
+    )
     if len(wanted) > 1:
         raise place.error(f"a curve is in both {wanted[0]} and {wanted[1]}. Give a condition for only one of them.")
     return [*wanted, *names.values(), UNNAMED][0]

@@ -74,7 +74,9 @@ def _without_copies(
         piece = pieces[index]
         middle = point_at(piece.curve, 0.5)
         others = between.setdefault(frozenset(nodes[index]), [])
-        twins = (pieces[i] for i in others[:NEIGHBOURS] if abs(point_at(pieces[i].curve, 0.5) - middle).max() < 4 * same)
+        twins = (
+            pieces[i] for i in others[:NEIGHBOURS] if abs(point_at(pieces[i].curve, 0.5) - middle).max() < 4 * same
+        )
         if (twin := next(twins, None)) is None:
             others.append(index)
         elif piece.name != twin.name and piece.name in mentioned:

@@ -113,7 +113,9 @@ def _check_crossings(loops: Sequence[Loop]) -> None:
     reach = ROUND_OFF * extent(loops[0])
     distance = np.concatenate([[0], np.cumsum(shapely.length(edges))])
     tree = shapely.STRtree(edges)
-    for block in np.array_split(np.arange(len(edges)), len(edges) // SAMPLES + 1):  # a tangle has too many pairs at once
+    for block in np.array_split(
+        np.arange(len(edges)), len(edges) // SAMPLES + 1
+    ):  # a tangle has too many pairs at once
         first, second = tree.query(edges[block], predicate="dwithin", distance=reach)
         first = block[first]
         loop = np.searchsorted(ends, first, side="right")

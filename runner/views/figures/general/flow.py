@@ -9,7 +9,7 @@ from matplotlib.tri import Triangulation
 
 from runner.cases.general.fields import CaseFields
 from runner.cases.general.geometry.curves import cross
-from runner.fem.triangles.solution import Picture
+from runner.fem.triangles.picture import Picture
 from runner.runtime.arrays import Array
 from runner.views.figures.general.layout import Strips, title_of
 from runner.views.figures.style import BODY, plain, styled
@@ -31,10 +31,11 @@ def flow_figure(fields: CaseFields, caption: str) -> Figure:
     first, second = figure.subfigures(*shape)
     triangles = Triangulation(picture.points[:, 0], picture.points[:, 1], picture.triangles)
     levels = _streamline_levels(picture)
+    speed = np.hypot(*picture.velocity.T)
 
     panels = _framed(first, strips, fields)
     for axes in panels:
-        colours = axes.tripcolor(triangles, picture.speed, shading="gouraud", cmap="viridis", vmin=0, rasterized=True)
+        colours = axes.tripcolor(triangles, speed, shading="gouraud", cmap="viridis", vmin=0, rasterized=True)
         axes.tricontour(triangles, picture.stream_function, levels, colors="white", linewidths=0.5, linestyles="solid")
     _colour_bar(first, colours, panels, f"speed ({units['velocity'].label}), with streamlines", "neither")
 

@@ -63,7 +63,9 @@ def geometry_figure(survey: Survey) -> Figure:
             axes.add_collection(LineCollection(outlines, colors="grey", linewidths=0.6, linestyles="dotted"))
 
     kinds = dict.fromkeys(_kind(survey.case, name) for name in survey.case.boundaries)
-    handles = [Line2D([], [], color=LINES[kind][0], linestyle=LINES[kind][1], linewidth=2, label=kind) for kind in kinds]
+    handles = [
+        Line2D([], [], color=LINES[kind][0], linestyle=LINES[kind][1], linewidth=2, label=kind) for kind in kinds
+    ]
     figure.legend(handles=handles, loc="outside lower center", ncols=len(handles))
     figure.suptitle(title_of(survey.case, chosen.point))
     return figure

@@ -1,5 +1,6 @@
 """Panels for a region of any proportions. A long one is cut into strips, and a very long one is also stretched."""
 
+import textwrap
 from dataclasses import dataclass
 from math import ceil
 from typing import Any
@@ -9,10 +10,12 @@ import numpy as np
 from runner.cases.general.case import Case, Point
 from runner.runtime.arrays import Array
 from runner.views.figures.style import plain
+from runner.views.wording import case_at
 
 LONGEST_STRIP = 10  # times its width: what is longer shows no detail on a page
 LONG_SIDE, SQUARE_SIDE = 9.0, 4.6  # inches
 LABELS = 0.45  # inches, for the ticks beside a panel
+TITLE_WIDTH = 80  # characters
 MARGIN = 0.02  # of a strip's width
 
 
@@ -83,5 +86,5 @@ class Strips:
 
 
 def title_of(case: Case, point: Point) -> str:
-    settings = ", ".join(f"{name} = {value:.4g}" for name, value in point.items())
-    return "\n".join(plain(line) for line in (case.name, settings) if line)
+    name, _, settings = case_at(case.name, point).partition("\n")
+    return "\n".join([plain(name), *textwrap.wrap(settings, TITLE_WIDTH)])

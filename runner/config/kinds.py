@@ -1,0 +1,61 @@
+"""The two kinds of `case`: the airfoil, and a case file. This is the one place that tells them apart."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from runner.config import schema
+from runner.config.airfoil import check_airfoil
+from runner.config.case_file import check_case_file
+from runner.config.schema import POINT_KEYS, SHAPE_KEYS, Config
+
+BODY = "airfoil", "domain", "viscosity", "chord", "shape", "rotation.profile"
+PROBLEM = *BODY, "discretization", "mapping", "mesh", "checks", "mlflow.experiment", "workers"
+METHOD = "parameters", "rotation", "M", "sizes", "solver", "supremizers", "forces", "operators", "pod", "train", "test"
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """`reads` has the keys of each task that has an implementation of its own for this kind, in the package `tasks`.
+
+    `check` refuses what cannot be run, and decides what is "auto". `hint` follows the message for an unknown key.
+    """
+
+    reads: Mapping[str, tuple[str, ...]]
+    tasks: str
+    check: Callable[[Config], None]
+    mesh_tolerance: float
+    always_adapts: bool
+    hint: str = ""
+
+    def module_of(self, task: str) -> str:
+        return f"{self.tasks if task in self.reads else 'runner.tasks'}.{task}"
+
+    def unknown_key(self, key: str) -> str:
+        return schema.unknown_key(key) + self.hint.format(name=key.rpartition(".")[2])
+
+
+AIRFOIL = Kind(
+    reads={
+        "study": (*PROBLEM, *METHOD, "dask", "report.after_sweep"),
+        "solve": (*PROBLEM, *POINT_KEYS, "stability", *(f"parameters.{name}" for name in SHAPE_KEYS)),
+    },
+    tasks="runner.tasks",
+    check=check_airfoil,
+    mesh_tolerance=2e-3,
+    always_adapts=False,
+)
+CASE_FILE = Kind(
+    reads={
+        "solve": ("case", "at", "mesh.tolerance", "stability", "mlflow.experiment", "workers"),
+        "check": ("case", "at"),
+    },
+    tasks="runner.tasks.general",
+    check=check_case_file,
+    mesh_tolerance=1e-3,
+    always_adapts=True,
+    hint=" A parameter of the case is set with at.{name}.",
+)
+
+
+def kind_of(case: object) -> Kind:
+    return AIRFOIL if case == schema.AIRFOIL else CASE_FILE

@@ -1,0 +1,59 @@
+"""A plane channel, 4 long and 1 wide, that tests change a line of."""
+
+import pytest
+
+from runner.cases.general.reading import load_case
+from tests.tasks.conftest import make_runner, runner  # noqa: F401  fixtures
+
+CHANNEL = """\
+fluid: {density: 1, viscosity: 0.1}
+parameters:
+  speed: [1, 3]
+  width: {range: [0.5, 2], default: 1}
+geometry:
+  outline:
+    - {start: [0, 0]}
+    - {line: [4, 0], name: floor}
+    - {line: [4, width], name: outlet}
+    - {line: [0, width], name: roof}
+    - {line: [0, 0], name: inlet}
+boundaries:
+  inlet: {type: inlet, mean_velocity: speed}
+  outlet: {type: outlet}
+outputs:
+  loss: {pressure_drop: [inlet, outlet]}
+"""
+
+
+@pytest.fixture
+def channel_file(tmp_path):
+    """Writes the channel with pairs of old and new text, and gives its path."""
+
+    def write(*changes, more="", name="channel.yaml", encoding="utf-8"):
+        text = CHANNEL
+        for old, new in zip(changes[::2], changes[1::2]):
+            assert old in text
+            text = text.replace(old, new)
+        (tmp_path / name).write_text(text + more, encoding=encoding)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def channel(channel_file):
+    return lambda *changes, **options: load_case(channel_file(*changes, **options))
+
+
+@pytest.fixture
+def drawn():
+    """The case of a drawing or a mesh whose inlet is `in` and whose outlet is `out`."""
+
+    def load(path, moves=None, **sections):
+        boundaries = {"in": {"type": "inlet", "mean_velocity": 1}, "out": {"type": "outlet"}}
+        geometry = {"file": path} | ({"moves": moves} if moves else {})
+        return load_case(
+            {"fluid": {"density": 1, "viscosity": 1}, "geometry": geometry, "boundaries": boundaries} | sections
+        )
+
+    return load
