@@ -69,8 +69,8 @@ class CaseFlow:
         """A matplotlib figure of the speed and the pressure, which is saved if a path is given."""
         from runner.views.figures.general.flow import flow_figure
 
-        caption = f"Reynolds number {self.reynolds:.4g}" + "; the flow is unstable" * (self.stable is False)
-        figure = flow_figure(self.fields, caption)
+        caption = "Unstable at " * (self.stable is False) + f"Re {self.reynolds:.4g}"
+        figure = flow_figure(self.fields, f"{caption}, on {self.fields.solution.reynolds_basis}")
         if path is not None:
             figure.savefig(path)
         return figure

@@ -18,7 +18,7 @@ MOST_STRIPS = 5
 STREAMLINES = 18
 LEAST_FLOW = 1e-5  # of the stream function's span, between two streamlines: less is noise in still fluid
 EXTREMES = 0.002  # the share of the area, at each end, whose pressure is off the scale: a corner's has no bound
-COLOUR_BAR, TITLE = 0.75, 0.7  # inches
+COLOUR_BAR, TITLE = 0.75, 0.9  # inches
 
 
 @styled
@@ -53,7 +53,7 @@ def flow_figure(fields: CaseFields, caption: str) -> Figure:
 def mesh_figure(fields: CaseFields) -> Figure:
     strips = Strips.around(fields.picture.points, most=MOST_STRIPS)
     width, height = strips.inches * (1 if strips.stacked else 1.5)
-    figure = Figure(figsize=(max(width, 7), height + TITLE), layout="constrained")
+    figure = Figure(figsize=(max(width, 7), height + TITLE), layout="compressed")
     for axes in _framed(figure, strips, fields):
         axes.add_collection(LineCollection(list(fields.picture.edges), colors=BODY, linewidths=0.3), autolim=False)
     figure.suptitle(_title(fields, f"The mesh, with {fields.solution.unknowns:,} unknowns", strips))
@@ -61,7 +61,7 @@ def mesh_figure(fields: CaseFields) -> Figure:
 
 
 def _title(fields: CaseFields, caption: str, strips: Strips) -> str:
-    return f"{title_of(fields.case, fields.point)}\n{'; '.join(filter(None, [caption, strips.caption]))}"
+    return "\n".join(filter(None, [title_of(fields.case, fields.point), plain(caption), strips.caption]))
 
 
 def _framed(figure: Any, strips: Strips, fields: CaseFields) -> list[Any]:
