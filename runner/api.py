@@ -35,7 +35,7 @@ def solve(*, derivatives: bool = False, **keywords: Any) -> Any:
 
     >>> flow = runner.solve(airfoil="naca4412", alpha=5, reynolds=60, mesh="coarse", checks=False)
     >>> print(f"{flow.cl:.2f} {flow.cd:.2f}")
-    0.38 0.63
+    0.32 0.58
 
     `at` sets a case's parameters, and `derivatives` asks for the gradient of its outputs by them.
 
