@@ -11,13 +11,15 @@ from runner.config.schema import POINT_KEYS, SHAPE_KEYS, Config
 BODY = "airfoil", "domain", "viscosity", "chord", "shape", "rotation.profile"
 PROBLEM = *BODY, "discretization", "mapping", "mesh", "checks", "mlflow.experiment", "workers"
 METHOD = "parameters", "rotation", "M", "sizes", "solver", "supremizers", "forces", "operators", "pod", "train", "test"
+CASE_KEYS = "case", "at", "mesh.tolerance", "stability", "mlflow.experiment", "workers"
 
 
 @dataclass(frozen=True, eq=False)
 class Kind:
     """`reads` has the keys of each task that has an implementation of its own for this kind, in the package `tasks`.
 
-    `check` refuses what cannot be run, and decides what is "auto". `hint` follows the message for an unknown key.
+    `check` refuses what cannot be run, and decides what is "auto". For an unknown key, the nearest of the `likely`
+    ones is suggested, and the `hint` follows.
     """
 
     reads: Mapping[str, tuple[str, ...]]
@@ -25,13 +27,14 @@ class Kind:
     check: Callable[[Config], None]
     mesh_tolerance: float
     always_adapts: bool
+    likely: tuple[str, ...] = ()
     hint: str = ""
 
     def module_of(self, task: str) -> str:
         return f"{self.tasks if task in self.reads else 'runner.tasks'}.{task}"
 
     def unknown_key(self, key: str) -> str:
-        return schema.unknown_key(key) + self.hint.format(name=key.rpartition(".")[2])
+        return schema.unknown_key(key, self.likely) + self.hint.format(name=key.rpartition(".")[2])
 
 
 AIRFOIL = Kind(
@@ -45,14 +48,12 @@ AIRFOIL = Kind(
     always_adapts=False,
 )
 CASE_FILE = Kind(
-    reads={
-        "solve": ("case", "at", "mesh.tolerance", "stability", "mlflow.experiment", "workers"),
-        "check": ("case", "at"),
-    },
+    reads={"solve": CASE_KEYS, "check": ("case", "at")},
     tasks="runner.tasks.general",
     check=check_case_file,
     mesh_tolerance=1e-3,
     always_adapts=True,
+    likely=("task", "output_dir", *CASE_KEYS),
     hint=" A parameter of the case is set with at.{name}.",
 )
 

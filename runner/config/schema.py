@@ -1,7 +1,7 @@
 """The types of the config. Defaults that conf/ does not set stand here."""
 
 import difflib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, TypeVar
 
@@ -220,14 +220,16 @@ def flatten(values: dict[Any, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def unknown_key(key: str) -> str:
-    """The message for a key that nothing reads."""
+def unknown_key(key: str, likely: Collection[str] = ()) -> str:
+    """The message for a key that nothing reads. It suggests the nearest of the `likely` keys, or of all."""
     if key.split(".")[0] == "experiment":
         return (
             "The experiment file lacks the first line '# @package _global_', or a byte-order mark hides it. "
             "Give its path instead, as in experiment=mine.yaml."
         )
-    known = {name.removesuffix(".name").lower(): name.removesuffix(".name") for name in [*keys(), "experiment"]}
+    known = {
+        name.removesuffix(".name").lower(): name.removesuffix(".name") for name in [*(likely or keys()), "experiment"]
+    }
     close = difflib.get_close_matches(key.lower(), known, 1) or [n for n in known if n.endswith(f".{key.lower()}")]
     hint = f" Did you mean {known[close[0]]}?" if close else ""
     return f"There is no key {key}.{hint} See --help for all keys."

@@ -1,8 +1,11 @@
 """runner.solve on case files, against exact solutions in the cases' own units and against published figures."""
 
+from pathlib import Path
+
 import meshio
 import numpy as np
 import pytest
+import yaml
 
 import runner
 
@@ -93,6 +96,13 @@ def test_a_doubtful_reynolds_number(channel_file, speed, doubtful):
     assert any("turbulent" in warning for warning in flow.warnings) == doubtful
 
 
+def test_a_parameter_without_a_derivative(channel_file, caplog):
+    path = channel_file("name: floor}", "name: floor, fillet: width - 1}")  # it is there only above the default
+    gradient = runner.solve(case=path, derivatives=True).gradient["loss"]
+    assert gradient == pytest.approx({"speed": 4.8, "width": np.nan}, nan_ok=True)
+    assert "no derivative by width" in caplog.text
+
+
 def test_stability(channel_file):
     flow = runner.solve(case=channel_file(), stability=True)
     assert flow.stable and flow.growth_rate < -flow.growth_rate_error
@@ -128,3 +138,12 @@ def test_bad_keywords(keywords, message):
 def test_the_examples_meet_published_figures(case, published, share):
     outputs = runner.solve(case=case).outputs
     assert {name: outputs[name] for name in published} == pytest.approx(published, rel=share)
+
+
+def test_the_manuals_case():
+    manual = Path(__file__).parents[2].joinpath("docs/cases.md").read_text(encoding="utf-8")
+    flow = runner.solve(case=yaml.safe_load(manual.split("```yaml")[1].split("```")[0]), mesh={"tolerance": 0.01})
+    # The plate adds to the loss of the bare pipe, and its load is less than the whole loss across the section.
+    assert flow.outputs["loss"] > 8 * 1e-3 * 0.046 * 0.25e-6 / (np.pi * 2e-3**4)
+    assert 0 < flow.outputs["load"] < flow.outputs["loss"] * np.pi * 4
+    assert flow.warnings == ()

@@ -102,7 +102,7 @@ class Entry:
         if isinstance(self.value, str):
             found = excerpt(self.value)
         else:
-            found = {list: "a list", dict: "a mapping"}.get(type(self.value), "no value")
+            found = "no value" if self.value is None else "a list" if isinstance(self.value, list) else "a mapping"
         return self.error(f"found {found}. Give {wanted}.")
 
 

@@ -41,6 +41,12 @@ class CaseFields:
             pressure=picture.pressure / self._size("pressure"),
         )
 
+    @property
+    def pressure_scale(self) -> float:
+        """The size of the inertial and the viscous stress together."""
+        speed, problem = self.solution.speed, self.solution.problem
+        return speed * (problem.density * speed + problem.viscosity / self.solution.length) / self._size("pressure")
+
     def wall_shear(self) -> dict[str, list[str] | Array]:
         """The columns of a table of points along every wall, with the fluid on the left."""
         walls = self.solution.wall_shear()

@@ -119,7 +119,7 @@ def _read_measured(
     unit_kind, required, optional = KINDS[kind]
     fields = entry.fields([kind, *required], [*optional, "unit"])
     unit = read_unit(fields["unit"], unit_kind) if "unit" in fields else units[unit_kind]
-    vectors = {key: read_pair(fields[key], names) for key in ("direction", "about") if key in fields}
+    vectors: dict[str, Pair] = {key: read_pair(fields[key], names) for key in ("direction", "about") if key in fields}
     if kind in ("pressure_at", "velocity_at"):
         return Measured(kind, unit, entry.place, vectors=vectors | {"point": read_pair(fields[kind], names)})
     named = fields[kind].pair("the names of two boundaries") if kind == "pressure_drop" else [fields[kind]]

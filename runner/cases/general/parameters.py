@@ -4,6 +4,7 @@ import math
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from runner.cases.general.entries import LONGEST_NAME, Entry, unknown
 from runner.cases.general.terms import COORDINATES, LARGEST, Term, read_term
@@ -56,9 +57,13 @@ class Variables:
 def _given_number(name: str, value: object) -> float:
     if isinstance(value, str) and PLAIN.fullmatch(value.strip()):
         value = float(value)
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) <= LARGEST:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not _is_moderate(value):
         raise InputError(f"at.{name}: {excerpt(str(value))} is not one finite number. Give one, without a unit.")
     return float(value)
+
+
+def _is_moderate(number: Any) -> bool:
+    return bool(abs(number) <= LARGEST)
 
 
 def read_variables(parameters: Entry, definitions: Entry) -> Variables:
@@ -102,6 +107,6 @@ def _read_parameter(entry: Entry) -> Parameter:
 def _read_number(entry: Entry) -> float:
     text = plain_characters(entry.text("a number"))
     number = float(text) if NUMBER.fullmatch(text[1:] if text[:1] in "+-" else text) else math.nan
-    if not abs(number) <= LARGEST:
+    if not _is_moderate(number):
         raise entry.error(f"{excerpt(text)} is no finite number. Give a plain one, as 0.5 or 1e-3, without a unit.")
     return number

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from math import isnan
+from math import isnan, nan
 
 from runner.cases.general.case import Case, Point
 from runner.cases.general.doubts import laminar_doubts
@@ -16,6 +16,8 @@ from runner.fem.triangles.solution import Solution
 from runner.results.general.flow import CaseFlow
 
 STEP = 1e-5  # of a parameter's size, for the change of the problem: balances truncation against round-off
+
+Sides = tuple[FlowProblem, FlowProblem, float]  # the problems just below and above a point, and the step between
 
 log = logging.getLogger(__name__)
 
@@ -56,15 +58,16 @@ def _without_values(readings: Readings, solution: Solution) -> Iterator[str]:
 
 
 def _gradient(case: Case, point: Point, solution: Solution, readings: Readings) -> dict[str, dict[str, float]]:
-    slopes = (
-        solution.derivatives([_either_side(case, point, name, solution.problem) for name in point]) if point else []
-    )
-    by_parameter = {name: readings.changes(slope, {name: 1.0}) for name, slope in zip(point, slopes)}
-    return {output: {name: changes[output] for name, changes in by_parameter.items()} for output in case.outputs}
+    sides = {name: found for name in point if (found := _either_side(case, point, name, solution.problem))}
+    slopes = solution.derivatives(list(sides.values())) if sides else []
+    changes = {name: readings.changes(slope, {name: 1.0}) for name, slope in zip(sides, slopes)}
+    return {
+        output: {name: changes[name][output] if name in sides else nan for name in point} for output in case.outputs
+    }
 
 
-def _either_side(case: Case, point: Point, name: str, problem: FlowProblem) -> tuple[FlowProblem, FlowProblem, float]:
-    """The problems just below and above the point, and the step between. It stands in for one that is invalid."""
+def _either_side(case: Case, point: Point, name: str, problem: FlowProblem) -> Sides | None:
+    """The problem at the point itself stands in for one side, if that is invalid or has other segments."""
     parameter = case.variables.parameters[name]
     size = abs(point[name]) if parameter.low > 0 else max(abs(point[name]), parameter.high - parameter.low)
     step = STEP * (size or 1.0)
@@ -75,10 +78,13 @@ def _either_side(case: Case, point: Point, name: str, problem: FlowProblem) -> t
             if _segment_names(changed) == _segment_names(problem):
                 sides[index] = changed
     if not (count := sum(side is not problem for side in sides)):
-        raise InputError(
-            f"There is no derivative by {name} at {point[name]:g}: on either side the case is invalid, or its geometry "
-            f"gains or loses a segment. Solve at another value."
+        log.warning(
+            "There is no derivative by %s at %g: on either side the case is invalid, or its geometry gains or loses a "
+            "segment. Solve at another value.",
+            name,
+            point[name],
         )
+        return None
     return sides[0], sides[1], count * step
 
 

@@ -67,7 +67,7 @@ def run(job: Job) -> Metrics:
 
 
 def _metrics(flow: CaseFlow) -> Metrics:
-    metrics = {}
+    metrics: Metrics = {}
     for name, value in flow.outputs.items():
         metrics |= {name: value, name + ERROR_SUFFIX: flow.errors[name]}
     if flow.growth_rate is not None and flow.frequency is not None:

@@ -96,7 +96,7 @@ def _close_gaps(pieces: Sequence[Piece], nodes: Indices, gap: float, mentioned: 
     loose = np.bincount(flat)[flat] == 1
     candidates = [
         (pieces[end // 2].name not in mentioned or pieces[other // 2].name not in mentioned, distance, end, other)
-        for end in np.flatnonzero(loose)
+        for end in np.flatnonzero(loose).tolist()
         for distance, other in zip(distances[end], partners[end])
         if end // 2 != other // 2 and loose[other] and distance <= min(reach[end], reach[other])
     ]
@@ -122,7 +122,8 @@ def _without_loose_ends(nodes: Indices) -> Array:
 
 def _cycles(pieces: Sequence[Piece], nodes: Indices, closed: Array, place: Place) -> list[list[Piece]]:
     meeting: dict[int, list[tuple[int, int]]] = {}
-    for index in np.flatnonzero(closed):
+    used: list[int] = np.flatnonzero(closed).tolist()
+    for index in used:
         for side in 0, 1:
             meeting.setdefault(nodes[index, side], []).append((index, side))
     for ends in meeting.values():
@@ -134,7 +135,7 @@ def _cycles(pieces: Sequence[Piece], nodes: Indices, closed: Array, place: Place
                 f"switch off the other layers."
             )
     cycles = []
-    waiting = dict.fromkeys(np.flatnonzero(closed).tolist())
+    waiting = dict.fromkeys(used)
     while waiting:
         index, side = next(iter(waiting)), 0
         cycle = []
@@ -204,9 +205,9 @@ def _check_strays(
     degrees = Counter(flat.tolist())
     chains = _groups(flat.max() + 1, nodes)[nodes[:, 0]]
     fluid = shapely.Polygon(vertices(region[0])) if region else None
-    tips = np.flatnonzero([degrees[node] == 1 for node in flat])
+    tips = np.flatnonzero([degrees[node] == 1 for node in flat.tolist()])
     for chain in np.unique(chains):
-        members = [strays[index] for index in np.flatnonzero(chains == chain)]
+        members = [strays[index] for index in np.flatnonzero(chains == chain).tolist()]
         own = tips[chains[tips // 2] == chain]
         meant = fluid is None or any(piece.name in mentioned for piece in members)
         if not meant and len(own) == 2 and shapely.intersects_xy(fluid, ends[own]).all():

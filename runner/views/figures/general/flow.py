@@ -18,6 +18,7 @@ MOST_STRIPS = 5
 STREAMLINES = 18
 LEAST_FLOW = 1e-5  # of the stream function's span, between two streamlines: less is noise in still fluid
 EXTREMES = 0.002  # the share of the area, at each end, whose pressure is off the scale: a corner's has no bound
+LEAST_PRESSURE = 0.1  # of its natural scale, across the colour bar: on a narrower one an even pressure shows its noise
 COLOUR_BAR, TITLE = 0.75, 0.9  # inches
 
 
@@ -28,18 +29,19 @@ def flow_figure(fields: CaseFields, caption: str) -> Figure:
     shape = (2, 1) if strips.stacked else (1, 2)
     width, height = (strips.inches + np.array([0, COLOUR_BAR])) * shape[::-1]
     figure = Figure(figsize=(max(width, 7), height + TITLE), layout="constrained")
-    first, second = figure.subfigures(*shape)
+    first, second = figure.subfigures(*shape, squeeze=False).flat
     triangles = Triangulation(picture.points[:, 0], picture.points[:, 1], picture.triangles)
     levels = _streamline_levels(picture)
     speed = np.hypot(*picture.velocity.T)
 
     panels = _framed(first, strips, fields)
     for axes in panels:
-        colours = axes.tripcolor(triangles, speed, shading="gouraud", cmap="viridis", vmin=0, rasterized=True)
+        colours = axes.tripcolor(triangles, speed, shading="gouraud", cmap="viridis", rasterized=True)
+        colours.set_clim(0, speed.max() or 1)
         axes.tricontour(triangles, picture.stream_function, levels, colors="white", linewidths=0.5, linestyles="solid")
     _colour_bar(first, colours, panels, f"speed ({units['velocity'].label}), with streamlines", "neither")
 
-    low, high = _quantiles(picture, picture.pressure, np.array([EXTREMES, 1 - EXTREMES]))
+    low, high = _pressure_range(fields)
     panels = _framed(second, strips, fields)
     for axes in panels:
         colours = axes.tripcolor(triangles, picture.pressure, shading="gouraud", cmap="RdYlBu_r", rasterized=True)
@@ -75,6 +77,12 @@ def _framed(figure: Any, strips: Strips, fields: CaseFields) -> list[Any]:
 
 def _colour_bar(figure: Any, colours: Any, panels: list[Any], label: str, extend: str) -> None:
     figure.colorbar(colours, ax=panels, label=plain(label), location="bottom", extend=extend, shrink=0.7, aspect=40)
+
+
+def _pressure_range(fields: CaseFields) -> tuple[float, float]:
+    low, high = _quantiles(fields.picture, fields.picture.pressure, np.array([EXTREMES, 1 - EXTREMES]))
+    half = max(high - low, LEAST_PRESSURE * fields.pressure_scale) / 2
+    return (low + high) / 2 - half, (low + high) / 2 + half
 
 
 def _streamline_levels(picture: Picture) -> Array:

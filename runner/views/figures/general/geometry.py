@@ -18,7 +18,7 @@ from runner.views.figures.style import BODY, COLOURS, plain, styled
 
 FLUID = "#e8f1f8"
 FAULT = "#b00020"
-LINES = {
+LINES: dict[str, tuple[str, Any]] = {
     "inlet": (COLOURS[0], "solid"),
     "outlet": (COLOURS[1], "solid"),
     "wall": (BODY, "solid"),

@@ -77,7 +77,8 @@ class Strips:
 
     def frame(self, axes: Any, index: int = 0, margin: float = MARGIN) -> None:
         limits = np.column_stack([self.low, self.high])
-        limits[self.along] = np.linspace(*limits[self.along], self.count + 1)[index : index + 2]
+        cuts = np.linspace(self.low[self.along], self.high[self.along], self.count + 1)
+        limits[self.along] = cuts[index : index + 2]
         margins = np.full(2, margin * (self.high - self.low).min())
         margins[self.along] *= self.stretch
         limits += np.outer(margins, [-1, 1])
