@@ -27,10 +27,14 @@ AT_CORNER = 1e-9  # of the region's extent: a point so near a corner is meant to
 
 
 class Corners:
-    """Flags for the start of each segment: whether the velocity `jumps`, and whether the stress is `singular`."""
+    """Flags for the start of each segment: whether the velocity `jumps`, and whether the stress is `singular`.
+
+    At `joints` the name changes, so that an adjoint may be singular even where the flow is not.
+    """
 
     def __init__(self, boundary: BoundaryConditions) -> None:
         self._boundary, self._outline = boundary, boundary.outline
+        self.joints = self._outline.names != self._outline.names[self._outline.preceding]
         self.jumps = self._jumps()
         self.singular = self.jumps | self._too_wide()
 

@@ -3,6 +3,7 @@
 Lengths and velocities are in SI units. The Reynolds number of the conditions is that on the `scales`.
 """
 
+from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
 
@@ -15,7 +16,7 @@ from runner.fem.triangles import bernstein
 from runner.fem.triangles.conditions import SHALLOW_DRAG, SHALLOW_INERTIA, SHALLOW_VISCOUS, BoundaryConditions
 from runner.fem.triangles.corners import Corners
 from runner.fem.triangles.element import element
-from runner.fem.triangles.flow import Flow, piola_at
+from runner.fem.triangles.flow import Flow, Functional, piola_at
 from runner.fem.triangles.forms import Factors, Forms
 from runner.fem.triangles.location import locate
 from runner.fem.triangles.mesh import Mesh
@@ -44,8 +45,8 @@ class Discretization:
         lift = self.space.carrying(self.forms.given_fluxes)
         for _ in range(2):  # the second step removes the round-off of the first, which starts from a rough field
             lift = lift - self.embedding @ self._stokes_factors.solve(self.on_unknowns(self._creeping(lift).residual))
-        self.lifts = lift[:, None]
         stokes = self._creeping(lift)
+        self.lifts, self.lift_velocity = lift[:, None], stokes.velocity
         self.scales, self.placement = flow_scales(stokes), Placement(stokes, corners)
         # With the velocity itself in it, a uniform stream has a norm too.
         squares = stokes.values[:, : self.forms.element.inner] ** 2
@@ -84,23 +85,36 @@ class Discretization:
             velocity = flow.velocity @ flow.forms.element.elevation(self.forms.element)
         else:
             velocity = self._interpolated(flow)
-        values = self.forms.values(velocity - self.space.velocity(self.lifts[:, 0]))
+        values = self.forms.values(velocity - self.lift_velocity)
         return self._stokes_factors.solve(self.on_unknowns(self.forms.residual(values, self.factors(0.0), data=0.0)))
 
     def moved(self, boundary: BoundaryConditions) -> "Discretization":
         """That of a slightly different problem, with the same cells and unknowns. The norms and the scales stay."""
-        moved = copy(self)
-        moved.forms = Forms(self.forms.mesh.moved(boundary.outline), boundary, self.forms.element)
-        moved.lifts = self.lifts + self.space.carrying(moved.forms.given_fluxes - self.forms.given_fluxes)[:, None]
+        forms = Forms(self.forms.mesh.moved(boundary.outline), boundary, self.forms.element)
+        moved = self._lifted(self.space.carrying(forms.given_fluxes - self.forms.given_fluxes))
+        moved.forms = forms
         return moved
+
+    def centred(self, unknowns: Array) -> "Discretization":
+        """With this flow as its lift function.
+
+        The round-off of the unknowns, over the square of a cell's size, is that of the stress. So very small cells
+        need unknowns that are only a small correction.
+        """
+        return self._lifted(self.embedding @ unknowns)
 
     def rescaled(self, scales: Scales) -> "Discretization":
         rescaled = copy(self)
         rescaled.scales = scales
         return rescaled
 
+    def _lifted(self, dofs: Array) -> "Discretization":
+        lifted = copy(self)
+        lifted.lifts, lifted.lift_velocity = self.lifts + dofs[:, None], self.lift_velocity + self.space.velocity(dofs)
+        return lifted
+
     def _creeping(self, dofs: Array) -> Flow:
-        return Flow(self.forms, self.space, self.recovery, self.factors(0.0), dofs, data=1.0)
+        return Flow(self.forms, self.space, self.recovery, self.factors(0.0), dofs, self.space.velocity(dofs), data=1.0)
 
     def _norm_weights(self) -> Array:
         return np.repeat([self.factors(0.0).drag + self.scales.length**-2, 1.0], [2, 4])
@@ -124,10 +138,13 @@ class Equations:
         self.discretization, self.conditions = discretization, conditions
         speed, length, _ = discretization.scales
         self._factors = discretization.factors(conditions.reynolds / (speed * length) if speed else 0.0)
+        self._functionals: Sequence[Functional] = ()
 
     def flow(self, unknowns: Array) -> Flow:
         setup, data = self.discretization, float(self.conditions.data[0])
-        return Flow(setup.forms, setup.space, setup.recovery, self._factors, velocity_dofs(self, unknowns), data)
+        dofs = velocity_dofs(self, unknowns)
+        velocity = data * setup.lift_velocity + setup.space.velocity(setup.embedding @ unknowns)
+        return Flow(setup.forms, setup.space, setup.recovery, self._factors, dofs, velocity, data)
 
     def measure(self, unknowns: Array) -> Measurement:
         return Measurement(self.flow(unknowns), self.discretization.placement)
@@ -159,6 +176,12 @@ class Equations:
         return measurement.flow.pressure.ravel(), np.array(list(measurement.values.values()))
 
     def functional_slopes(self, unknowns: Array) -> Array:
-        measurement = self.measure(unknowns)
-        slopes = [measurement.flow.slope(functional) for functional in measurement.functionals.values()]
-        return np.array(slopes) @ self.discretization.embedding
+        flow = self.flow(unknowns)
+        functionals = self._functionals or self.measure(unknowns).functionals.values()
+        return np.array([flow.slope(functional) for functional in functionals]) @ self.discretization.embedding
+
+    def measuring(self, functionals: Sequence[Functional]) -> "Equations":
+        """The same equations, whose slopes and adjoints are those of other functionals."""
+        other = copy(self)
+        other._functionals = functionals
+        return other

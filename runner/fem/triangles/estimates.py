@@ -13,7 +13,8 @@ from runner.fem.adjoints import solve_adjoints
 from runner.fem.triangles.corners import Corners
 from runner.fem.triangles.discretization import Equations
 from runner.fem.triangles.element import element
-from runner.fem.triangles.flow import Flow
+from runner.fem.triangles.flow import Flow, Functional
+from runner.fem.triangles.forms import Forms
 from runner.fem.triangles.mesh import Mesh
 from runner.fem.triangles.problem import MaxShear
 from runner.fem.triangles.quantities import Measurement
@@ -45,35 +46,38 @@ class Estimate(NamedTuple):
 
 def quantity_errors(low: Solved, high: Solved, fine: Measurement, corners: Corners) -> dict[str, Estimate]:
     """The difference of the two degrees, with more for what may cancel in it by chance and for singular corners."""
-    if not fine.functionals:
-        return {}
-    coarse, flow = low.equations.measure(low.unknowns), fine.flow
-    forms, setup = flow.forms, high.equations.discretization
-    raised = coarse.flow.velocity @ coarse.flow.forms.element.elevation(forms.element)
-    residual = forms.residual(forms.values(raised), flow.factors, data=flow.data)
-    residual = residual @ forms.element.remainder(coarse.flow.forms.element).T
-    owners = corner_of_cells(forms.mesh, corners.singular)
-    at_corner, estimates = owners >= 0, {}
-    for (name, functional), adjoint in zip(fine.functionals.items(), solve_adjoints(*high).velocity.T):
-        parts = (residual * (functional.test + flow.space.velocity(setup.embedding @ adjoint))).sum(axis=1)
-        error = abs(functional.value - coarse.values[name]) + np.linalg.norm(parts)
+    coarse, mesh = low.equations.measure(low.unknowns), fine.flow.forms.mesh
+    if not fine.functionals or not fine.flow.velocity.any():
+        return dict.fromkeys(fine.functionals, Estimate(0.0, np.zeros(len(mesh.cells))))
+    # The adjoint knows one peak of the shear, but the greatest may be at a place that is less well resolved.
+    rivals = {
+        name: fine.walls.rival_peaks(fine.edges(quantity.boundary), coarse.walls)
+        for name in fine.functionals
+        if isinstance(quantity := fine.quantities[name], MaxShear)
+    }
+    weighted = _weighted_residuals(coarse.flow, high, [*fine.functionals.values(), *rivals.values()])
+    owners, estimates = corner_of_cells(mesh, corners.singular), {}
+    at_corner = owners >= 0
+    for name, parts in zip(fine.functionals, weighted):
+        error = abs(fine.values[name] - coarse.values[name]) + np.linalg.norm(parts)
         error += (CORNER_FACTOR - 1) * abs(np.bincount(owners[at_corner], parts[at_corner])).sum()
         estimates[name] = Estimate.shared(error, abs(parts) * np.where(at_corner, CORNER_FACTOR, 1))
-        if isinstance(quantity := fine.quantities[name], MaxShear):
-            estimates[name] = _with_other_peaks(estimates[name], coarse, fine, fine.edges(quantity.boundary))
+    for (name, rival), parts in zip(rivals.items(), weighted[len(estimates) :]):
+        both = estimates[name].parts + Estimate.shared(rival.value, abs(parts)).parts
+        estimates[name] = Estimate.shared(max(estimates[name].error, rival.value), both)
     return estimates
 
 
 def velocity_error(low: Flow, high: Flow) -> Estimate:
     """The root mean square of the difference, over that of the velocity."""
     raised = low.velocity @ low.forms.element.elevation(high.forms.element)
-    squares, whole = _squares(high, high.velocity - raised), _squares(high, high.velocity).sum()
+    squares, whole = _squares(high.forms, high.velocity - raised), _squares(high.forms, high.velocity).sum()
     return Estimate.shared(np.sqrt(squares.sum() / (whole or 1.0)), squares)
 
 
-def roughness(flow: Flow) -> Array:
+def roughness(forms: Forms, velocity: Array) -> Array:
     """The square of the velocity's highest degree in each cell, which needs no second solve."""
-    return _squares(flow, flow.velocity @ flow.forms.element.remainder(element(flow.space.degree - 1)))
+    return _squares(forms, velocity @ forms.element.remainder(element(forms.element.degree - 1)))
 
 
 def corner_of_cells(mesh: Mesh, chosen: Array) -> Array:
@@ -83,17 +87,18 @@ def corner_of_cells(mesh: Mesh, chosen: Array) -> Array:
     return segments[mesh.cells].max(axis=1)
 
 
-def _squares(flow: Flow, velocity: Array) -> Array:
-    values = flow.forms.values(velocity)[:, : flow.forms.element.inner, :2]
-    return np.einsum("cp,cpk->c", flow.forms.volumes, values**2)
+def _squares(forms: Forms, velocity: Array) -> Array:
+    values = forms.values(velocity)[:, : forms.element.inner, :2]
+    return np.einsum("cp,cpk->c", forms.volumes, values**2)
 
 
-def _with_other_peaks(estimate: Estimate, coarse: Measurement, fine: Measurement, wall: Array) -> Estimate:
-    """The adjoint knows one peak of the shear, but the greatest may be at a place that is less well resolved."""
-    shear = fine.walls.sampled[wall]
-    doubts = abs(shear - coarse.walls.sampled[wall])
-    excess = np.maximum((abs(shear) + doubts).max(axis=1) - abs(shear).max(), 0)
-    if excess.max() <= estimate.error:
-        return estimate
-    cells = fine.flow.forms.mesh.boundary_cells[wall]
-    return Estimate.shared(excess.max(), estimate.parts + np.bincount(cells, excess, len(estimate.parts)))
+def _weighted_residuals(coarse: Flow, high: Solved, functionals: list[Functional]) -> list[Array]:
+    """For each functional, what each cell adds to its change from the lower degree to the higher."""
+    flow, equations = high.flow, high.equations.measuring(functionals)
+    forms, lower, embedding = flow.forms, coarse.forms.element, flow.space.embedding
+    raised = forms.values(coarse.velocity @ lower.elevation(forms.element))
+    residual = forms.residual(raised, flow.factors, data=flow.data) @ forms.element.remainder(lower).T
+    return [
+        (residual * (functional.test + flow.space.velocity(embedding @ adjoint))).sum(axis=1)
+        for functional, adjoint in zip(functionals, solve_adjoints(equations, high.unknowns).velocity.T)
+    ]

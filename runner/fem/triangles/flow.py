@@ -18,30 +18,27 @@ OFF_AXIS = 1e-7  # of a cell: the velocity is 0 / 0 on the axis, and is taken so
 
 
 class Functional(NamedTuple):
-    """A `value` that changes with the velocity u as `linear` . u + R(u; `test`) does. Both are (cells, coefficients)."""
+    """A `value` that changes with the velocity u as `linear` . u + R(u; `test`). Both are (cells, coefficients)."""
 
     value: float
     linear: Array
     test: Array
 
-    def times(self, factor: float) -> "Functional":
-        return Functional(factor * self.value, factor * self.linear, factor * self.test)
-
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    """The field of these `dofs`, under this multiple of the boundary's `data`. Its pressures are true ones."""
+    """The field of these `dofs`, under this multiple of the boundary's `data`. Its pressures are true ones.
+
+    In very small cells the `velocity` has more digits than the differences of the dofs would give it.
+    """
 
     forms: Forms
     space: Space
     recovery: PressureRecovery
     factors: Factors
     dofs: Array
+    velocity: Array
     data: float
-
-    @cached_property
-    def velocity(self) -> Array:
-        return self.space.velocity(self.dofs)
 
     @cached_property
     def values(self) -> Array:

@@ -27,7 +27,7 @@ def flow_scales(flow: Flow) -> Scales:
     forms, edges = flow.forms, flow.forms.mesh.edges
     outline, names = edges.outline, edges.outline.names[edges.segments]
     sliding = abs(forms.given_tangential).max(axis=1)
-    basis = f"the speed of {names[sliding.argmax()]} and the hydraulic diameter of the region"
+    basis = f"the speed of '{names[sliding.argmax()]}' and the hydraulic diameter of the region"
     wall = Scales(float(sliding.max()), 2 * outline.width, basis)
     crossed = (forms.kinds == Kind.THROUGH) | (forms.kinds >= Kind.PRESSURE_INLET)
     openings = [run for name in dict.fromkeys(names[crossed]) for run in runs(names == name, edges.following)]
@@ -37,7 +37,7 @@ def flow_scales(flow: Flow) -> Scales:
     speed = -np.minimum(flow.outflows[opening], 0).sum() / (forms.conditions.sweep * forms.areas[opening].sum())
     width = (forms.speeds[opening] @ forms.element.side_weights).sum()
     pipe = flow.space.on_axis[forms.mesh.facet_ends[opening]].any()
-    basis = f"the mean speed through {names[opening[0]]} and its {'diameter' if pipe else 'width'}"
+    basis = f"the mean speed through '{names[opening[0]]}' and its {'diameter' if pipe else 'width'}"
     inflow = Scales(float(speed), float(width * (1 + pipe)), basis)
     walls_slide = (sliding * (forms.kinds == Kind.WALL)).any()
     if speed <= NO_INFLOW * wall.speed or (walls_slide and wall.speed * outline.width > speed * inflow.length):

@@ -1,6 +1,5 @@
 """The leading mode of a flow on triangles, in SI units and on a mesh that resolves it."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +35,8 @@ def leading_disturbance(solver: SteadySolver, low: Solved, high: Solved) -> Dist
         if not remaining or error <= max(TOLERANCE * scales.speed / scales.length, CLEAR * abs(exponent.real)):
             break
         flow, embedding = high.flow, high.equations.discretization.embedding
-        rough = np.sqrt(sum(roughness(replace(flow, dofs=embedding @ part)) for part in (shape.real, shape.imag)))
+        velocity = flow.space.velocity(embedding @ shape)
+        rough = np.sqrt(roughness(flow.forms, velocity.real) + roughness(flow.forms, velocity.imag))
         try:
             low, high = solver.solve(solver.refined(flow.forms.mesh, [ROUGH_EXCESS * rough / rough.sum()]), flow)
         except TooManyCells:

@@ -20,7 +20,8 @@ from runner.runtime.arrays import Array, Indices
 
 DEGREE = 4  # of the stream function that is judged; that of the answer is one more. Degree 3 misses a lift by half
 UNKNOWNS_PER_CELL = (DEGREE + 1) ** 2 / 2
-NEWTON_TOLERANCE = 1e-9  # of the last update, which is well above its round-off on the finest cells
+ROUGH_TOLERANCE, NEWTON_TOLERANCE = 1e-4, 1e-9  # of the last update: each is above its round-off on the finest cells
+ALMOST = 0.99  # the share of the Reynolds number that counts as reached where only the last digits were not found
 FIRST_SIZE = 0.5  # of the region's width: two cells across a channel
 FIRST_SQUARES = 1000  # a long region starts with cells as large as its width, if it holds more squares of that size
 FIRST_DEPTH = 2  # halvings of the cells at singular corners
@@ -62,7 +63,7 @@ class SteadySolver:
             ) from None
 
     def refined(self, mesh: Mesh, excesses: list[Array]) -> Mesh:
-        return refined(mesh, excesses, self.corners.singular, max_cells=self.max_cells)
+        return refined(mesh, excesses, self.corners.singular | self.corners.joints, max_cells=self.max_cells)
 
     def solve(self, mesh: Mesh, guess: Flow | None) -> tuple[Solved, Solved]:
         """The flows of the lower and the higher degree, on this mesh or a finer one."""
@@ -76,7 +77,7 @@ class SteadySolver:
                 f"{len(mesh.cells):,} cells do not resolve the flow beyond {share:.0%} of its Reynolds number"
             )
             stalls += share < min(LEAST_GAIN * furthest, 1)
-            furthest, guess, parts = max(share, furthest), low.flow if share == 1 else None, roughness(low.flow)
+            furthest, guess, parts = max(share, furthest), low.flow if share == 1 else None, roughness(setup.forms, low.flow.velocity)
             if stalls == 2:
                 break
             try:
@@ -91,24 +92,33 @@ class SteadySolver:
 
 
 def _from(setup: Discretization, guess: Flow) -> Solved | None:
-    equations = setup.equations(setup.conditions)
+    return _converged(setup, setup.unknowns_near(guess))
+
+
+def _converged(setup: Discretization, start: Array) -> Solved | None:
+    """Newton's method, which goes on from a rough answer as its new origin."""
+    zero, newton = np.zeros(setup.size), Newton()
     if not setup.scales.speed:  # nothing drives a flow
-        return Solved(equations, np.zeros(setup.size))
-    unknowns = Newton().solve(equations, setup.unknowns_near(guess), NEWTON_TOLERANCE)
-    return None if unknowns is None else Solved(equations, unknowns)
+        return Solved(setup.equations(setup.conditions), zero)
+    for tolerance in ROUGH_TOLERANCE, NEWTON_TOLERANCE:
+        setup = setup.centred(start)
+        equations = setup.equations(setup.conditions)
+        if (found := newton.solve(equations, zero, tolerance)) is None:
+            return None
+        start = found
+    return Solved(equations, start)
 
 
 def _continued(setup: Discretization, guess: Flow | None) -> tuple[Solved, float]:
     """The flow and 1, or else a slower flow and the share of the Reynolds number that continuation reached."""
-    wanted = setup.conditions
-    equations, creeping = setup.equations(wanted), np.zeros(setup.size)
+    wanted, creeping = setup.conditions, np.zeros(setup.size)
     if not setup.scales.speed:
-        return Solved(equations, creeping), 1.0
+        return Solved(setup.equations(wanted), creeping), 1.0
     if guess and (solved := _from(setup, guess)):
         return solved, 1.0
-    unknowns, reached = Newton().from_stokes(equations, NEWTON_TOLERANCE)
-    if unknowns is not None:
-        return Solved(equations, unknowns), 1.0
+    unknowns, reached = Newton().from_stokes(setup.equations(wanted), ROUGH_TOLERANCE)
+    if unknowns is not None and (solved := _converged(setup, unknowns)):
+        return solved, 1.0
     slower = setup.equations(wanted._replace(reynolds=RETREAT * reached))
-    unknowns, _ = Newton().from_stokes(slower, NEWTON_TOLERANCE)
-    return Solved(slower, creeping if unknowns is None else unknowns), reached / wanted.reynolds
+    unknowns, _ = Newton().from_stokes(slower, ROUGH_TOLERANCE)
+    return Solved(slower, creeping if unknowns is None else unknowns), min(reached / wanted.reynolds, ALMOST)

@@ -46,6 +46,17 @@ class Walls:
         best = abs(shear).argmax()
         return self._on_edge(int(edge), np.sign(shear[best]) * rows[best])
 
+    def rival_peaks(self, wall: Array, rougher: "Walls") -> Functional:
+        """The shear where its doubt, which is its change from a rougher flow, could make it exceed the peak.
+
+        The value is the most that it could exceed it by.
+        """
+        changes, sizes = self.sampled - rougher.sampled, abs(self.sampled) * wall[:, None]
+        excesses = np.maximum(sizes + abs(changes) - sizes.max(), 0) * wall[:, None]
+        worst = np.arange(len(wall)), excesses.argmax(axis=1)
+        weights = (excesses * np.sign(changes))[worst][:, None] * self._rows(SAMPLES)[worst[1]]
+        return self._stress.shear_sum(weights)._replace(value=float(excesses.max()))
+
     def mean(self, wall: Array) -> Functional:
         """Of the shear's size. The edges' own rule would miss the kink where it changes sign."""
         areas, middles = self._stress.areas * wall[:, None], np.convolve(SAMPLES, [0.5, 0.5], "valid")
@@ -93,7 +104,7 @@ class Walls:
         index, sample = divmod(backward[-1] + forward[0], len(SAMPLES))
         edge = edges[index]
         bracket = SAMPLES[::sign][[max(sample - 1, 0), sample]]
-        positions = np.linspace(*bracket, len(SAMPLES))
+        positions = np.linspace(bracket[0], bracket[1], len(SAMPLES))
         position = float(np.interp(0, sign * self._rows(positions) @ self._shear[edge], positions))
         within = self._distances(position)[edge]
         distance = self._lengths[edges[:index]].sum() + (within if sign > 0 else self._lengths[edge] - within)
