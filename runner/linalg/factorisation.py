@@ -55,9 +55,10 @@ class Pattern:
     """The fixed sparsity of the Jacobian, in elimination order. `slots` place element matrices in its data.
 
     Elements couple their `unknowns` (elements, local), where a negative entry is none. `codes` are as `grid_codes`.
+    Dense `fronts` are padded to one size on each level, so they pay only where the parts are alike, as on a grid.
     """
 
-    def __init__(self, unknowns: Indices, codes: Indices) -> None:
+    def __init__(self, unknowns: Indices, codes: Indices, *, fronts: bool = True) -> None:
         self.order, heights = _dissect(unknowns, codes)
         self.rank, size = np.argsort(self.order), len(self.order)
         ranks = np.where(unknowns >= 0, self.rank[unknowns], size * size)
@@ -67,7 +68,8 @@ class Pattern:
         self.slots = slots.reshape(keys.shape).astype(np.int32)
         self._rows = (entries[:-1] % size).astype(np.int32)
         self._starts = np.searchsorted(entries[:-1] // size, np.arange(size + 1)).astype(np.int32)
-        self.levels = plan_levels(unknowns, codes, heights, self.order[self._rows], self.order[entries[:-1] // size])
+        rows, columns = self.order[self._rows], self.order[entries[:-1] // size]
+        self.levels = plan_levels(unknowns, codes, heights, rows, columns) if fronts else []
         self.probe = np.random.default_rng(0).normal(size=size)
 
     @cached_property
@@ -123,6 +125,8 @@ class Factors:
 
 def _frontal(pattern: Pattern, data: Array) -> FrontalFactors | None:
     """The factors, if they solve a trial system."""
+    if not pattern.levels:
+        return None
     matrix = pattern.matrix(data)
     with np.errstate(all="ignore"):
         try:
