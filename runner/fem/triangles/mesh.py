@@ -9,10 +9,9 @@ from scipy.sparse.linalg import splu
 
 from runner.fem.triangles import bernstein
 from runner.fem.triangles.boundary_edges import GEOMETRY_DEGREE, NODES, BoundaryEdges
+from runner.fem.triangles.dissection import dissection_codes
 from runner.fem.triangles.outline import Outline, cross, norm
 from runner.runtime.arrays import Array, Indices
-
-CUT_DIRECTIONS = np.array([[1.0, 0.0], [0.0, 1.0], [1.0, 1.0], [1.0, -1.0]])  # which each bisection chooses from
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,21 +81,8 @@ class Mesh:
     @cached_property
     def codes(self) -> Indices:
         """For each cell, the path of halvings that leads to it, as the bits of a number. Each cuts few facets."""
-        count = len(self.cells)
-        heights = CUT_DIRECTIONS @ self.vertices[self.cells].mean(axis=1).T
         first, second = (self.facets[len(self.edges) :] // 3).T
-        codes = np.zeros(count, np.int64)
-        for _ in range((count - 1).bit_length()):
-            sizes = np.bincount(codes)
-            upper = np.empty(heights.shape, bool)
-            for halves, height in zip(upper, heights):
-                order = np.lexsort((height, codes))
-                ranks = np.arange(count) - (np.cumsum(sizes) - sizes)[codes[order]]
-                halves[order] = 2 * ranks >= sizes[codes[order]]
-            within = codes[first] == codes[second]
-            cuts = [np.bincount(codes[first], within & (side[first] != side[second]), len(sizes)) for side in upper]
-            codes = 2 * codes + upper[np.argmin(cuts, axis=0)[codes], np.arange(count)]
-        return codes
+        return dissection_codes(self.vertices[self.cells].mean(axis=1), first, second)
 
     def moved(self, outline: Outline) -> "Mesh":
         """The same cells within a slightly different outline. Inner vertices follow by springs, stiffer if short."""

@@ -206,7 +206,7 @@ class Space:
             extra[crossed, column] = unknown
             strips[crossed, :, column] = coefficients
         codes = np.append(self._codes, self._codes[self.facets[:, 0] // 3])
-        return Pattern(np.hstack([extra, unknowns]), codes), strips
+        return Pattern(np.hstack([extra, unknowns]), codes, fronts=False), strips
 
 
 def _selection(columns: Indices, width: int) -> sparse.csr_array:

@@ -77,7 +77,11 @@ class SteadySolver:
                 f"{len(mesh.cells):,} cells do not resolve the flow beyond {share:.0%} of its Reynolds number"
             )
             stalls += share < min(LEAST_GAIN * furthest, 1)
-            furthest, guess, parts = max(share, furthest), low.flow if share == 1 else None, roughness(setup.forms, low.flow.velocity)
+            furthest, guess, parts = (
+                max(share, furthest),
+                low.flow if share == 1 else None,
+                roughness(setup.forms, low.flow.velocity),
+            )
             if stalls == 2:
                 break
             try:
