@@ -99,14 +99,14 @@ class Expression:
 
     def evaluate(self, values: Mapping[str, Any]) -> Any:
         with np.errstate(all="ignore"):
-            return self._fold(np.float64, lambda name: np.float64(values[name]), _value)
+            return self._fold(np.float64, lambda name: np.asarray(values[name], float)[()], _value)
 
     def differential(self, values: Mapping[str, Any], changes: Mapping[str, Any]) -> Any:
         """The sum over the names of the derivative by each, times its change. A name without a change is constant."""
         with np.errstate(all="ignore"):
             _, change = self._fold(
                 lambda number: (np.float64(number), 0.0),
-                lambda name: (np.float64(values[name]), changes.get(name, 0.0)),
+                lambda name: (np.asarray(values[name], float)[()], changes.get(name, 0.0)),
                 _value_and_change,
             )
         return change

@@ -97,7 +97,7 @@ def read_outputs(
         kind = entry.one_of([*KINDS, "formula"])
         if kind == "formula":
             fields = entry.fields(["formula"], ["unit"])
-            term = read_term(fields[kind], [*names, *outputs], "parameter, definition or output above this one")
+            term = read_term(fields[kind], [*names, *outputs], "parameter, definition or output", below=entries)
             outputs[name] = Formula(term, Unit(fields["unit"].name() if "unit" in fields else ""))
         else:
             outputs[name] = _read_measured(kind, entry, names, units, boundary)

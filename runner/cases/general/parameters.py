@@ -69,10 +69,11 @@ def _is_moderate(number: Any) -> bool:
 def read_variables(parameters: Entry, definitions: Entry) -> Variables:
     ranges = _with_checked_names(parameters, "name: [low, high] for each parameter", MAX_PARAMETERS)
     terms: dict[str, Term] = {}
-    for name, entry in _with_checked_names(definitions, "name: expression for each", MAX_DEFINITIONS).items():
+    entries = _with_checked_names(definitions, "name: expression for each", MAX_DEFINITIONS)
+    for name, entry in entries.items():
         if name in ranges:
             raise entry.error("a parameter has this name too. Rename one of them.")
-        terms[name] = read_term(entry, [*ranges, *terms], "parameter, nor a definition above this one")
+        terms[name] = read_term(entry, [*ranges, *terms], below=entries)
     return Variables({name: _read_parameter(entry) for name, entry in ranges.items()}, terms)
 
 

@@ -70,8 +70,10 @@ class Pair:
         return self.along(values, x=points[:, 0], y=points[:, 1])
 
 
-def read_term(entry: Entry, names: Collection[str], what: str = "parameter or definition") -> Term:
-    """An expression that uses only these names."""
+def read_term(
+    entry: Entry, names: Collection[str], what: str = "parameter or definition", *, below: Collection[str] = ()
+) -> Term:
+    """An expression that uses only these names. Those `below` it in the file come too late."""
     text = plain_characters(entry.text("a number or an expression"))
     try:
         expression = parse(text)
@@ -80,6 +82,8 @@ def read_term(entry: Entry, names: Collection[str], what: str = "parameter or de
     for name in expression.names:
         if name in COORDINATES and name not in names:
             raise entry.error(f"{name} has a value only in {COORDINATES[name]}. Use a parameter or a number here.")
+        if name in below and name not in names:
+            raise entry.error(f"{name} does not stand above this expression, which uses it. Move it up.")
         if name not in names:
             raise entry.error(unknown(name, names, what))
     return Term(expression, entry.place)

@@ -93,9 +93,10 @@ def _draw(axes: Any, case: Case, sample: Sample, box: Strips, *, caption: str) -
 
 
 def _label(axes: Any, case: Case, sample: Sample) -> None:
-    """Each name stands beside the longest piece of each of its stretches, on the side away from the fluid."""
+    """Each name stands beside the longest piece of each of its stretches, away from the fluid. Like holes get one."""
     stretches: list[list[Piece]] = []
-    for loop in oriented(sample.loops):
+    outline, *holes = oriented(sample.loops)
+    for loop in outline, *{frozenset(piece.name for piece in hole): hole for hole in holes}.values():
         for index, piece in enumerate(loop):
             if index == 0 or piece.name != loop[index - 1].name:
                 stretches.append([])
