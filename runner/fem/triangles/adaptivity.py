@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from math import nan
 
+from runner.errors import ConvergenceError
 from runner.fem.triangles.checks import check_conditions
 from runner.fem.triangles.conditions import BoundaryConditions
 from runner.fem.triangles.corners import Corners
@@ -43,11 +44,17 @@ def solve_adaptively(
     solver = SteadySolver(boundary, Corners(boundary), max_unknowns, progress or (lambda line: None))
     unbounded, missing = solver.corners.unbounded(), dict.fromkeys(problem.quantities, nan)
     field_tolerance = min(max(FIELD_FACTOR * tolerance, FIELD_RANGE[0]), FIELD_RANGE[1])
-    mesh, guess = solver.first_mesh(), None
+    mesh, guess, resolved = solver.first_mesh(), None, False
     history: list[dict[str, Estimate]] = []
     limit = f"{MAX_PASSES} passes of refinement"
     for _ in range(MAX_PASSES):
-        low, high = solver.solve(mesh, guess)
+        try:
+            low, high = solver.solve(mesh, guess)
+        except ConvergenceError:
+            if not resolved:
+                raise
+            limit = "the finest mesh on which Newton's method converged"
+            break
         measurement = high.equations.measure(high.unknowns)
         guess, mesh = measurement.flow, measurement.flow.forms.mesh
         values, scales = missing | measurement.values, missing | quantity_scales(measurement)
@@ -62,7 +69,7 @@ def solve_adaptively(
         }
         stuck = [name for name, excess in excesses.items() if _is_stuck(excess, refinable(mesh))]
         wanted = [excess for name, excess in excesses.items() if name not in stuck]
-        if field.error > field_tolerance:
+        if not (resolved := field.error <= field_tolerance):
             wanted.append(field.parts / field_tolerance)
         worst = max((estimate.error / (scales[name] or 1) for name, estimate in estimates.items()), default=field.error)
         solver.progress(f"{len(high.unknowns):,} unknowns: the largest estimated error is {worst:.1e}")
@@ -81,8 +88,8 @@ def solve_adaptively(
         if errors[name] > max(earlier / 2, DIVERGING * scales[name]):
             values[name] = errors[name] = nan
             unbounded[name] = (
-                f"{name} has no finite value: it keeps changing as the cells shrink to a millionth of the region's "
-                f"width. Look for a kink in a boundary or in its velocity, and smooth that, or measure away from it."
+                f"{name} has no finite value: it keeps changing as the cells shrink to the limit of round-off. "
+                f"Look for a kink in a boundary or in its velocity, and smooth that, or measure away from it."
             )
     shortfalls = [
         f"{name} does not meet the tolerance: at {limit}, its estimated error is {errors[name] / allowed[name]:.2g} "
@@ -90,7 +97,7 @@ def solve_adaptively(
         for name in estimates
         if errors[name] > allowed[name] > 0
     ]
-    if field.error > field_tolerance:
+    if not resolved:
         shortfalls.append(
             f"The velocity is not resolved: at {limit}, its estimated error is {field.error:.1e} of its size. Loosen "
             f"the tolerance, or simplify the geometry."

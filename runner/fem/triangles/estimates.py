@@ -22,6 +22,7 @@ from runner.runtime.arrays import Array
 
 # At a singular corner the error may fall as slowly as 1 / degree, and is then four times the step from degree 4 to 5.
 CORNER_FACTOR = 4.0
+CORNER_RINGS = 2  # of cells round such a corner, whose large parts of either sign count only as their sum
 
 
 class Solved(NamedTuple):
@@ -56,12 +57,15 @@ def quantity_errors(low: Solved, high: Solved, fine: Measurement, corners: Corne
         if isinstance(quantity := fine.quantities[name], MaxShear)
     }
     weighted = _weighted_residuals(coarse.flow, high, [*fine.functionals.values(), *rivals.values()])
-    owners, estimates = corner_of_cells(mesh, corners.singular), {}
+    owners, estimates = corner_of_cells(mesh, corners.singular, rings=CORNER_RINGS), {}
     at_corner = owners >= 0
     for name, parts in zip(fine.functionals, weighted):
-        error = abs(fine.values[name] - coarse.values[name]) + np.linalg.norm(parts)
-        error += (CORNER_FACTOR - 1) * abs(np.bincount(owners[at_corner], parts[at_corner])).sum()
-        estimates[name] = Estimate.shared(error, abs(parts) * np.where(at_corner, CORNER_FACTOR, 1))
+        of_corners, weights = abs(np.bincount(owners[at_corner], parts[at_corner])), abs(parts)
+        error = abs(fine.values[name] - coarse.values[name]) + np.linalg.norm(parts[~at_corner])
+        error += (CORNER_FACTOR - 1) * of_corners.sum()
+        sizes = np.maximum(np.bincount(owners[at_corner], weights[at_corner]), np.finfo(float).tiny)
+        weights[at_corner] *= CORNER_FACTOR * (of_corners / sizes)[owners[at_corner]]
+        estimates[name] = Estimate.shared(error, weights)
     for (name, rival), parts in zip(rivals.items(), weighted[len(estimates) :]):
         both = estimates[name].parts + Estimate.shared(rival.value, abs(parts)).parts
         estimates[name] = Estimate.shared(max(estimates[name].error, rival.value), both)
@@ -80,11 +84,15 @@ def roughness(forms: Forms, velocity: Array) -> Array:
     return _squares(forms, velocity @ forms.element.remainder(element(forms.element.degree - 1)))
 
 
-def corner_of_cells(mesh: Mesh, chosen: Array) -> Array:
-    """For each cell, the segment at whose start it lies, if that is one of those chosen, or else -1."""
+def corner_of_cells(mesh: Mesh, chosen: Array, *, rings: int = 1) -> Array:
+    """For each cell, the chosen segment whose start it lies within so many rings of cells of, or else -1."""
     segments = np.full(len(mesh.vertices), -1)
     segments[mesh.edges.corners[chosen]] = np.flatnonzero(chosen)
-    return segments[mesh.cells].max(axis=1)
+    owners = segments[mesh.cells].max(axis=1)
+    for _ in range(rings - 1):
+        np.maximum.at(segments, mesh.cells, owners[:, None])
+        owners = np.where(owners < 0, segments[mesh.cells].max(axis=1), owners)
+    return owners
 
 
 def _squares(forms: Forms, velocity: Array) -> Array:

@@ -47,6 +47,10 @@ class Mesh:
         return self.facets[: len(self.edges), 0] // 3
 
     @cached_property
+    def centres(self) -> Array:
+        return self.vertices[self.cells].mean(axis=1)
+
+    @cached_property
     def side_lengths(self) -> Array:
         return norm(self.vertices[np.roll(self.cells, -1, axis=1)] - self.vertices[self.cells])
 
@@ -82,7 +86,7 @@ class Mesh:
     def codes(self) -> Indices:
         """For each cell, the path of halvings that leads to it, as the bits of a number. Each cuts few facets."""
         first, second = (self.facets[len(self.edges) :] // 3).T
-        return dissection_codes(self.vertices[self.cells].mean(axis=1), first, second)
+        return dissection_codes(self.centres, first, second)
 
     def moved(self, outline: Outline) -> "Mesh":
         """The same cells within a slightly different outline. Inner vertices follow by springs, stiffer if short."""

@@ -36,13 +36,14 @@ def triangulate(outline: Outline, *, size: float, data: Data, max_cells: int) ->
     return _checked(_improved(mesh, np.inf, max_cells))
 
 
-def refine(mesh: Mesh, marked: Array, corner_depths: Indices, *, max_cells: int) -> Mesh:
-    """Halve the sides of the marked cells, and then those round the start of each segment as often as its depth."""
-    if marked.any():
-        mesh = _halved(mesh, marked, max_cells)
+def refine(mesh: Mesh, halvings: Indices, corner_depths: Indices, *, max_cells: int) -> Mesh:
+    """Halve the sides of each cell so often, and then those round the start of each segment as often as its depth."""
+    parents = KDTree(mesh.centres)
+    for level in range(halvings.max()):
+        mesh = _halved(mesh, halvings[parents.query(mesh.centres)[1]] > level, max_cells)
     for depth in range(corner_depths.max()):
-        at_corners = np.isin(mesh.cells, mesh.edges.corners[corner_depths > depth]).any(axis=1)
-        mesh = _halved(mesh, at_corners, max_cells, only_at=mesh.edges.corners[corner_depths > depth])
+        corners = mesh.edges.corners[corner_depths > depth]
+        mesh = _halved(mesh, np.isin(mesh.cells, corners).any(1), max_cells, only_at=corners)
     return _checked(_improved(mesh, np.inf, max_cells))
 
 

@@ -4,7 +4,10 @@ The stream function grows along the boundary by the volume that leaves. Where th
 but for one constant on each stretch. Round a hole with a net flow it has no single value, so each such hole adds a
 *strip*: a unit flow along a chain of cells from the *drain*, which is one edge of the boundary, into the hole.
 
-*Dofs* are the coefficients of the continuous part, and then the flow along each strip.
+The constant of a stretch that has very small cells raises those too, as a *plateau*. It then has no terms in them, where
+large ones would have to cancel.
+
+*Dofs* are the coefficients of the continuous part, then the flow along each strip, and then the height of each plateau.
 """
 
 from functools import cached_property
@@ -20,6 +23,8 @@ from runner.fem.triangles.mesh import Mesh
 from runner.linalg.factorisation import Matrix, Pattern
 from runner.runtime.arrays import Array, Indices
 
+VERY_SMALL = 1e-3  # of the region's width: in larger cells the terms that cancel leave seven digits
+
 
 class Space:
     """Holds no coordinates, so it serves every mesh with the same cells."""
@@ -30,7 +35,7 @@ class Space:
         edges = mesh.edges
         self._loops, self._following = edges.loops, edges.following
         self.open = conditions.open[edges.segments]
-        self.on_axis = conditions.problem.axisymmetric & edges.outline.on_axis(mesh.vertices)
+        self.on_axis: Array = conditions.problem.axisymmetric & edges.outline.on_axis(mesh.vertices)
         self._axis_ends = self.on_axis[mesh.facet_ends[: len(edges)]]
         self._on_sides = self.element.near[:, : degree + 1]
 
@@ -45,30 +50,35 @@ class Space:
         self.drain = int(merit[-1])
         best = dict(zip(self._loops[merit].tolist(), merit.tolist()))
         self._strip_ends = [edge for edge in best.values() if edge != self.drain]
-        self._strips = self._lay_strips()
-        self.dofs = self._nodal + len(self._strip_ends)
-        nodal = _selection(self.cell_dofs.ravel(), self._nodal)
-        self.gather = sparse.hstack([nodal, self._strips], format="csr")  # to the coefficients of each cell
+        groups = self._tied_groups()
+        plateaus = self._plateaus(groups, mesh.side_lengths.min(axis=1) < VERY_SMALL * edges.outline.width)
+        nodal, functions = _selection(self.cell_dofs.ravel(), self._nodal), self.cell_dofs.shape[1]
+        raised = _selection(plateaus, plateaus.max() + 1)
+        self._levels = raised[self.cell_dofs[:, 0]]  # (cells, plateaus), which the cells' coefficients leave out
+        slopes = nodal @ raised - self._levels[np.repeat(np.arange(len(mesh.cells)), functions)]
+        self._extras = sparse.hstack([self._lay_strips(), slopes], format="csc")
+        self._gather = sparse.hstack([nodal, self._extras], format="csr")  # to the coefficients of each cell
+        self.dofs = self._gather.shape[1]
 
-        self._unknowns = self._tie()
+        self._unknowns = self._number_unknowns(groups, plateaus)
         self.embedding = _selection(self._unknowns, int(self._unknowns.max()) + 1)
         self.size = self.embedding.shape[1]
 
     def stream(self, dofs: Array) -> Array:
         """The coefficients (cells, functions). On a strip they differ from a neighbour's by a constant."""
-        return (self.gather @ dofs).reshape(self.cell_dofs.shape)
+        return self._local(dofs) + (self._levels @ dofs[self._nodal + len(self._strip_ends) :])[:, None]
 
     def velocity(self, dofs: Array) -> Array:
-        stream = self.stream(dofs)
+        stream = self._local(dofs)
         return (stream - stream[:, :1]) @ self.element.curl
 
     def on_dofs(self, loads: Array) -> Array:
         """The transpose of `velocity`."""
-        return (loads @ self.element.curl.T).ravel() @ self.gather
+        return (loads @ self.element.curl.T).ravel() @ self._gather
 
     def outflows(self, dofs: Array) -> Array:
         """The volume that leaves through each edge of the boundary."""
-        stream = self._along_edges(self.stream(dofs))
+        stream = self._along_edges(self._local(dofs))
         return stream[:, -1] - stream[:, 0]
 
     def carrying(self, fluxes: Array) -> Array:
@@ -83,8 +93,10 @@ class Space:
             steps[touching, outer] = 0
         dofs = np.zeros(self.dofs)
         totals = np.bincount(self._loops, steps.sum(axis=1))
-        dofs[self._nodal :] = totals[self._loops[self._strip_ends]] * ~self.open[self._strip_ends]
-        steps -= np.diff(self._along_edges(self.stream(dofs)), axis=1)
+        dofs[self._nodal :][: len(self._strip_ends)] = (
+            totals[self._loops[self._strip_ends]] * ~self.open[self._strip_ends]
+        )
+        steps -= np.diff(self._along_edges(self._local(dofs)), axis=1)
         for last in self.drain, *self._strip_ends:
             loop = np.flatnonzero(self._loops == self._loops[last])
             loop = np.roll(loop, loop[-1] - last)
@@ -106,6 +118,10 @@ class Space:
                 matrices = np.concatenate([local.mT @ matrices, matrices], axis=1)
             kernels.add_matrices(pattern.slots[start:], matrices, data)
         return Matrix(pattern, data)
+
+    def _local(self, dofs: Array) -> Array:
+        """The stream function's coefficients, up to a constant in each cell."""
+        return (self._gather @ dofs).reshape(self.cell_dofs.shape)
 
     def _number(self, vertices: int) -> Indices:
         """Vertices come first, then the insides of the facets, and then those of the cells."""
@@ -134,17 +150,32 @@ class Space:
         leaders[self.cell_dofs[cell[:, None], second_rows]] = self._cells[cell, side, None]
         return leaders
 
-    def _tie(self) -> Indices:
-        """The unknown of each dof, or -1. The largest group of tied dofs is held, since a constant is no flow."""
+    def _tied_groups(self) -> Indices:
+        """The group of each coefficient. The largest is 0, and is held, since a constant is no flow."""
         closed = self._edge_dofs[~self.open]
         first = np.append(closed[:, :-1], np.arange(self._nodal))
-        second = np.append(closed[:, 1:], self._leaders)
-        ties = sparse.coo_array((np.ones(len(first)), (first, second)), (self._nodal,) * 2)
-        count, groups = csgraph.connected_components(ties, directed=False)
-        held = np.bincount(groups).argmax()
-        free_strips = self.open[self._strip_ends]
-        strips = np.where(free_strips, count - 2 + np.cumsum(free_strips), -1)
-        return np.append(np.where(groups == held, -1, groups - (groups > held)), strips).astype(np.int64)
+        groups = _components(first, np.append(closed[:, 1:], self._leaders), self._nodal)
+        return (groups - np.bincount(groups).argmax()) % (groups.max() + 1)
+
+    def _plateaus(self, groups: Indices, small: Array) -> Indices:
+        """The plateau of each coefficient, or -1. Small cells that join two stretches belong to neither."""
+        joined = groups[self.cell_dofs[small]]
+        patches = _components(joined[:, :-1].ravel(), joined[:, 1:].ravel(), groups.max() + 1)
+        stretches = np.unique(groups[self._edge_dofs[~self.open]])
+        alone = np.bincount(patches[stretches], minlength=len(patches))[patches[stretches]] == 1
+        chosen = stretches[alone & (stretches > 0) & np.isin(stretches, joined)]
+        plateaus = np.full(len(patches), -1)
+        plateaus[patches[chosen]] = np.arange(len(chosen))
+        return plateaus[patches[groups]]
+
+    def _number_unknowns(self, groups: Indices, plateaus: Indices) -> Indices:
+        """The unknown of each dof, or -1. A plateau's height takes the place of its stretch's constant."""
+        closed = self._edge_dofs[~self.open]
+        free = np.arange(groups.max() + 1) > 0
+        free[groups[closed[plateaus[closed] >= 0]]] = False
+        flags = np.concatenate([free, self.open[self._strip_ends], np.ones(plateaus.max() + 1, bool)])
+        numbers = np.where(flags, np.cumsum(flags) - 1, -1)
+        return np.append(numbers[groups], numbers[len(free) :])
 
     def _lay_strips(self) -> sparse.csc_array:
         """The coefficients (cells * functions, strips), along the shortest chains of cells to the drain."""
@@ -191,11 +222,11 @@ class Space:
 
     @cached_property
     def _coupling(self) -> tuple[Pattern, Array]:
-        """The pattern, and the coefficients (elements, functions, most) of the free strips that cross each element."""
+        """The pattern, and the coefficients (elements, functions, most) of the strips and plateaus in each element."""
         unknowns = self._by_element(self._unknowns[self.cell_dofs], -1)
         crossings = []
-        for strip in np.flatnonzero(self.open[self._strip_ends]):
-            local = self._strips[:, [strip]].toarray().reshape(self.cell_dofs.shape)
+        for strip in np.flatnonzero(self._unknowns[self._nodal :] >= 0):
+            local = self._extras[:, [strip]].toarray().reshape(self.cell_dofs.shape)
             coefficients = self._by_element(local, 0.0, level=True)
             crossed = np.flatnonzero(coefficients.any(axis=1))
             crossings.append((self._unknowns[self._nodal + strip], crossed, coefficients[crossed]))
@@ -207,6 +238,12 @@ class Space:
             strips[crossed, :, column] = coefficients
         codes = np.append(self._codes, self._codes[self.facets[:, 0] // 3])
         return Pattern(np.hstack([extra, unknowns]), codes, fronts=False), strips
+
+
+def _components(first: Indices, second: Indices, count: int) -> Indices:
+    """The connected part that each of so many things is in, where these pairs are linked."""
+    links = sparse.coo_array((np.ones(len(first)), (first, second)), (count, count))
+    return csgraph.connected_components(links, directed=False)[1].astype(np.int64)
 
 
 def _selection(columns: Indices, width: int) -> sparse.csr_array:

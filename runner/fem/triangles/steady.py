@@ -54,7 +54,7 @@ class SteadySolver:
             if outline.area / size**2 > self.max_cells:
                 raise TooManyCells
             mesh = triangulate(outline, size=size, data=data, max_cells=self.max_cells)
-            unmarked = np.zeros(len(mesh.cells), bool)
+            unmarked = np.zeros(len(mesh.cells), int)
             return refine(mesh, unmarked, FIRST_DEPTH * self.corners.singular, max_cells=self.max_cells)
         except TooManyCells:
             raise InputError(
