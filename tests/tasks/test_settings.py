@@ -4,8 +4,8 @@ from hydra import compose, initialize_config_dir
 from runner.cli.main import config_folder
 from runner.config import schema
 from runner.config.arguments import prepare
-from runner.config.settings import Unworkable, check
-from runner.errors import InputError
+from runner.config.settings import check
+from runner.errors import InputError, Unworkable
 from runner.tasks import cores
 
 

@@ -1,0 +1,112 @@
+"""Errors by the adjoint-weighted residual, after Becker and Rannacher.
+
+A flow is solved at two degrees on one mesh. The residual of the lower, tested with the part of the higher's adjoint
+that the lower degree cannot hold, splits their difference among the cells. The higher gives the answer, and the error
+of the lower stands for its error.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from runner.fem.adjoints import solve_adjoints
+from runner.fem.triangles.corners import Corners
+from runner.fem.triangles.discretization import Equations
+from runner.fem.triangles.element import element
+from runner.fem.triangles.flow import Flow, Functional
+from runner.fem.triangles.forms import Forms
+from runner.fem.triangles.mesh import Mesh
+from runner.fem.triangles.problem import MaxShear
+from runner.fem.triangles.quantities import Measurement
+from runner.runtime.arrays import Array
+
+# At a singular corner the error may fall as slowly as 1 / degree, and is then four times the step from degree 4 to 5.
+CORNER_FACTOR = 4.0
+CORNER_RINGS = 2  # of cells round such a corner, whose large parts of either sign count only as their sum
+
+
+class Solved(NamedTuple):
+    equations: Equations
+    unknowns: Array
+
+    @property
+    def flow(self) -> Flow:
+        return self.equations.flow(self.unknowns)
+
+
+class Estimate(NamedTuple):
+    """An absolute `error`, and the `parts` of it that the cells cause, which sum to it."""
+
+    error: float
+    parts: Array
+
+    @staticmethod
+    def shared(error: float, weights: Array) -> "Estimate":
+        return Estimate(float(error), error * weights / (weights.sum() or 1.0))
+
+
+def quantity_errors(low: Solved, high: Solved, fine: Measurement, corners: Corners) -> dict[str, Estimate]:
+    """The difference of the two degrees, with more for what may cancel in it by chance and for singular corners."""
+    coarse, mesh = low.equations.measure(low.unknowns), fine.flow.forms.mesh
+    if not fine.functionals or not fine.flow.velocity.any():
+        return dict.fromkeys(fine.functionals, Estimate(0.0, np.zeros(len(mesh.cells))))
+    # The adjoint knows one peak of the shear, but the greatest may be at a place that is less well resolved.
+    rivals = {
+        name: fine.walls.rival_peaks(fine.edges(quantity.boundary), coarse.walls)
+        for name in fine.functionals
+        if isinstance(quantity := fine.quantities[name], MaxShear)
+    }
+    weighted = _weighted_residuals(coarse.flow, high, [*fine.functionals.values(), *rivals.values()])
+    owners, estimates = corner_of_cells(mesh, corners.singular, rings=CORNER_RINGS), {}
+    at_corner = owners >= 0
+    for name, parts in zip(fine.functionals, weighted):
+        of_corners, weights = abs(np.bincount(owners[at_corner], parts[at_corner])), abs(parts)
+        error = abs(fine.values[name] - coarse.values[name]) + np.linalg.norm(parts[~at_corner])
+        error += (CORNER_FACTOR - 1) * of_corners.sum()
+        sizes = np.maximum(np.bincount(owners[at_corner], weights[at_corner]), np.finfo(float).tiny)
+        weights[at_corner] *= CORNER_FACTOR * (of_corners / sizes)[owners[at_corner]]
+        estimates[name] = Estimate.shared(error, weights)
+    for (name, rival), parts in zip(rivals.items(), weighted[len(estimates) :]):
+        both = estimates[name].parts + Estimate.shared(rival.value, abs(parts)).parts
+        estimates[name] = Estimate.shared(max(estimates[name].error, rival.value), both)
+    return estimates
+
+
+def velocity_error(low: Flow, high: Flow) -> Estimate:
+    """The root mean square of the difference, over that of the velocity."""
+    raised = low.velocity @ low.forms.element.elevation(high.forms.element)
+    squares, whole = _squares(high.forms, high.velocity - raised), _squares(high.forms, high.velocity).sum()
+    return Estimate.shared(np.sqrt(squares.sum() / (whole or 1.0)), squares)
+
+
+def roughness(forms: Forms, velocity: Array) -> Array:
+    """The square of the velocity's highest degree in each cell, which needs no second solve."""
+    return _squares(forms, velocity @ forms.element.remainder(element(forms.element.degree - 1)))
+
+
+def corner_of_cells(mesh: Mesh, chosen: Array, *, rings: int = 1) -> Array:
+    """For each cell, the chosen segment whose start it lies within so many rings of cells of, or else -1."""
+    segments = np.full(len(mesh.vertices), -1)
+    segments[mesh.edges.corners[chosen]] = np.flatnonzero(chosen)
+    owners = segments[mesh.cells].max(axis=1)
+    for _ in range(rings - 1):
+        np.maximum.at(segments, mesh.cells, owners[:, None])
+        owners = np.where(owners < 0, segments[mesh.cells].max(axis=1), owners)
+    return owners
+
+
+def _squares(forms: Forms, velocity: Array) -> Array:
+    values = forms.values(velocity)[:, : forms.element.inner, :2]
+    return np.einsum("cp,cpk->c", forms.volumes, values**2)
+
+
+def _weighted_residuals(coarse: Flow, high: Solved, functionals: list[Functional]) -> list[Array]:
+    """For each functional, what each cell adds to its change from the lower degree to the higher."""
+    flow, equations = high.flow, high.equations.measuring(functionals)
+    forms, lower, embedding = flow.forms, coarse.forms.element, flow.space.embedding
+    raised = forms.values(coarse.velocity @ lower.elevation(forms.element))
+    residual = forms.residual(raised, flow.factors, data=flow.data) @ forms.element.remainder(lower).T
+    return [
+        (residual * (functional.test + flow.space.velocity(embedding @ adjoint))).sum(axis=1)
+        for functional, adjoint in zip(functionals, solve_adjoints(equations, high.unknowns).velocity.T)
+    ]
