@@ -18,6 +18,14 @@ class Case(Protocol):
         """A hash of all that changes the solution at a point. The ranges are no part of it."""
 
     @property
+    def outputs_key(self) -> str | None:
+        """A hash of its outputs, if the same flows can have others."""
+
+    @property
+    def tolerance(self) -> float:
+        """Of the last update of Newton's method, relative to the velocity."""
+
+    @property
     def title(self) -> str:
         """What the key stands for, in words."""
 
@@ -50,13 +58,18 @@ class Case(Protocol):
         """The unknowns that are near a `portable` velocity of the same case on a `coarser` mesh."""
 
 
+def whole_key(case: Case) -> str:
+    """A hash of the flows and of their outputs."""
+    return case.key if case.outputs_key is None else f"{case.key}-{case.outputs_key}"
+
+
 _latest: dict[str, Reducible] = {}
 
 
 def discretization_of(case: Case) -> Reducible:
     """The latest are kept, for the next job of a sweep."""
-    found = _latest.pop(case.key, None)
+    found = _latest.pop(whole_key(case), None)
     for key in list(_latest)[: 1 - KEPT]:
         _latest.pop(key, None)
-    _latest[case.key] = found = found or case.discretize()
+    _latest[whole_key(case)] = found = found or case.discretize()
     return found

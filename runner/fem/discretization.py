@@ -4,6 +4,7 @@ The *unknowns* are those of the velocity without its lift functions, and then an
 are given, the pressure is zero. *Dofs* are the coefficients of a whole field, boundary values included.
 """
 
+from collections.abc import Sequence
 from typing import Protocol
 
 from scipy import sparse
@@ -35,6 +36,9 @@ class Equations(Protocol):
 
     def damping(self) -> Matrix | None:
         """The same, weighted by the rate at which the search for eigenvalues damps disturbances, if it does."""
+
+    def time_scales(self, unknowns: Array) -> Sequence[tuple["Equations", float]]:
+        """These equations in each unit of time in which the flow may oscillate, with that unit's inverse."""
 
     def pressure_and_functionals(self, unknowns: Array) -> tuple[Array, Array]:
         """The pressure's dofs and the outputs' functionals, of a solution. With no outlet the pressure's mean is 0."""

@@ -98,6 +98,13 @@ def leading_mode(equations: Equations, unknowns: Array) -> Mode:
     return Mode(float(best.value.real), float(abs(best.value.imag)), vector[: setup.gram.shape[0]])
 
 
+def fastest_mode(equations: Equations, unknowns: Array) -> Mode:
+    """The leading mode of the searches on all the flow's time scales."""
+    found = [(leading_mode(scaled, unknowns), rate) for scaled, rate in equations.time_scales(unknowns)]
+    modes = (Mode(rate * mode.growth_rate, rate * mode.frequency, mode.velocity) for mode, rate in found)
+    return max(modes, key=lambda mode: mode.growth_rate)
+
+
 def _polished(pencil: Pencil, candidate: _Ritz) -> list[_Ritz]:
     """The true eigenvalues near a candidate. Far from normal, an operator has Ritz values that are none."""
     for steps in POLISH_STEPS, SEARCH_STEPS:

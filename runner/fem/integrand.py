@@ -1,7 +1,8 @@
 """The momentum equation at some quadrature points, of cells or of facets: what a model keeps of a mesh.
 
 A field's *jet* at a point holds the values and derivatives that the equation takes of it there. Tables of jets are
-(fields, rows, points). The residual on a test function is the sum of its jets times the *fluxes*.
+(fields, rows, points). The residual on a test function is the sum of its jets times the *fluxes*. Points on facets
+between two cells come last, and their second sides follow as further points, in the same order.
 """
 
 from typing import Protocol
@@ -15,6 +16,10 @@ class Fluxes(Protocol):
 
     def values(self, jets: Array, reynolds: float) -> Array:
         """The fluxes (all rows, points), with the weights and the loads in them."""
+
+
+class PointwiseFluxes(Fluxes, Protocol):
+    """Fluxes that join no two points, and know their own derivatives."""
 
     def tangents(self, jets: Array, reynolds: float) -> Array:
         """Their derivatives (solenoidal rows, all rows, points) by the jets."""

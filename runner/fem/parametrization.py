@@ -1,7 +1,7 @@
 """What a point of the parameter space means to the equations, and what their solution means to the user."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -36,27 +36,29 @@ class Measure(NamedTuple):
     """A named relative error: the length of the error in some `outputs`, over the length of those in `scale`.
 
     An output that may be near zero is judged against a larger one, as one component of a vector is against all.
+    Or a constant `floor` counts as one more of the scale's values.
     """
 
     name: str
     outputs: tuple[str, ...]
     scale: tuple[str, ...]
+    floor: float = 0.0
 
-    def places(self, names: Sequence[str]) -> tuple[list[int], list[int]]:
-        """The columns of the outputs and of the scale, in a table of values with these names."""
-        return [names.index(name) for name in self.outputs], [names.index(name) for name in self.scale]
+    def sizes(self, names: Sequence[str], values: Array) -> Array:
+        """The lengths (...,) that errors are relative to, for a table (..., names)."""
+        return np.hypot(np.linalg.norm(values[..., [names.index(name) for name in self.scale]], axis=-1), self.floor)
 
     def misses(self, names: Sequence[str], values: Array, true: Array) -> Array:
         """The error of each of its outputs over the true scale, for tables (..., names)."""
-        outputs, scale = self.places(names)
-        return (values - true)[..., outputs] / np.linalg.norm(true[..., scale], axis=-1, keepdims=True)
+        outputs = [names.index(name) for name in self.outputs]
+        return (values - true)[..., outputs] / self.sizes(names, true)[..., None]
 
 
 class Parametrization(Protocol):
     """The part of a case that a model keeps. Points are (..., axes).
 
-    Outputs are made of *functionals*. Each of those is linear in the velocity, plus the momentum residual tested with
-    a given field, so that it has an adjoint.
+    Outputs are made of *functionals*. Each of those is the momentum residual tested with a given field, plus any part
+    that is read off the flow itself.
     """
 
     @property
@@ -72,11 +74,19 @@ class Parametrization(Protocol):
 
     def conditions(self, points: Array) -> Conditions: ...
 
-    def condition_slopes(self, point: Array) -> Conditions:
-        """Their derivatives at one point, with a row for each axis."""
-
     def output_values(self, points: Array, functionals: Array) -> Array:
         """The outputs (..., outputs) for these values (..., functionals)."""
 
+
+@runtime_checkable
+class Differentiable(Parametrization, Protocol):
+    """One whose models have exact derivatives. Those of any other are found by differences.
+
+    Its functionals must be residuals alone, and its integrand's fluxes must be `PointwiseFluxes`.
+    """
+
+    def condition_slopes(self, point: Array) -> Conditions:
+        """The derivatives of the conditions at one point, with a row for each axis."""
+
     def output_slopes(self, points: Array, functionals: Array, slopes: Array) -> Array:
-        """Their derivatives (n, axes, outputs) at points (n, axes), given the functionals' (n, axes, functionals)."""
+        """The outputs' (n, axes, outputs) at points (n, axes), given the functionals' (n, axes, functionals)."""

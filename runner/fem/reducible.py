@@ -10,6 +10,7 @@ from scipy import sparse
 
 from runner.fem.discretization import Discretization
 from runner.fem.integrand import Integrand
+from runner.fem.parametrization import Conditions
 from runner.runtime.arrays import Array, Indices
 
 
@@ -44,17 +45,23 @@ class Expansion(NamedTuple):
 
 
 class GivenTests(NamedTuple):
-    """The outputs' functionals on any geometry: the residual on a combination of `fields`, and a `linear` part.
+    """The outputs' functionals on any geometry: the residuals on combinations of `fields`.
 
     `fields` are (dofs, count), and `weights` (terms, functionals, count) go with the `powers`. Each field is the
-    equations' own plus the velocity unknowns in `extensions`, which smooth it. `linear` is (dofs, functionals).
+    equations' own plus the velocity unknowns in `extensions`, which smooth it.
     """
 
     fields: Array
     extensions: Array
     powers: Indices
     weights: Array
-    linear: Array | None
+
+
+class Readout(Protocol):
+    """The part of each functional that is no residual, for a flow that is made of some fields. A model keeps it."""
+
+    def values(self, conditions: Conditions, velocity: Array, pressure: Callable[[], Array]) -> Array:
+        """For the coefficients of the lift functions and modes. Those of the pressure cost a further call."""
 
 
 class Tabulation(Protocol):
@@ -88,10 +95,6 @@ class Reducible(Discretization, Protocol):
         """The velocity dofs that no boundary condition fixes."""
 
     @property
-    def supremizer_gram(self) -> sparse.csr_array:
-        """The inner products of the velocity's dofs that supremizers are found with."""
-
-    @property
     def fixed_coupling(self) -> bool:
         """Whether b is the same on every geometry, as under the Piola map. Solenoidal modes then stay so."""
 
@@ -101,6 +104,9 @@ class Reducible(Discretization, Protocol):
     def coupling(self, geometry: Array) -> sparse.csr_array:
         """The matrix (pressure dofs, velocity dofs) of b."""
 
+    def supremizers(self, pressures: Array, geometries: Array) -> Array:
+        """For each of the pressures (dofs, n), the free dofs of a small velocity s for which b(p, s) is large."""
+
     def divergences(self, velocities: Array, geometries: Array) -> Array:
         """The L2 norms (n, count) of the divergence of velocities (dofs, count)."""
 
@@ -109,6 +115,9 @@ class Reducible(Discretization, Protocol):
 
     def given_tests(self, geometries: Array) -> GivenTests:
         """Exact on geometries like these."""
+
+    def readout(self, velocities: Array, pressures: Array) -> Readout | None:
+        """For these lift functions and modes (dofs, count), unless the functionals are residuals alone."""
 
     def portable(self, unknowns: Array) -> Array | None:
         """A velocity in a form that `Case.start_from` takes, if there is one."""

@@ -13,8 +13,6 @@ from runner.fem.neighbours import Neighbours
 from runner.fem.newton import Newton
 from runner.runtime.arrays import Array
 
-TOLERANCE = 1e-10  # of the last update, which is below the least singular value that the POD keeps
-
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
@@ -25,6 +23,7 @@ class Snapshot:
     outputs: Array = field(metadata={"stored_as": "forces"})  # the entry's name since format version 1
     iterations: int
     seconds: float
+    outputs_key: str | None = None
 
 
 class FlowSolver:
@@ -46,9 +45,9 @@ class FlowSolver:
         point = np.asarray(point, dtype=float)
         equations, position = self.equations(point), self.case.positions(point)
         guess = self._neighbours.guess(position) if start is None else start
-        unknowns = None if guess is None else self.newton.solve(equations, guess, TOLERANCE)
+        unknowns = None if guess is None else self.newton.solve(equations, guess, self.case.tolerance)
         if unknowns is None:
-            unknowns, reached = self.newton.from_stokes(equations, TOLERANCE)
+            unknowns, reached = self.newton.from_stokes(equations, self.case.tolerance)
         if unknowns is None:
             raise ConvergenceError(
                 f"No steady flow was found at {self.case.describe(point)}: continuation with damping stopped at a "
@@ -62,4 +61,5 @@ class FlowSolver:
             outputs=self.case.parametrization.output_values(point, functionals),
             iterations=self.newton.steps - steps_before,
             seconds=perf_counter() - began,
+            outputs_key=self.case.outputs_key,
         )

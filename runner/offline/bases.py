@@ -8,7 +8,6 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy import sparse
 
-from runner.linalg.factorisation import symmetric_solver
 from runner.linalg.pod import Decomposition, decompose, orthonormalise
 from runner.offline.ensemble import WEIGHTINGS, Ensemble, norms
 from runner.runtime.arrays import Array
@@ -81,7 +80,7 @@ def _space(pod: Pod, modes: Array | None = None) -> Space:
 
 @dataclass(frozen=True)
 class Separate:
-    """A POD of each field. The supremizer of a pressure p is the s with (s, v) = b(p, v) for all v.
+    """A POD of each field.
 
     `paired` combines the supremizer snapshots as the pressure modes combine theirs. Else they get a POD of their own.
     """
@@ -91,13 +90,7 @@ class Separate:
     def spaces(self, ensemble: Ensemble, compress: Compress) -> tuple[Space, Space | None, Space]:
         setup, geometries = ensemble.discretization, ensemble.conditions.geometry
         velocity, pressure = compress(ensemble.unknowns, setup.gram), compress(ensemble.pressures, setup.mass)
-        if setup.fixed_coupling:
-            geometries = np.broadcast_to(geometries[0], geometries.shape)
-        loads = np.empty((len(setup.free), len(geometries)))
-        for geometry in np.unique(geometries, axis=0):
-            alike = (geometries == geometry).all(axis=1)
-            loads[:, alike] = (setup.coupling(geometry).T @ ensemble.pressures[:, alike])[setup.free]
-        supremizers = symmetric_solver(setup.supremizer_gram[setup.free][:, setup.free])(loads)
+        supremizers = setup.supremizers(ensemble.pressures, geometries)
         gram = setup.stiffness[setup.free][:, setup.free]
         modes = orthonormalise(pressure.same_combinations(supremizers, LIMIT), gram)[0] if self.paired else None
         return _space(velocity), _space(compress(supremizers, gram), modes), _space(pressure)

@@ -105,10 +105,11 @@ def _solver(parts: Ingredients, reduction: Reduction, choices: Choices, sizes: S
         lift_gram=setup.lift_gram,
         equations=equations,
         outputs=replace(outputs, tests=on_outputs.T.copy()),
-        output_tests=tests.on(functions),
+        output_tests=tests.weights,
         recovery=replace(recovery, tests=on_recovery.T.copy()),
         guess=parts.snapshot_fit.first(sizes.velocity),
         inverse=fit_inverse(parts.ensemble, equations, parts.ensemble.coefficients(modes)),
+        readout=parts.readout(sizes, sizes.velocity),
     )
 
 
@@ -137,7 +138,9 @@ def choose_points(
 
     def choose(fields: Array, rows: list[_Row], wanted: int, rounds: int) -> Choice:
         matrix, target = _matrix(setup.tabulation.jets(candidates.points, fields), rows)
-        chosen, weights = sparse_weights(matrix, target, wanted, rounds, advance)
+        points, second_sides = np.split(matrix, [len(candidates.points)])
+        points[len(points) - len(second_sides) :] += second_sides
+        chosen, weights = sparse_weights(points, target, wanted, rounds, advance)
         return Choice(candidates.points[chosen], weights * candidates.weights[chosen])
 
     # A thread to a rule: the BLAS's own threads would meet in every product, and stall on a busy machine.
@@ -168,6 +171,7 @@ def _rows(
     neighbours = np.argsort(cdist(positions, positions), axis=1)
     each = [int(np.ceil(count / snapshots)) for count in wanted]
     rows: list[list[_Row]] = [[], [], []]
+    readout = setup.readout(np.hstack([setup.lifts, modes]), ensemble.pressures)
 
     def mixtures(count: int, size: int) -> Array:
         return random.normal(size=(count, size)) / np.sqrt(count)
@@ -188,10 +192,10 @@ def _rows(
         # An output's test is paired with its own flow and its neighbours', which stand for the points between.
         fluxes, momentum = fluxes_and_momentum(x)
         residuals, near = momentum @ tests.fields, neighbours[i, : -(-each[OUTPUTS] // tests.weights.count)]
-        linear = 0.0 if tests.linear is None else ensemble.velocities[:, i] @ tests.linear
-        scales = _scales(
-            ensemble.case.parametrization, ensemble.samples.points[i], test_weights[i] @ residuals + linear
-        )
+        functionals = test_weights[i] @ residuals
+        if readout:
+            functionals += readout.values(conditions, np.r_[conditions.data, x], lambda: np.eye(snapshots)[i])
+        scales = _scales(ensemble.case.parametrization, ensemble.samples.points[i], functionals)
         on_outputs = (test_weights[near] / scales[:, None]).reshape(-1, len(residuals))
         rows[OUTPUTS].append(_Row(fluxes, on_outputs, on_outputs @ residuals))
 

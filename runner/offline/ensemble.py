@@ -1,7 +1,7 @@
 """Snapshots side by side, and their adjoints."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy import sparse
 
 from runner.execution.pool import WorkerPool
 from runner.fem.adjoints import Adjoints, solve_adjoints
-from runner.fem.case import Case, discretization_of
+from runner.fem.case import Case, discretization_of, whole_key
 from runner.fem.parametrization import Conditions
 from runner.fem.reducible import Reducible
 from runner.fem.solver import FlowSolver, Snapshot
@@ -35,9 +35,8 @@ class Ensemble:
     def key(self) -> str:
         """A hash of all that the snapshots and their unit coordinates depend on."""
         points = [point_key(self.case.space, point) for point in self.samples.points]
-        return content_key(
-            self.case.key, self.case.space, points, self.samples.weights.round(12), np.round(self.samples.emphasis, 9)
-        )
+        weights = self.samples.weights.round(12), np.round(self.samples.emphasis, 9)
+        return content_key(whole_key(self.case), self.case.space, points, *weights)
 
     @cached_property
     def discretization(self) -> Reducible:
@@ -89,19 +88,40 @@ def _adjoints_at(solver: FlowSolver, point: Array, unknowns: Array) -> Adjoints:
     return solve_adjoints(solver.equations(point), unknowns)
 
 
+@dataclass(frozen=True, eq=False)
+class Measured:
+    outputs: Array
+
+
+def _outputs_of(solver: FlowSolver, point: Array, unknowns: Array) -> Measured:
+    _, functionals = solver.equations(point).pressure_and_functionals(unknowns)
+    return Measured(solver.case.parametrization.output_values(point, functionals))
+
+
+MEASUREMENTS = Work(name="measured", version=1, title="Outputs", function=_outputs_of, result=Measured)
 SNAPSHOTS = Work(name="snapshot", version=1, title="Snapshots", function=FlowSolver.solve, result=Snapshot)
 ADJOINTS = Work(name="adjoint", version=1, title="Adjoints", function=_adjoints_at, result=Adjoints)
 
 
 def solve_ensembles(pool: WorkerPool, case: Case, *sets: Samples) -> list[Ensemble]:
     """An ensemble for each set of samples. They are solved together, so that each point has nearer neighbours."""
-    snapshots = iter(SNAPSHOTS.at(pool, case, np.vstack([samples.points for samples in sets])))
+    points = np.vstack([samples.points for samples in sets])
+    snapshots = iter(_with_present_outputs(pool, case, points, SNAPSHOTS.at(pool, case, points)))
     return [Ensemble(case, samples, [next(snapshots) for _ in samples.points]) for samples in sets]
+
+
+def _with_present_outputs(pool: WorkerPool, case: Case, points: Array, snapshots: list[Snapshot]) -> list[Snapshot]:
+    """Snapshots that were cached with other outputs are measured again, and not solved again."""
+    if stale := [i for i, snapshot in enumerate(snapshots) if snapshot.outputs_key != case.outputs_key]:
+        measured = MEASUREMENTS.of_outputs(case).at(pool, case, points[stale], [snapshots[i].velocity for i in stale])
+        for i, found in zip(stale, measured):
+            snapshots[i] = replace(snapshots[i], outputs=found.outputs, outputs_key=case.outputs_key)
+    return snapshots
 
 
 def solve_adjoints_of(pool: WorkerPool, ensemble: Ensemble) -> list[Adjoints]:
     velocities = [snapshot.velocity for snapshot in ensemble.snapshots]
-    return ADJOINTS.at(pool, ensemble.case, ensemble.samples.points, velocities)
+    return ADJOINTS.of_outputs(ensemble.case).at(pool, ensemble.case, ensemble.samples.points, velocities)
 
 
 # The factor on each snapshot before the POD, given their norms. The Reynolds number restores physical units.

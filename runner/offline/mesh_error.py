@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from runner.execution.pool import WorkerPool
-from runner.fem.case import Case
+from runner.fem.case import Case, whole_key
 from runner.fem.parametrization import Parametrization
 from runner.fem.solver import FlowSolver
 from runner.offline.fitting import fit_kernel
@@ -51,9 +51,10 @@ def mesh_errors(case: Parametrization, outputs: Array, finer: Array) -> dict[str
 
 def errors_at(pool: WorkerPool, case: Case, finer: Case, points: Array) -> dict[str, Array]:
     """`mesh_errors` at points (n, axes). Both meshes' results are kept in the pool's one folder of the cache."""
-    ours = replace(OUTPUTS, name=f"outputs-{case.key}").at(pool, case, points)
+    ours = replace(OUTPUTS, name=f"outputs-{whole_key(case)}").at(pool, case, points)
     starts = [case] * len(ours), [found.portable for found in ours]
-    better = replace(OUTPUTS, name=f"outputs-{finer.key}", title="Finer mesh").at(pool, finer, points, *starts)
+    work = replace(OUTPUTS, name=f"outputs-{whole_key(finer)}", title="Finer mesh")
+    better = work.at(pool, finer, points, *starts)
     return mesh_errors(case.parametrization, *(np.array([found.values for found in each]) for each in (ours, better)))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from runner.execution.cache import Stages
+from runner.fem.reducible import Readout
 from runner.offline.bases import Bases
 from runner.offline.ensemble import Ensemble
 from runner.offline.first_guess import exact_guess, rough_guess
@@ -35,6 +36,10 @@ class Ingredients(NamedTuple):
         """The dofs of the lift functions, the modes, and as many supremizers as a solver has further unknowns."""
         modes, supremizers = self.bases.velocity.modes[:, : sizes.velocity], self.bases.supremizer.modes
         return np.hstack([self.ensemble.discretization.lifts, modes, supremizers[:, : unknowns - sizes.velocity]])
+
+    def readout(self, sizes: Sizes, unknowns: int) -> Readout | None:
+        pressures = self.bases.pressure.modes[:, : sizes.pressure]
+        return self.ensemble.discretization.readout(self.velocity_functions(sizes, unknowns), pressures)
 
 
 class Solvers(NamedTuple):
@@ -99,7 +104,7 @@ class Affine:
             lift_gram=spaces.gram[: spaces.lifts, : spaces.lifts].copy(),
             singular=singular,
         )
-        tests = parts.tests.for_size(sizes.velocity).on(parts.velocity_functions(sizes, system.modes))
+        tests = parts.tests.for_size(sizes.velocity).weights
         recovery_tests = kind.recovery(spaces, sizes)
         solver = AffineSolver(
             space=ensemble.case.space,
@@ -109,6 +114,7 @@ class Affine:
             output_tests=tests,
             recovery=None if recovery_tests is None else forms.momentum(functions, pressures, recovery_tests),
             guess=None,
+            readout=parts.readout(sizes, system.modes),
         )
         unknowns, mass = np.zeros((len(ensemble.samples), system.size)), ensemble.discretization.mass
         unknowns[:, : sizes.velocity] = ensemble.coefficients(parts.bases.velocity.modes[:, : sizes.velocity])

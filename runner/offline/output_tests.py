@@ -19,13 +19,12 @@ MOST_ADJOINT_MODES = 320  # bounds the memory of the largest models
 
 @dataclass(frozen=True, eq=False)
 class TestFields:
-    """The velocity dofs (dofs, fields), how `weights` combines them, and any `linear` part (dofs, functionals)."""
+    """The velocity dofs (dofs, fields), and how `weights` combines them."""
 
     __test__ = False
 
     fields: Array
     weights: OutputTests
-    linear: Array | None
     seconds: float
 
     def for_size(self, velocity_modes: int) -> "TestFields":
@@ -41,10 +40,6 @@ class TestFields:
         weights = replace(self.weights, adjoints=replace(fit, weights=first(fit.weights), mean=first(fit.mean)))
         return replace(self, fields=self.fields[:, : weights.fields], weights=weights)
 
-    def on(self, functions: Array) -> OutputTests:
-        """For a solver whose velocity is made of these lift functions and modes (dofs, count)."""
-        return replace(self.weights, linear=None if self.linear is None else functions.T @ self.linear)
-
 
 def build_output_tests(ensemble: Ensemble, adjoints: list[Adjoints]) -> TestFields:
     """The modes are of what the given fields leave of each adjoint, relative to the whole of it."""
@@ -59,4 +54,4 @@ def build_output_tests(ensemble: Ensemble, adjoints: list[Adjoints]) -> TestFiel
         modes = decompose(rest / whole, setup.gram).modes[:, :MOST_ADJOINT_MODES]
         fit = fit_kernel(ensemble.sites, (rest.T @ (setup.gram @ modes)).reshape(len(adjoints), -1))
         fields = np.hstack([fields, setup.embedding @ modes])
-    return TestFields(fields, OutputTests(given.powers, given.weights, fit), given.linear, perf_counter() - began)
+    return TestFields(fields, OutputTests(given.powers, given.weights, fit), perf_counter() - began)

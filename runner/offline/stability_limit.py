@@ -7,19 +7,20 @@ onset. Unlike the growth rate, that is smooth.
 
 import logging
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from runner.execution.pool import WorkerPool
 from runner.fem.case import Case
-from runner.fem.eigenvalues import Mode, leading_mode
+from runner.fem.eigenvalues import Mode, fastest_mode
 from runner.fem.onset import OVERSHOOT, Onset, find_onset
 from runner.fem.solver import FlowSolver
 from runner.offline.bounded_process import fit_process
 from runner.offline.sampling import first_of_largest, sobol_unit
 from runner.offline.solving import Work
+from runner.offline.strength import STRENGTH, Strengthened
 from runner.online.fits import KernelFit
 from runner.online.surrogate import InverseOnset
 from runner.parameters import ParameterSpace
@@ -37,15 +38,18 @@ log = logging.getLogger(__name__)
 
 class Lines(NamedTuple):
     """The `parameter` that changes along a line. The onset is likely to change over these `lengths` of the others, in
-    unit coordinates."""
+    unit coordinates. Without a parameter, the lines are those of a factor on each flow's Reynolds number."""
 
-    parameter: str
+    parameter: str | None
     lengths: Mapping[str, float]
 
 
 @dataclass(frozen=True, eq=False)
 class StabilityLimit:
-    """The growth `rates` (n,) at the `points` (n, axes) that were tried, and the fit to their onsets."""
+    """The growth `rates` (n,) at the `points` (n, axes) that were tried, and the fit to their onsets.
+
+    Along lines without a parameter, each point has its factor on the Reynolds number as one more axis.
+    """
 
     points: Array
     rates: Array
@@ -55,7 +59,7 @@ class StabilityLimit:
 def _onset_from(solver: FlowSolver, point: Array, axis: int, guess: float) -> Onset:
     def mode_at(value: float) -> Mode:
         moved = _moved(point, axis, value)
-        return leading_mode(solver.equations(moved), solver.solve(moved).velocity)
+        return fastest_mode(solver.equations(moved), solver.solve(moved).velocity)
 
     return find_onset(mode_at, point[axis], guess)
 
@@ -64,8 +68,12 @@ ONSET = Work(name="onset", version=1, title="Stability", function=_onset_from, r
 
 
 def find_stability_limit(pool: WorkerPool, case: Case, lines: Lines) -> StabilityLimit:
+    if (parameter := lines.parameter) is None:
+        limit = find_stability_limit(pool, Strengthened(case), Lines(STRENGTH, lines.lengths))
+        return replace(limit, inverse_onset=InverseOnset(None, limit.inverse_onset.fit))
+
     def search(tops: Array, guesses: Array) -> list[Onset]:
-        return ONSET.at(pool, case, tops, [case.space.names.index(lines.parameter)] * len(tops), list(guesses))
+        return ONSET.at(pool, case, tops, [case.space.names.index(parameter)] * len(tops), list(guesses))
 
     return fit_onsets(case.space, lines, case.admissible, search)
 
@@ -74,6 +82,7 @@ def fit_onsets(
     space: ParameterSpace, lines: Lines, admissible: Callable[[Array], Array], search: Search
 ) -> StabilityLimit:
     """Add lines where the process is least sure, until it is sure and has also foretold the latest ones."""
+    assert lines.parameter is not None
     along, free = space.names.index(lines.parameter), [space.names[axis] for axis in space.free]
     others = sorted((name for name in free if name != lines.parameter), key=lambda name: lines.lengths[name])
     across, highest = np.array([free.index(name) for name in others], dtype=int), space.high[along]

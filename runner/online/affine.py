@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from runner.fem.parametrization import Conditions, Parametrization
+from runner.fem.parametrization import Conditions, Differentiable, Parametrization
+from runner.fem.reducible import Readout
 from runner.online import kernels
 from runner.online.newton import TOLERANCE, Iteration
 from runner.online.output_tests import OutputTests
+from runner.online.solver import read_out
 from runner.online.system import AtPoint, Momentum, ReducedSystem
 from runner.parameters import ROUND_OFF, ParameterSpace
 from runner.runtime.arrays import Array
@@ -60,6 +62,7 @@ class AffineSolver:
     output_tests: OutputTests
     recovery: Momentum | None
     guess: FirstGuess | None
+    readout: Readout | None = None
 
     def __post_init__(self) -> None:
         # The compiled kernels check no bounds.
@@ -103,7 +106,9 @@ class AffineSolver:
             solution[: self.size], steps = self._safeguarded(point, conditions)
         unit = kernels.unit_coordinates(point, self.space.scaling)
         residuals = self.outputs.residual(conditions, solution)
-        solution[self.size :] = self.output_tests.values(unit, conditions, solution, residuals)
+        solution[self.size :] = self.output_tests.values(unit, conditions.geometry, residuals)
+        if self.readout:
+            solution[self.size :] += read_out(self.readout, self, conditions, solution)
         return solution, steps
 
     def consult(self, point: Array) -> Array:
@@ -129,7 +134,11 @@ class AffineSolver:
     def functionals(self, points: Array, x: Array) -> Array:
         """Of the unknowns (n, size), from the tensors."""
         conditions = self.parametrization.conditions(points)
-        return self.output_tests.values(self.space.unit(points), conditions, x, self.outputs.residuals(conditions, x))
+        residuals = self.outputs.residuals(conditions, x)
+        values = self.output_tests.values(self.space.unit(points), conditions.geometry, residuals)
+        if self.readout:
+            values += [read_out(self.readout, self, conditions.row(i), row) for i, row in enumerate(x)]
+        return values
 
     def pressure(self, conditions: Conditions, solution: Array) -> Array:
         if self.recovery is None:
@@ -137,13 +146,12 @@ class AffineSolver:
         return self.recovery.residual(conditions, solution)
 
     def functional_slopes(self, point: Array, solution: Array) -> Array:
-        conditions, changes = self.parametrization.conditions(point), self.parametrization.condition_slopes(point)
+        case = cast(Differentiable, self.parametrization)
+        conditions, changes = case.conditions(point), case.condition_slopes(point)
         unit, x, tests = self.space.unit(point), solution[: self.size], self.output_tests
         x_slopes = self._solution_slopes(conditions, changes, x)
         by_x, by_conditions = self.outputs.slopes(conditions, x)
         slopes = (changes.chain(by_conditions) + x_slopes @ by_x) @ tests.weights(unit, conditions.geometry).T
-        if tests.linear is not None:
-            slopes += np.hstack([changes.data, x_slopes[:, : self.modes]]) @ tests.linear
         by_unit, by_geometry = tests.slopes(unit, conditions.geometry, self.outputs.residual(conditions, x))
         return slopes + self.space.unit_slopes(point) @ by_unit + changes.geometry @ by_geometry
 

@@ -52,8 +52,8 @@ class Estimator:
     def _tables(self) -> tuple[Array, ...]:
         richer, case = self.richer, self.richer.parametrization
         counted = np.array([[np.isin(case.outputs, names) for names in (m.outputs, m.scale)] for m in case.measures])
-        lifts = richer.lift_gram, self.lift_products
-        return richer.space.scaling, *lifts, self.sites, self.tails, self.gaps, self.shares, counted
+        lifts, floors = (richer.lift_gram, self.lift_products), np.array([float(m.floor) for m in case.measures])
+        return richer.space.scaling, *lifts, self.sites, self.tails, self.gaps, self.shares, counted, floors
 
 
 @compiled
@@ -70,6 +70,7 @@ def _errors(
     gaps: Array,
     shares: Array,
     counted: Array,
+    floors: Array,
 ) -> Array:
     """`ours` and `rich` are the coefficients of velocity and pressure, and the outputs. `counted` (measures, 2,
     outputs) marks those in each measure's error and in its scale. All sizes here are squared."""
@@ -86,7 +87,7 @@ def _errors(
     errors[0] = velocity / velocity_norm + tails[site, 0] ** 2 + gap
     errors[1] = pressure / pressure_norm + tails[site, 1] ** 2 + gap
     for k in range(len(shares)):
-        distance = scale = 0.0
+        distance, scale = 0.0, floors[k] ** 2
         for j in range(counted.shape[2]):
             distance += counted[k, 0, j] * (ours[2][j] - rich[2][j]) ** 2
             scale += counted[k, 1, j] * rich[2][j] ** 2

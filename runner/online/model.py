@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from runner.fem.parametrization import Differentiable
 from runner.online.estimator import Estimator
 from runner.online.fits import KernelFit
 from runner.online.kernels import unit_coordinates
@@ -12,6 +13,7 @@ from runner.online.solver import Solver
 from runner.runtime.arrays import Array
 
 OFF_BRANCH = 0.5  # a relative distance from the snapshots at which a solution is another flow
+STEP = 2e-3  # in unit coordinates, of differences: the curvature and a solve's tolerance then each cost under 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +47,28 @@ class ReducedModel:
 
     def output_slopes(self, points: Array, solutions: Array) -> Array:
         """The derivatives (n, axes, outputs). They are NaN where there is no solution."""
+        if (case := self._differentiable) is None:
+            return self._differences(points)
         functionals = solutions[:, self.solver.size :]
         slopes = np.full((*points.shape, functionals.shape[1]), np.nan)
         for i in np.flatnonzero(np.isfinite(solutions[:, 0])):
             slopes[i] = self.solver.functional_slopes(points[i], solutions[i])
-        return self.solver.parametrization.output_slopes(points, functionals, slopes)
+        return case.output_slopes(points, functionals, slopes)
+
+    @cached_property
+    def _differentiable(self) -> Differentiable | None:
+        return case if isinstance(case := self.solver.parametrization, Differentiable) else None
+
+    def _differences(self, points: Array) -> Array:
+        """Central ones, or NaN along a fixed axis, of which the model knows nothing."""
+        space = self.solver.space
+        slopes = np.full((*points.shape, len(self.solver.parametrization.outputs)), np.nan)
+        for free, axis in enumerate(space.free):
+            steps = np.zeros_like(points)
+            steps[:, axis] = [STEP / space.unit_slopes(point)[axis, free] for point in points]
+            ahead, behind = (self.outputs(at, self.solver.solve_many(at)[0]) for at in (points + steps, points - steps))
+            slopes[:, axis] = (ahead - behind) / (2 * steps[:, [axis]])
+        return slopes
 
     def estimates(self, points: Array, solutions: Array) -> dict[str, Array]:
         """Each of the `errors`: (n,), or a number for one point (axes,)."""

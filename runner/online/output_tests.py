@@ -1,7 +1,7 @@
 """The test functions that give the outputs' functionals.
 
-A functional is the momentum residual tested with any field that has the right boundary values, plus a linear part. If
-that field also solves the adjoint equations, the functional's error is the product of the velocity's and the field's.
+A functional is the momentum residual tested with any field that has the right boundary values. If that field
+also solves the adjoint equations, the functional's error is the product of the velocity's and the field's.
 """
 
 from dataclasses import dataclass
@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 
-from runner.fem.parametrization import Conditions
 from runner.linalg.monomials import monomial_slopes, monomials
 from runner.online.fits import KernelFit
 from runner.runtime.arrays import Array, Indices
@@ -20,14 +19,12 @@ class OutputTests:
     """Each functional's test as a combination of stored fields: first the given ones, then adjoint modes.
 
     The weights of the former are a polynomial in the geometry, with the `powers` and the coefficients `given` (terms,
-    functionals, fields). `adjoints` fits those of the latter (functionals times modes). `linear` (lifts and modes,
-    functionals) is the linear part, if there is one.
+    functionals, fields). `adjoints` fits those of the latter (functionals times modes).
     """
 
     powers: Indices
     given: Array
     adjoints: KernelFit | None
-    linear: Array | None = None
 
     @property
     def count(self) -> int:
@@ -46,12 +43,9 @@ class OutputTests:
             return given
         return np.concatenate([given, self.adjoints(unit).reshape(*given.shape[:-1], -1)], axis=-1)
 
-    def values(self, unit: Array, conditions: Conditions, x: Array, residuals: Array) -> Array:
-        """The functionals (..., count) of the unknowns x, whose residuals on the fields are (..., fields)."""
-        values = (self.weights(unit, conditions.geometry) @ residuals[..., None])[..., 0]
-        if self.linear is None:
-            return values
-        return values + np.concatenate([conditions.data, x], axis=-1)[..., : len(self.linear)] @ self.linear
+    def values(self, unit: Array, geometry: Array, residuals: Array) -> Array:
+        """The functionals (..., count), given the residuals on the fields (..., fields)."""
+        return (self.weights(unit, geometry) @ residuals[..., None])[..., 0]
 
     def slopes(self, unit: Array, geometry: Array, residuals: Array) -> tuple[Array, Array]:
         """The derivatives of weights @ residuals by the unit coordinates and by the geometry, each (n, functionals)."""

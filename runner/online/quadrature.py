@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
-from runner.fem.parametrization import Conditions, Parametrization
+from runner.fem.parametrization import Conditions, Differentiable, Parametrization
+from runner.fem.reducible import Readout
 from runner.linalg.dense import SmallFactors
 from runner.linalg.products import pointwise_products
 from runner.online.fits import KernelFit
@@ -14,6 +16,7 @@ from runner.online.kernels import lift_norm, unit_coordinates
 from runner.online.newton import Iteration
 from runner.online.output_tests import OutputTests
 from runner.online.rules import PlacedRule, Rule, combine, integrate
+from runner.online.solver import read_out
 from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 from runner.runtime.threads import for_each
@@ -53,6 +56,7 @@ class QuadratureSolver:
     recovery: Rule
     guess: KernelFit
     inverse: InverseFit
+    readout: Readout | None = None
 
     def __post_init__(self) -> None:
         _, data, geometry = self.parametrization.conditions(self.space.low)
@@ -85,7 +89,10 @@ class QuadratureSolver:
             if x is None and (x := iteration.from_guess(start)) is None:
                 return np.full(self.size + self.output_tests.count, np.nan), iteration.steps
         residuals = PlacedRule(self.outputs, conditions).residual_at(x)
-        return np.concatenate([x, self.output_tests.values(unit, conditions, x, residuals)]), iteration.steps
+        functionals = self.output_tests.values(unit, conditions.geometry, residuals)
+        if self.readout:
+            functionals += read_out(self.readout, self, conditions, x)
+        return np.concatenate([x, functionals]), iteration.steps
 
     def consult(self, point: Array) -> Array:
         return self.solve(point)[0]
@@ -105,20 +112,19 @@ class QuadratureSolver:
 
     def functional_slopes(self, point: Array, solution: Array) -> Array:
         """Each functional's reduced adjoint takes the change of the solution out of its derivatives."""
-        conditions, changes = self.parametrization.conditions(point), self.parametrization.condition_slopes(point)
+        case = cast(Differentiable, self.parametrization)
+        conditions, changes = case.conditions(point), case.condition_slopes(point)
         unit, lifts = self.space.unit(point), len(conditions.data)
         equations, outputs = PlacedRule(self.equations, conditions), PlacedRule(self.outputs, conditions)
         jets, output_jets = equations.jets(solution), outputs.jets(solution)
         tests = combine(self.output_tests.weights(unit, conditions.geometry), outputs.tests)
         by_coefficients = integrate(outputs.adjoint_fluxes(output_jets, tests), self.outputs.trials)
-        if self.output_tests.linear is not None:
-            by_coefficients += self.output_tests.linear.T
         # An error in an adjoint counts by its size beside that of the functionals over the velocity.
         velocity = np.hypot(conditions.lift_norm(self.lift_gram), np.linalg.norm(solution[: self.size]))
         tolerance = ADJOINT_TOLERANCE * np.linalg.norm(solution[self.size :]) / velocity
         adjoints = _adjoint_jets(equations, jets, by_coefficients[:, lifts:], self.inverse(unit), tolerance)
-        slopes = changes.chain(outputs.fluxes.slopes(output_jets, tests))
-        slopes -= changes.chain(equations.fluxes.slopes(jets, adjoints))
+        slopes = changes.chain(outputs.pointwise.slopes(output_jets, tests))
+        slopes -= changes.chain(equations.pointwise.slopes(jets, adjoints))
         if changes.data.any():  # the lift functions change with the point
             through_equations = integrate(equations.adjoint_fluxes(jets, adjoints), equations.lift_jets)
             slopes += changes.data @ (by_coefficients[:, :lifts] - through_equations).T

@@ -1,10 +1,12 @@
 """An empirical quadrature rule: the residual from a few points of the mesh."""
 
 from dataclasses import dataclass
+from functools import partial
+from typing import cast
 
 import numpy as np
 
-from runner.fem.integrand import Integrand
+from runner.fem.integrand import Integrand, PointwiseFluxes
 from runner.fem.parametrization import Conditions
 from runner.linalg.products import accumulate, combinations, inner_products, pointwise_products
 from runner.runtime.arrays import Array
@@ -52,6 +54,10 @@ class PlacedRule:
         self.tests = self.mode_jets if rule.tests is None else rule.tests
         self.modes = self.size = len(self.mode_jets)
 
+    @property
+    def pointwise(self) -> PointwiseFluxes:
+        return cast(PointwiseFluxes, self.fluxes)
+
     def jets(self, x: Array) -> Array:
         """Of the velocity whose coefficients are the first of x."""
         jets = np.zeros(self._trials.shape[1:])
@@ -63,11 +69,15 @@ class PlacedRule:
 
     def tangents(self, jets: Array, strength: float = 1.0) -> Array:
         """The derivatives (trial's row, solenoidal test's row, points) of the fluxes."""
-        return self.fluxes.tangents(jets, strength * self._reynolds)[:, : len(jets)]
+        return self.pointwise.tangents(jets, strength * self._reynolds)[:, : len(jets)]
 
     def jacobian(self, jets: Array, strength: float = 1.0) -> Array:
         """On the modes, with a row for each unknown, in single precision."""
-        changes = pointwise_products(self.tangents(jets, strength).astype(np.float32), self.mode_jets)
+        if hasattr(self.fluxes, "tangents"):
+            changes = pointwise_products(self.tangents(jets, strength).astype(np.float32), self.mode_jets)
+        else:  # central differences are exact, since the fluxes are quadratic
+            fluxes = partial(self.fluxes.values, reynolds=strength * self._reynolds)
+            changes = np.array([(fluxes(jets + mode) - fluxes(jets - mode)) / 2 for mode in self.mode_jets], np.float32)
         return _flat(changes) @ _flat(self.mode_jets).T
 
     def adjoint_fluxes(self, jets: Array, tests: Array) -> Array:

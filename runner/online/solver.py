@@ -1,8 +1,12 @@
 """What every reduced solver offers."""
 
+from functools import partial
 from typing import Protocol
 
+import numpy as np
+
 from runner.fem.parametrization import Conditions, Parametrization
+from runner.fem.reducible import Readout
 from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 
@@ -42,4 +46,13 @@ class Solver(Protocol):
         """The coefficients of the pressure modes. The outputs do not need them."""
 
     def functional_slopes(self, point: Array, solution: Array) -> Array:
-        """The exact derivatives (axes, functionals), by the implicit function theorem."""
+        """The exact derivatives (axes, functionals), by the implicit function theorem.
+
+        The parametrization must be `Differentiable`.
+        """
+
+
+def read_out(readout: Readout, solver: Solver, conditions: Conditions, x: Array) -> Array:
+    """What a readout adds to the functionals of the unknowns x."""
+    velocity = np.concatenate([conditions.data, x[: solver.modes]])
+    return readout.values(conditions, velocity, partial(solver.pressure, conditions, x))

@@ -17,9 +17,12 @@ P = TypeVar("P", bound=Parametrization)
 
 
 class InverseOnset(NamedTuple):
-    """One over the value of a `parameter` from which the flow is unstable. It is accurate where that is in range."""
+    """One over the value of a `parameter` from which the flow is unstable. It is accurate where that is in range.
 
-    parameter: str
+    Without a parameter, it is one over the factor on the flow's Reynolds number that would make it so.
+    """
+
+    parameter: str | None
     fit: KernelFit
 
 
@@ -66,4 +69,5 @@ class Surrogate(Generic[P]):
         """The parameter that makes the flow unstable, as a share of its value at the onset."""
         assert self.inverse_onset is not None
         parameter, fit = self.inverse_onset
-        return points[..., self.space.names.index(parameter)] * fit(self.space.unit(points))[..., 0]
+        value = 1.0 if parameter is None else points[..., self.space.names.index(parameter)]
+        return value * fit(self.space.unit(points))[..., 0]

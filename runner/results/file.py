@@ -63,14 +63,15 @@ BODY = Record(
     viscosity=NUMBER,
     chord=NUMBER,
 )
-# A new kind of case adds its parametrization here, and a new discretization its integrand.
+# A new kind of case adds its parametrization here, and a new discretization its integrand and any readout.
 CASES = OneOf(airfoil=BODY)
 INTEGRANDS = OneOf(ogrid=Record(GridIntegrand, weights=ARRAY, grid=ARRAY, morph=ARRAY, theta=ARRAY))
+READOUTS = OneOf()
 
 FIT = Record(KernelFit, sites=ARRAY, lengths=ARRAY, weights=ARRAY, mean=ARRAY)
 FORM = Record(Form, powers=ARRAY, terms=ARRAY)
 MOMENTUM = Record(Momentum, viscous=FORM, convection=FORM, gradient=FORM)
-OUTPUT_TESTS = Record(OutputTests, powers=ARRAY, given=ARRAY, adjoints=Maybe(FIT), linear=Maybe(ARRAY))
+OUTPUT_TESTS = Record(OutputTests, powers=ARRAY, given=ARRAY, adjoints=Maybe(FIT))
 RULE = Record(Rule, integrand=INTEGRANDS, trials=ARRAY, tests=Maybe(ARRAY))
 SOLVER = OneOf(
     quadrature=Record(
@@ -83,6 +84,7 @@ SOLVER = OneOf(
         recovery=RULE,
         guess=FIT,
         inverse=Record(InverseFit, weights=FIT, matrices=ARRAY),
+        readout=Maybe(READOUTS),
     ),
     affine=Record(
         AffineSolver,
@@ -94,6 +96,7 @@ SOLVER = OneOf(
         output_tests=OUTPUT_TESTS,
         recovery=Maybe(MOMENTUM),
         guess=Maybe(Record(FirstGuess, degrees=ARRAY, series=ARRAY, centres=Maybe(ARRAY), inverses=Maybe(ARRAY))),
+        readout=Maybe(READOUTS),
     ),
 )
 ESTIMATOR = Record(Estimator, richer=SOLVER, lift_products=ARRAY, sites=ARRAY, tails=ARRAY, gaps=ARRAY, shares=ARRAY)
@@ -109,7 +112,7 @@ SURROGATE = Record(
     ),
     info=JSON,
     mesh_error=Named(FIT),
-    inverse_onset=Maybe(Record(InverseOnset, parameter=TEXT, fit=FIT)),
+    inverse_onset=Maybe(Record(InverseOnset, parameter=Maybe(TEXT), fit=FIT)),
 )
 
 

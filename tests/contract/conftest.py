@@ -7,7 +7,7 @@ import pytest
 
 from runner import load_model
 from runner.cases.airfoil.body import parameter_space
-from runner.files.schema import ARRAY, FLAG, Record
+from runner.files.schema import ARRAY, Record
 from runner.offline.checks import Checks
 from runner.offline.empirical_quadrature import EmpiricalQuadrature
 from runner.offline.mesh_error import REFINEMENT
@@ -20,8 +20,8 @@ from runner.results.loading import model_of
 from runner.sizes import Sizing
 from runner.studies.study import Plan, assess, conduct
 from tests.conftest import Bench
-from tests.contract.kovasznay import Kovasznay, Wake
-from tests.contract.patch import PatchIntegrand
+from tests.contract.kovasznay import Kovasznay, OpenWake, Wake
+from tests.contract.patch import PatchIntegrand, Probe
 
 CASES = {
     "airfoil": lambda: Bench.case(around=24, layers=8, space=parameter_space((0.0, 12.0), (8.0, 30.0))),
@@ -47,7 +47,10 @@ def studied(tmp_path_factory):
     @cache
     def study_of(name, operators):
         case = CASES[name]()
-        finer, lines = case.refined(REFINEMENT), Lines("reynolds", dict.fromkeys(case.space.names, 1.0))
+        finer, lines = (
+            case.refined(REFINEMENT),
+            Lines(None if name == "no outlet" else "reynolds", dict.fromkeys(case.space.names, 1.0)),
+        )
         plan = Plan(
             case=case,
             method=Method(Sizing(10), operators=OPERATORS[operators]),
@@ -57,8 +60,10 @@ def studied(tmp_path_factory):
             cache=folder,
         )
         study = conduct(plan)
-        with pytest.MonkeyPatch.context() as patch:  # the two lines that a new case adds to results/file.py
-            patch.setitem(file.CASES.records, "kovasznay", Record(Wake, outlet=FLAG))
+        with pytest.MonkeyPatch.context() as patch:  # the lines that a new case adds to results/file.py
+            patch.setitem(file.CASES.records, "kovasznay", Record(Wake))
+            patch.setitem(file.CASES.records, "open kovasznay", Record(OpenWake))
+            patch.setitem(file.READOUTS.records, "probe", Record(Probe, table=ARRAY))
             tables = dict.fromkeys(("weights", "viscous", "loads", "inside"), ARRAY)
             patch.setitem(file.INTEGRANDS.records, "patch", Record(PatchIntegrand, **tables))
             model_of(study.surrogate).save(folder / "model.npz")

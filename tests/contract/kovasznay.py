@@ -33,27 +33,37 @@ def exact_pressure(point, s):
 
 @dataclass(frozen=True)
 class Wake:
-    """The `Parametrization`. `strain` is du/dx at the origin, negated; `u` and `v` are the velocity at the probe."""
-
-    outlet: bool
+    """The `Parametrization` without an outlet. `strain` is -du/dx at the origin; `u` and `v` are those at the probe."""
 
     name, outputs = "Kovasznay", ("strain", "pressure_drop", "u", "v")
-    measures = (*(Measure(name, (name,), (name,)) for name in outputs[:3]), Measure("v", ("v",), ("u", "v")))
+    measures = (*(Measure(name, (name,), (name,)) for name in outputs[:3]), Measure("v", ("v",), (), floor=1.0))
 
     def conditions(self, points):
         amplitude, length, reynolds = points.T
         rate = decay_rate(reynolds)
-        last = amplitude * np.exp(rate * length)
-        right = (rate * last, rate**2 * last / length) if self.outlet else (last, rate * length * last)
+        right = self._on_the_right(amplitude * np.exp(rate * length), rate, length)
         data = np.stack([np.ones_like(rate), amplitude, rate * length * amplitude, *right], axis=-1)
         return Conditions(reynolds, data, np.stack([length, 1 / length], axis=-1))
 
-    def condition_slopes(self, point):
-        return Conditions(*(part.imag * 1e30 for part in self.conditions(point + 1e-30j * np.eye(3))))
+    def _on_the_right(self, size, rate, length):
+        return size, rate * length * size
 
     def output_values(self, points, functionals):
         _, length, reynolds = points.T
-        return functionals * np.stack([4 + 0 * length, 2 / reynolds, 1 + 0 * length, 1 / length], axis=-1)
+        factors = 4 + 0 * length, 2 / reynolds, 1 + 0 * length, 1 / length
+        return functionals * np.stack(factors[: len(self.outputs)], axis=-1)
+
+
+class OpenWake(Wake):
+    """With an outlet and no probe, and `Differentiable` by complex steps."""
+
+    outputs, measures = Wake.outputs[:2], Wake.measures[:2]
+
+    def _on_the_right(self, size, rate, length):
+        return rate * size, rate**2 * size / length
+
+    def condition_slopes(self, point):
+        return Conditions(*(part.imag * 1e30 for part in self.conditions(point + 1e-30j * np.eye(3))))
 
     def output_slopes(self, points, functionals, slopes):
         steps = zip(1e-30j * np.eye(3), 1e-30j * slopes.swapaxes(0, 1))
@@ -68,6 +78,7 @@ class Kovasznay:
     # Three axes, of which the Reynolds number is the last.
     space = ParameterSpace((Axis("amplitude", 0.4, 0.9), Axis("length", 0.5, 1.0), Axis("reynolds", 8, 30, "log")))
     title, needs = "Kovasznay's flow", np.ones(3)
+    outputs_key, tolerance = None, 1e-10
 
     @property
     def key(self):
@@ -75,7 +86,7 @@ class Kovasznay:
 
     @property
     def parametrization(self):
-        return Wake(self.outlet)
+        return OpenWake() if self.outlet else Wake()
 
     @property
     def cells(self):

@@ -78,6 +78,16 @@ class PatchFluxes:
         return Conditions(*(np.einsum("...rq,nrq->...n", part, tests) for part in (by_reynolds, -loads, by_geometry)))
 
 
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """A `Readout`."""
+
+    table: np.ndarray
+
+    def values(self, conditions, velocity, pressure):
+        return velocity @ self.table
+
+
 class Line:
     """The splines of one direction, and those of one degree less."""
 
@@ -136,7 +146,7 @@ class Patch:
         self.pattern = Pattern(np.r_[: self.size, -1][None], np.zeros(1, int))
 
         self.volumes, gradients = self.weights * self.whole.inside, self.table[:, 2:]
-        self.stiffness = self.supremizer_gram = sparse.csr_array(
+        self.stiffness = sparse.csr_array(
             np.tensordot(gradients * self.volumes[:, None, None], gradients, ((0, 1), (0, 1)))
         )
         self.mass = sparse.csr_array(self.pressures.T * self.volumes @ self.pressures)
@@ -145,7 +155,7 @@ class Patch:
         self.tabulation, self.lifts = self, self._stokes_flows()
         self.lift_gram = self.lifts.T @ self.stiffness @ self.lifts
         self.tests = np.column_stack([self._field(0, wave), self._field(slice(None), lambda y: y)])
-        self.probes = self.jets_at(*np.array(PROBE)[:, None])[0, :2].T
+        self.probes = self.jets_at(*np.array(PROBE)[:, None])[0, : 0 if outlet else 2].T
 
     def jets_at(self, s, y):
         along, across = self.lines
@@ -215,9 +225,18 @@ class Patch:
         return Expansion(VISCOUS, np.zeros((1, 2), int), CONVECTION, [terms])
 
     def given_tests(self, geometries):
-        """The first two functionals are residuals, and the others the probe's (a, b)."""
-        linear = np.hstack([0 * self.tests, self.probes])
-        return GivenTests(self.tests, np.zeros((self.size, 2)), np.zeros((1, 2), int), np.eye(4, 2)[None], linear)
+        """The first two functionals are residuals, and without an outlet the probe's (a, b) follow."""
+        return GivenTests(
+            self.tests, np.zeros((self.size, 2)), np.zeros((1, 2), int), np.eye(2 if self.outlet else 4, 2)[None]
+        )
+
+    def readout(self, velocities, pressures):
+        return None if self.outlet else Probe(velocities.T @ np.hstack([0 * self.tests, self.probes]))
+
+    def supremizers(self, pressures, geometries):
+        return np.linalg.solve(
+            self.stiffness.toarray()[self.free][:, self.free], (self.coupling(None).T @ pressures)[self.free]
+        )
 
     def portable(self, unknowns):
         return None
@@ -263,6 +282,9 @@ class PatchEquations:
 
     def damping(self):
         return None
+
+    def time_scales(self, unknowns):
+        return [(self, 1.0)]
 
     def pressure_and_functionals(self, unknowns):
         setup, momentum = self.discretization, self.momentum(unknowns)

@@ -22,7 +22,7 @@ def misses(case):
     true, volumes = exact_pressure(POINT, np.repeat(along.points, len(across.points))), setup.weights[inside]
     true -= 0 if case.outlet else np.average(true, weights=volumes)
     pressure = np.sqrt(volumes @ (setup.pressures[inside] @ snapshot.pressure - true) ** 2 / (volumes @ true**2))
-    return abs(snapshot.outputs - exact_outputs(POINT)), pressure
+    return abs(snapshot.outputs - exact_outputs(POINT)[: len(snapshot.outputs)]), pressure
 
 
 @pytest.mark.parametrize("outlet", [False, True])
@@ -38,7 +38,11 @@ def test_a_model_gives_it_and_tells_its_whole_error(studied, name, operators):
     done = studied(name, operators)
     surrogate, points = done.model.surrogate, done.study.test.samples.points
     answers = done.model.answer(points)
-    errors = output_errors(surrogate.case, np.column_stack(list(answers.outputs.values())), exact_outputs(points))
+    errors = output_errors(
+        surrogate.case,
+        np.column_stack(list(answers.outputs.values())),
+        exact_outputs(points)[:, : len(answers.outputs)],
+    )
     estimates = surrogate.reduced.estimates(points, answers.solutions)
     for measure, error in errors.items():
         whole = estimates[measure] + surrogate.mesh_errors(measure, points)

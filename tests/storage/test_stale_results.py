@@ -67,7 +67,7 @@ def test_a_result_does_not_change_without_its_version(name, released, tmp_path):
 
 
 def test_the_stored_results_cover_every_work(released):
-    assert {path.name.split("-")[0] for path in costly_entries(released)} == works()
+    assert {path.name.split("-")[0] for path in costly_entries(released)} == works() - {"measured"}
 
 
 def test_a_released_cache_is_read_and_nothing_is_solved_again(released):

@@ -31,7 +31,7 @@ def test_a_releases_store_cache_and_models_keep_working(commit, runner, tmp_path
 
     old, new = runner.runs()
     assert old.data.metrics["lbb_min"] == before["lbb_min"] and set(old.data.metrics) <= set(new.data.metrics)
-    assert set(old.data.params) <= set(new.data.params)
+    assert commit == FIRST or old.data.params == new.data.params  # the first also logged keys that had no effect
     runner("task=report")
     for logged in (found := list(runner.output.rglob("MLmodel"))):
         answers = pyfunc.load_model(logged.parent).predict({"alpha": [5.0], "u_inf": [3.0]})

@@ -48,6 +48,9 @@ class AirfoilCase:
     viscosity: float = 1.0
     chord: float = 1.0
 
+    outputs_key = None
+    tolerance = 1e-10  # below the least singular value that the POD keeps
+
     @cached_property
     def body(self) -> Body:
         grid = build_grid(self.outline, self.mesh, self.degree, DOMAINS[self.domain])

@@ -18,7 +18,7 @@ from runner.fem.ogrid.spaces import GRADIENT, Spaces
 from runner.fem.ogrid.tabulation import GridTabulation
 from runner.fem.parametrization import Conditions
 from runner.fem.reducible import Expansion, GivenTests
-from runner.linalg.factorisation import Pattern, grid_codes
+from runner.linalg.factorisation import Pattern, grid_codes, symmetric_solver
 from runner.runtime.arrays import Array, Indices
 
 STOKES_PASSES = 3  # those after the first remove round-off
@@ -111,11 +111,18 @@ class GridDiscretization:
     def free(self) -> Indices:
         return self.spaces.free
 
-    @property
-    def supremizer_gram(self) -> sparse.csr_array:
-        spaces = self.spaces
+    def supremizers(self, pressures: Array, geometries: Array) -> Array:
+        """The s with (s, v) = b(p, v) for all v, in the H1 seminorm weighted by the problem's remoteness."""
+        spaces, free = self.spaces, self.free
+        if self.fixed_coupling:
+            geometries = np.broadcast_to(geometries[0], geometries.shape)
+        loads = np.empty((len(free), len(geometries)))
+        for geometry in np.unique(geometries, axis=0):
+            alike = (geometries == geometry).all(axis=1)
+            loads[:, alike] = (self.coupling(geometry).T @ pressures[:, alike])[free]
         remoteness = self.problem.remoteness(spaces.points).reshape(spaces.weights.shape)
-        return spaces.velocity.gram(spaces.weights * remoteness, GRADIENT) if remoteness.max() > 1 else self.stiffness
+        gram = spaces.velocity.gram(spaces.weights * remoteness, GRADIENT) if remoteness.max() > 1 else self.stiffness
+        return symmetric_solver(gram[free][:, free])(loads)
 
     @cached_property
     def tabulation(self) -> GridTabulation:
@@ -138,7 +145,10 @@ class GridDiscretization:
         form, (states, powers, weights) = self.formulation, fit_motions(self.formulation, geometries)
         extensions = self._stokes_corrections(states)
         fields = form.velocity_of(states + form.spread @ extensions)
-        return GivenTests(fields, extensions[: form.velocity_size], powers, weights, linear=None)
+        return GivenTests(fields, extensions[: form.velocity_size], powers, weights)
+
+    def readout(self, velocities: Array, pressures: Array) -> None:
+        return None
 
     def portable(self, unknowns: Array) -> Array | None:
         return self.formulation.portable(unknowns)

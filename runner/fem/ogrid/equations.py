@@ -56,6 +56,9 @@ class GridEquations:
         rates = spaces.problem.sponge(spaces.points).reshape(spaces.weights.shape)
         return self._weighted_mass(rates) if rates.any() else None
 
+    def time_scales(self, unknowns: Array) -> list[tuple["GridEquations", float]]:
+        return [(self, 1.0)]
+
     def _weighted_mass(self, density: Array) -> Matrix:
         return Matrix(self.discretization.pattern, self.discretization.assembler.mass(self._map, density))
 

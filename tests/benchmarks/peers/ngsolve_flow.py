@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from runner.cases.airfoil.case import AirfoilCase
 from runner.cases.airfoil.rotation import phi_of
 from runner.fem.neighbours import Neighbours
-from runner.fem.solver import TOLERANCE
 from tests.benchmarks.cases import RADIUS, case
 
 STAGES = 0, 6, 15, 30, 50, 80, 130, 200, 300, 450, 700  # the Reynolds numbers of a cold start
@@ -83,11 +83,11 @@ class NGSolveFlow:
         values, guess = self.state.vec.FV().NumPy(), self.neighbours.guess(position)
         if guess is not None:
             values[:] = guess
-        if guess is None or not self._newton(reynolds, TOLERANCE):
+        if guess is None or not self._newton(reynolds, AirfoilCase.tolerance):
             values[:] = self.inflow
             for number in [*(stage for stage in STAGES if stage < reynolds), reynolds]:
                 self.factors = None
-                if not self._newton(number, TOLERANCE if number == reynolds else 1e-2):
+                if not self._newton(number, AirfoilCase.tolerance if number == reynolds else 1e-2):
                     raise ArithmeticError(f"NGSolve did not converge at alpha={alpha:g}, Re={reynolds:g}")
         self.neighbours.add(position, values.copy())
         return -2 / reynolds * (self.motions @ self.residual.FV().NumPy())

@@ -5,8 +5,8 @@ import treelog
 from nutils import function, mesh
 from nutils.solver import System
 
+from runner.cases.airfoil.case import AirfoilCase
 from runner.cases.airfoil.rotation import phi_of
-from runner.fem.solver import TOLERANCE
 from tests.benchmarks.cases import RADIUS
 
 
@@ -41,4 +41,6 @@ class NutilsFlow:
         """The velocity dofs, from a first guess of both fields."""
         arguments = {"reynolds": np.array(reynolds), "u": velocity, "p": pressure}
         with treelog.set(treelog.NullLog()):
-            return self.system.solve(arguments=arguments, constrain={"u": self.fixed}, tol=100 * TOLERANCE)["u"]
+            return self.system.solve(arguments=arguments, constrain={"u": self.fixed}, tol=100 * AirfoilCase.tolerance)[
+                "u"
+            ]
