@@ -26,6 +26,7 @@ from runner.fem.triangles.outline import cross, norm, outward
 from runner.runtime.arrays import Array
 
 PENALTY = 3.0  # times the constant of the inverse trace inequality: one for each side of a cell
+SMOOTH = 5e-3  # in radians: edges that meet at a larger angle make a true corner
 AXIS_RADIUS = 1e-16  # of the extent: stands for zero in the frames of points on the axis, which have no weight
 
 
@@ -151,8 +152,19 @@ class Forms:
         penalties = np.repeat((PENALTY * 2 * self.shares**2 * bound)[:, None], len(element.positions), axis=1)
         # Where the boundary bends, no shear means t . du/dn = curvature u_t.
         slip = np.flatnonzero(self.kinds == Kind.SLIP)
-        penalties[slip] = -self.curvatures[slip]
+        penalties[slip] = -(self.curvatures + self._kink_curvatures())[slip]
         return penalties
+
+    def _kink_curvatures(self) -> Array:
+        """The edges of a smooth curve meet at slight angles. Each gets half of the turn at either end."""
+        following, element = self.mesh.edges.following, self.element
+        ends = bernstein.line_interpolation(element.positions, np.array([0.0, 1.0]))
+        tangents = bernstein.line_interpolation(NODES, np.array([0.0, 1.0]), derivative=1) @ self.mesh.edges.nodes
+        before, after = tangents[:, 1], tangents[following, 0]
+        turns = np.arctan2(cross(before, after), (before * after).sum(axis=1))
+        turns[abs(turns) > SMOOTH] = 0
+        halves = np.column_stack([turns[np.argsort(following)], turns]) / 2
+        return halves @ ends / (element.side_weights * self.speeds[: self.edges])
 
     def _given_velocity(self) -> tuple[Array, Array]:
         """The outflow per unit of position, and the tangential velocity. Given flow rates are met exactly."""

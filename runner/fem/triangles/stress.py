@@ -91,7 +91,7 @@ class BoundaryStress:
 
 
 def _derivative_along(forms: Forms) -> sparse.csr_array:
-    """d/ds on the boundary's points. Where the velocity is not given, its jumps between edges count too."""
+    """d/ds on the boundary's points. The jumps between edges count too, and all for the side that is not given."""
     edges, element = forms.mesh.edges, forms.element
     given, axis = forms.conditions.given[edges.segments], forms.conditions.axis[edges.segments]
     ends = bernstein.line_interpolation(element.positions, np.array([0.0, 1.0]))
@@ -99,7 +99,7 @@ def _derivative_along(forms: Forms) -> sparse.csr_array:
     own = np.arange(len(edges))
     matrix = sparse.kron(sparse.eye_array(len(edges)), within, format="csr")
     for end, neighbours in enumerate((np.argsort(edges.following), edges.following)):
-        shares = np.where(given | axis[neighbours], 0.0, np.where(given[neighbours], 1.0, 0.5))
+        shares = np.where(given == given[neighbours], 0.5, given[neighbours]) * ~axis[neighbours]
         lifted = (2 * end - 1) * ends[end] / element.side_weights
         matrix += sparse.kron(sparse.coo_array((shares, (own, neighbours))), np.outer(lifted, ends[1 - end]))
         matrix -= sparse.kron(sparse.diags_array(shares), np.outer(lifted, ends[end]))
