@@ -28,6 +28,8 @@ SUITE = {
     "workers": "workers:run",
     "growth": "growth:run",
     "growth-shapes": "growth:with_shapes",
+    "case-examples": "triangles:examples",
+    "case-estimates": "triangles:estimates",
 }
 BY_NAME_ONLY = {"search": "search:run", "reference-forces": "reference_forces:run", "conventions": "conventions:run"}
 PEERS = "ngsolve", "netgen", "pymor", "neuralfoil"

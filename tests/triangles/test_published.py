@@ -78,7 +78,6 @@ def test_gradients_agree_with_solves_on_fresh_meshes(name):
     for output, slopes in flow.gradient.items():
         parts = [slopes[key] * step for key, step in steps.items()]
         change = np.dot([1, -8, 8, -1], [other.outputs[output] for other in shifted]) / 12
-        print(name, output, abs(sum(parts) - change) / np.abs(parts).sum())
         assert abs(sum(parts) - change) <= 0.01 * np.abs(parts).sum(), output
 
 
@@ -89,7 +88,6 @@ def test_a_cylinder_in_a_wide_stream_sheds_vortices():
     conditions = {"inlet": inflow(1, "uniform"), "far": Slip()}
     posed = problem([far, hole("body", (0, 0), 0.5)], conditions, {"drag": Force("body", (1, 0))}, density=60.0)
     mode = solve_adaptively(posed, TOLERANCE).leading_mode()
-    print(mode)
     assert mode.growth_rate == pytest.approx(0.0468, abs=0.003)
     assert mode.frequency == pytest.approx(0.745, rel=0.01)
 
@@ -103,7 +101,6 @@ def test_a_symmetric_expansion_loses_its_stability_where_published():
         solve_adaptively(problem([loop], {"inlet": inflow(2 / 3)}, density=reynolds), TOLERANCE).leading_mode()
         for reynolds in (38.0, 39.5)
     ]
-    print(modes)
     first, second = (mode.growth_rate for mode in modes)
     assert first < second < 0
     assert 39.5 + 1.5 * second / (first - second) == pytest.approx(40.45, rel=0.01)

@@ -103,5 +103,5 @@ def triangle_rule(count: int) -> tuple[Array, Array]:
 def line_interpolation(nodes: Array, positions: Array, *, derivative: int = 0) -> Array:
     """From a polynomial's values at nodes in [0, 1] to its values, or a derivative's, at positions."""
     coefficients = np.linalg.inv(legendre.legvander(2 * nodes - 1, len(nodes) - 1))
-    coefficients = legendre.legder(coefficients, derivative, scl=2)
-    return legendre.legvander(2 * positions - 1, len(coefficients) - 1) @ coefficients
+    derived = legendre.legder(coefficients, derivative, scl=2)
+    return legendre.legvander(2 * positions - 1, len(derived) - 1) @ derived

@@ -111,9 +111,9 @@ def divide(outline: Outline, size: float, data: Data, max_edges: int) -> Boundar
         done = _resolved(points, data(segments, parameters, points), distances[:, -1])
         done |= distances[:, -1] < SHORTEST_SHARE * outline.lengths[segments]
         accepted = np.concatenate([accepted, waiting[done]])
-        cuts = [np.interp(d[-1] / 2, d, t) for d, t in zip(distances[~done], parameters[~done])]
+        middles = [np.interp(d[-1] / 2, d, t) for d, t in zip(distances[~done], parameters[~done])]
         waiting = np.repeat(waiting[~done], 2, axis=0)
-        waiting[::2, 2] = waiting[1::2, 1] = cuts
+        waiting[::2, 2] = waiting[1::2, 1] = middles
     accepted = np.concatenate([accepted, waiting])
     accepted = accepted[np.lexsort((accepted[:, 1], accepted[:, 0]))]
     return _edges(outline, accepted[:, 0].astype(int), accepted[:, 1], accepted[:, 2])

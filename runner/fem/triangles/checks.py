@@ -78,7 +78,8 @@ def _check_quantities(boundary: BoundaryConditions) -> None:
                     message = f"{end} lies on the axis, and has no area to take a mean over. Use pressure_at."
                     raise ProblemError(message, quantity=name)
         elif isinstance(quantity, Reattachment):
-            if any(following[chain[-1]] == chain[0] for chain in runs(boundary.named(quantity.boundary), following)):
+            chains = runs(boundary.named(quantity.boundary), following)
+            if any(following[chain[-1]] == chain[0] for chain in chains):
                 raise ProblemError(
                     f"{quantity.boundary} is a closed loop, so it has no upstream end. Give one side its own name.",
                     quantity=name,

@@ -42,7 +42,7 @@ class BoundaryConditions:
         self.problem = problem
         self.outline = outline = Outline(problem.region)
         self.conditions = [problem.conditions[name] for name in outline.names]
-        self.axis = problem.axisymmetric & outline.on_axis(outline.polygons).all(axis=1)
+        self.axis = problem.axisymmetric & np.all(outline.on_axis(outline.polygons), axis=1)
         self.kinds = np.where(self.axis, Kind.SLIP, [kind_of(condition) for condition in self.conditions])
         self.given = self.kinds <= Kind.THROUGH
         self.open = self.kinds >= Kind.PRESSURE_INLET

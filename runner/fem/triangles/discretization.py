@@ -24,6 +24,7 @@ from runner.fem.triangles.pressure import PressureRecovery
 from runner.fem.triangles.quantities import Measurement, Placement
 from runner.fem.triangles.scales import Scales, flow_scales
 from runner.fem.triangles.space import Space
+from runner.linalg import factorisation
 from runner.linalg.factorisation import Matrix
 from runner.runtime.arrays import Array
 
@@ -41,7 +42,6 @@ class Discretization:
         self.size, self.embedding = self.space.size, self.space.embedding
         self.recovery = PressureRecovery(mesh, self.space)
         self._stokes = self.matrix(np.zeros((*self.forms.frames.shape[:2], 6)), self.factors(0.0), data=0.0)
-        self._stokes_factors = self._stokes.factors()
         lift = self.space.carrying(self.forms.given_fluxes)
         for _ in range(2):  # the second step removes the round-off of the first, which starts from a rough field
             lift = lift - self.embedding @ self._stokes_factors.solve(self.on_unknowns(self._creeping(lift).residual))
@@ -55,6 +55,10 @@ class Discretization:
     @cached_property
     def gram(self) -> sparse.csr_array:
         return self._stokes.tocsr()
+
+    @cached_property
+    def _stokes_factors(self) -> factorisation.Factors:
+        return self._stokes.factors()
 
     @property
     def conditions(self) -> Conditions:
@@ -79,14 +83,15 @@ class Discretization:
     def on_unknowns(self, loads: Array) -> Array:
         return self.space.on_dofs(loads) @ self.embedding
 
-    def unknowns_near(self, flow: Flow) -> Array:
-        """The projection of a flow in the same region, on another mesh or of a lower degree."""
+    def near(self, flow: Flow) -> "Discretization":
+        """Centred on the projection of a flow in the same region, on another mesh or of a lower degree."""
         if flow.forms.mesh is self.forms.mesh:
             velocity = flow.velocity @ flow.forms.element.elevation(self.forms.element)
         else:
             velocity = self._interpolated(flow)
         values = self.forms.values(velocity - self.lift_velocity)
-        return self._stokes_factors.solve(self.on_unknowns(self.forms.residual(values, self.factors(0.0), data=0.0)))
+        loads = self.forms.residual(values, self.factors(0.0), data=0.0)
+        return self.centred(self._stokes_factors.solve(self.on_unknowns(loads)))
 
     def moved(self, boundary: BoundaryConditions) -> "Discretization":
         """That of a slightly different problem, with the same cells and unknowns. The norms and the scales stay."""
@@ -110,6 +115,7 @@ class Discretization:
 
     def _lifted(self, dofs: Array) -> "Discretization":
         lifted = copy(self)
+        vars(lifted).pop("_stokes_factors", None)  # they are large, and have done their work
         lifted.lifts, lifted.lift_velocity = self.lifts + dofs[:, None], self.lift_velocity + self.space.velocity(dofs)
         return lifted
 

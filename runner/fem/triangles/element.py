@@ -85,7 +85,7 @@ class Element:
         return bernstein.basis(degree, self.points[: self.inner]).T * self.weights @ divergences
 
     def _unit_fluxes(self) -> Array:
-        """For each side, the velocity of constant divergence with a unit flux through it and none through the others."""
+        """For each side, the velocity of constant divergence with a unit flux through it and through no other."""
         nodes = bernstein.lattice(self.degree - 1)
         return np.array([(nodes - bernstein.VERTICES[(side + 2) % 3]).T.ravel() for side in range(3)])
 

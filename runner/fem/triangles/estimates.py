@@ -16,7 +16,7 @@ from runner.fem.triangles.element import element
 from runner.fem.triangles.flow import Flow, Functional
 from runner.fem.triangles.forms import Forms
 from runner.fem.triangles.mesh import Mesh
-from runner.fem.triangles.problem import MaxShear
+from runner.fem.triangles.problem import MaxShear, Reattachment
 from runner.fem.triangles.quantities import Measurement
 from runner.runtime.arrays import Array
 
@@ -35,7 +35,7 @@ class Solved(NamedTuple):
 
 
 class Estimate(NamedTuple):
-    """An absolute `error`, and the `parts` of it that the cells cause, which sum to it."""
+    """An absolute `error`, and the `parts` of it that the cells cause. They sum to it, or for a peak to more."""
 
     error: float
     parts: Array
@@ -56,7 +56,8 @@ def quantity_errors(low: Solved, high: Solved, fine: Measurement, corners: Corne
         for name in fine.functionals
         if isinstance(quantity := fine.quantities[name], MaxShear)
     }
-    weighted = _weighted_residuals(coarse.flow, high, [*fine.functionals.values(), *rivals.values()])
+    functionals = [*fine.functionals.values(), *(functional for functional, _ in rivals.values())]
+    weighted = _weighted_residuals(coarse.flow, high, functionals)
     owners, estimates = corner_of_cells(mesh, corners.singular, rings=CORNER_RINGS), {}
     at_corner = owners >= 0
     for name, parts in zip(fine.functionals, weighted):
@@ -65,10 +66,14 @@ def quantity_errors(low: Solved, high: Solved, fine: Measurement, corners: Corne
         error += (CORNER_FACTOR - 1) * of_corners.sum()
         sizes = np.maximum(np.bincount(owners[at_corner], weights[at_corner]), np.finfo(float).tiny)
         weights[at_corner] *= CORNER_FACTOR * (of_corners / sizes)[owners[at_corner]]
+        if isinstance(quantity := fine.quantities[name], Reattachment):  # which may leap, unseen by the adjoint
+            lengths = fine.walls.disagreement(fine.edges(quantity.boundary), coarse.walls)
+            unexplained = Estimate.shared(max(error / 2 - weights.sum(), 0), lengths)
+            weights += np.bincount(mesh.boundary_cells, unexplained.parts, len(weights))
         estimates[name] = Estimate.shared(error, weights)
-    for (name, rival), parts in zip(rivals.items(), weighted[len(estimates) :]):
-        both = estimates[name].parts + Estimate.shared(rival.value, abs(parts)).parts
-        estimates[name] = Estimate.shared(max(estimates[name].error, rival.value), both)
+    for (name, (_, excesses)), parts in zip(rivals.items(), weighted[len(estimates) :]):
+        both = estimates[name].parts + Estimate.shared(excesses.sum(), abs(parts)).parts
+        estimates[name] = Estimate(max(estimates[name].error, float(excesses.max())), both)
     return estimates
 
 

@@ -11,10 +11,8 @@ from runner.runtime.arrays import Array
 
 AIM = 0.4  # of the allowed error: what the unmarked cells may hold, so that the next pass is likely to be the last
 MOST_REMOVED = 0.85  # of an error, in one pass: the parts of a coarse mesh are not to be trusted further
-TWICE, DOMINANT = (
-    2.0,
-    0.08,
-)  # a cell with such shares of the allowed and of the whole error, as at a probe, is halved twice
+# A cell with such shares of the allowed and of the whole error, as at a probe, is halved twice.
+TWICE, DOMINANT = 2.0, 0.08
 CORNER_AIM = 0.1  # of the allowed error, for one corner, whose part about halves with its cells
 MAX_DEPTH = 4  # halvings of a corner in one pass
 FINEST = 1e-8  # of the region's extent: the coordinates of a smaller cell have too few digits left
@@ -40,7 +38,12 @@ def refined(mesh: Mesh, excesses: Iterable[Array], corners: Array, *, max_cells:
         left = np.cumsum(parts[order[::-1]])[::-1]
         left_alone = max(AIM, (1 - MOST_REMOVED) * left[0])
         marked = order[left > left_alone]
-        twice = (parts > max(TWICE, DOMINANT * left[0])) & ~at_corner
+        twice = (
+            parts
+            > max(  # A cell with such shares of the allowed and of the whole error, as at a probe, is halved twice.
+                TWICE, DOMINANT * left[0]
+            )
+        ) & ~at_corner
         halvings[marked] = np.maximum(halvings[marked], 1 + twice[marked])
         of_corners = np.bincount(owners[at_corner], parts[at_corner], len(corners))
         depths = np.maximum(depths, np.log2(np.maximum(of_corners / CORNER_AIM, 1)))

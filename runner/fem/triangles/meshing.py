@@ -43,7 +43,7 @@ def refine(mesh: Mesh, halvings: Indices, corner_depths: Indices, *, max_cells: 
         mesh = _halved(mesh, halvings[parents.query(mesh.centres)[1]] > level, max_cells)
     for depth in range(corner_depths.max()):
         corners = mesh.edges.corners[corner_depths > depth]
-        mesh = _halved(mesh, np.isin(mesh.cells, corners).any(1), max_cells, only_at=corners)
+        mesh = _halved(mesh, np.any(np.isin(mesh.cells, corners), axis=1), max_cells, only_at=corners)
     return _checked(_improved(mesh, np.inf, max_cells))
 
 
@@ -56,7 +56,7 @@ def pairs_within(points: Array, centres: Array, radii: Array) -> tuple[Indices, 
 
 def _halved(mesh: Mesh, marked: Array, max_cells: int, only_at: Indices | None = None) -> Mesh:
     count = len(mesh.edges)
-    chosen = (marked[mesh.facets // 3] & (mesh.facets >= 0)).any(axis=1)
+    chosen = np.any(marked[mesh.facets // 3] & (mesh.facets >= 0), axis=1)
     if only_at is not None:
         chosen &= np.isin(mesh.facet_ends, only_at).any(axis=1)
     midpoints = mesh.vertices[mesh.facet_ends[count:][chosen[count:]]].mean(axis=1)
@@ -92,12 +92,13 @@ def _unmatched(edges: BoundaryEdges) -> Array:
 def _delaunay(edges: BoundaryEdges, inner: Array) -> Mesh:
     """The constrained Delaunay triangulation. Inner points that are not in the fluid are dropped."""
     vertices = np.concatenate([edges.starts, inner])
+    ends = np.column_stack([np.arange(len(edges)), edges.following]).astype(np.uint32)
     triangulation = pythoncdt.Triangulation(
         pythoncdt.VertexInsertionOrder.AUTO, pythoncdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
     )
     try:
-        triangulation.insert_vertices(vertices)
-        triangulation.insert_edges(np.column_stack([np.arange(len(edges)), edges.following]).astype(np.uint32))
+        triangulation.insert_vertices(vertices)  # type: ignore[call-overload]
+        triangulation.insert_edges(ends)  # type: ignore[call-overload]
     except RuntimeError:
         raise _touching(edges) from None
     triangulation.erase_outer_triangles_and_holes()

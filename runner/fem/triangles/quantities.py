@@ -38,7 +38,8 @@ class Placement:
         quantities = stokes.forms.conditions.problem.quantities
         self.names = [name for name in quantities if name not in unbounded]
         self.edge_names = mesh.edges.outline.names[mesh.edges.segments]
-        self.rough = np.isin(mesh.facet_ends[: len(mesh.edges)], mesh.edges.corners[corners.singular]).any(axis=1)
+        singular = np.isin(mesh.facet_ends[: len(mesh.edges)], mesh.edges.corners[corners.singular])
+        self.rough = singular[:, 0] | singular[:, 1]
         self.cells: dict[str, int] = {}
         self.stretches: dict[str, list[Indices]] = {}
         for name in self.names:

@@ -4,8 +4,8 @@ The stream function grows along the boundary by the volume that leaves. Where th
 but for one constant on each stretch. Round a hole with a net flow it has no single value, so each such hole adds a
 *strip*: a unit flow along a chain of cells from the *drain*, which is one edge of the boundary, into the hole.
 
-The constant of a stretch that has very small cells raises those too, as a *plateau*. It then has no terms in them, where
-large ones would have to cancel.
+The constant of a stretch that has very small cells raises those too, as a *plateau*. It then has no terms in them,
+where large ones would have to cancel.
 
 *Dofs* are the coefficients of the continuous part, then the flow along each strip, and then the height of each plateau.
 """

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from runner.fem.eigenvalues import leading_mode
-from runner.fem.triangles.estimates import Solved, roughness
+from runner.fem.triangles.estimates import Solved
 from runner.fem.triangles.meshing import TooManyCells
 from runner.fem.triangles.scales import Scales, flow_scales
-from runner.fem.triangles.steady import ROUGH_EXCESS, SteadySolver
+from runner.fem.triangles.steady import SteadySolver
 from runner.runtime.arrays import Array
 
 TOLERANCE = 2e-3  # of the speed over the length: about one unit of the Reynolds number at a cylinder's onset
@@ -34,11 +34,10 @@ def leading_disturbance(solver: SteadySolver, low: Solved, high: Solved) -> Dist
         error = abs(exponent - _search(low, scales)[0])
         if not remaining or error <= max(TOLERANCE * scales.speed / scales.length, CLEAR * abs(exponent.real)):
             break
-        flow, embedding = high.flow, high.equations.discretization.embedding
-        velocity = flow.space.velocity(embedding @ shape)
-        rough = np.sqrt(roughness(flow.forms, velocity.real) + roughness(flow.forms, velocity.imag))
+        flow = high.flow
         try:
-            low, high = solver.solve(solver.refined(flow.forms.mesh, [ROUGH_EXCESS * rough / rough.sum()]), flow)
+            mesh = solver.resolving(flow.forms, flow.space.velocity(flow.space.embedding @ shape))
+            low, high = solver.solve(mesh, flow)
         except TooManyCells:
             break
         exponent, shape = _search(high, scales)

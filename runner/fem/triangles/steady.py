@@ -12,6 +12,7 @@ from runner.fem.triangles.corners import Corners
 from runner.fem.triangles.discretization import Discretization
 from runner.fem.triangles.estimates import Solved, roughness
 from runner.fem.triangles.flow import Flow
+from runner.fem.triangles.forms import Forms
 from runner.fem.triangles.marking import refined
 from runner.fem.triangles.mesh import Mesh
 from runner.fem.triangles.meshing import TooManyCells, refine, triangulate
@@ -65,27 +66,26 @@ class SteadySolver:
     def refined(self, mesh: Mesh, excesses: list[Array]) -> Mesh:
         return refined(mesh, excesses, self.corners.singular | self.corners.joints, max_cells=self.max_cells)
 
+    def resolving(self, forms: Forms, velocity: Array) -> Mesh:
+        """The forms' mesh, refined where a real or complex velocity is roughest."""
+        rough = np.sqrt(roughness(forms, velocity.real) + roughness(forms, velocity.imag))
+        return self.refined(forms.mesh, [ROUGH_EXCESS * rough / rough.sum()])
+
     def solve(self, mesh: Mesh, guess: Flow | None) -> tuple[Solved, Solved]:
         """The flows of the lower and the higher degree, on this mesh or a finer one."""
         furthest, stalls = 0.0, 0
         for _ in range(MAX_ATTEMPTS):
-            setup = Discretization(mesh, self.boundary, self.corners, DEGREE)
-            low, share = _continued(setup, guess)
-            if share == 1 and (high := _from(Discretization(mesh, self.boundary, self.corners, DEGREE + 1), low.flow)):
+            low, share = _continued(self._discretized(mesh, DEGREE), guess)
+            if share == 1 and (high := _converged(self._discretized(mesh, DEGREE + 1).near(low.flow))):
                 return low, high
-            self.progress(
-                f"{len(mesh.cells):,} cells do not resolve the flow beyond {share:.0%} of its Reynolds number"
-            )
+            self.progress(f"{len(mesh.cells):,} cells are too few: the flow was followed to {share:.0%} of its speed")
             stalls += share < min(LEAST_GAIN * furthest, 1)
-            furthest, guess, parts = (
-                max(share, furthest),
-                low.flow if share == 1 else None,
-                roughness(setup.forms, low.flow.velocity),
-            )
+            furthest, flow = max(share, furthest), low.flow
+            guess = flow if share == 1 else None
             if stalls == 2:
                 break
             try:
-                mesh = self.refined(mesh, [ROUGH_EXCESS * np.sqrt(parts) / np.sqrt(parts).sum()])
+                mesh = self.resolving(flow.forms, flow.velocity)
             except TooManyCells:
                 break
         raise ConvergenceError(
@@ -94,23 +94,20 @@ class SteadySolver:
             f"viscous one, or move an outlet that cuts through an eddy downstream."
         )
 
+    def _discretized(self, mesh: Mesh, degree: int) -> Discretization:
+        return Discretization(mesh, self.boundary, self.corners, degree)
 
-def _from(setup: Discretization, guess: Flow) -> Solved | None:
-    return _converged(setup, setup.unknowns_near(guess))
 
-
-def _converged(setup: Discretization, start: Array) -> Solved | None:
-    """Newton's method, which goes on from a rough answer as its new origin."""
+def _converged(setup: Discretization) -> Solved | None:
+    """Newton's method from the lift function. It goes on from a rough answer as its new origin."""
     zero, newton = np.zeros(setup.size), Newton()
     if not setup.scales.speed:  # nothing drives a flow
         return Solved(setup.equations(setup.conditions), zero)
-    for tolerance in ROUGH_TOLERANCE, NEWTON_TOLERANCE:
-        setup = setup.centred(start)
-        equations = setup.equations(setup.conditions)
-        if (found := newton.solve(equations, zero, tolerance)) is None:
-            return None
-        start = found
-    return Solved(equations, start)
+    if (rough := newton.solve(setup.equations(setup.conditions), zero, ROUGH_TOLERANCE)) is None:
+        return None
+    equations = setup.centred(rough).equations(setup.conditions)
+    unknowns = newton.solve(equations, zero, NEWTON_TOLERANCE)
+    return None if unknowns is None else Solved(equations, unknowns)
 
 
 def _continued(setup: Discretization, guess: Flow | None) -> tuple[Solved, float]:
@@ -118,10 +115,10 @@ def _continued(setup: Discretization, guess: Flow | None) -> tuple[Solved, float
     wanted, creeping = setup.conditions, np.zeros(setup.size)
     if not setup.scales.speed:
         return Solved(setup.equations(wanted), creeping), 1.0
-    if guess and (solved := _from(setup, guess)):
+    if guess and (solved := _converged(setup.near(guess))):
         return solved, 1.0
     unknowns, reached = Newton().from_stokes(setup.equations(wanted), ROUGH_TOLERANCE)
-    if unknowns is not None and (solved := _converged(setup, unknowns)):
+    if unknowns is not None and (solved := _converged(setup.centred(unknowns))):
         return solved, 1.0
     slower = setup.equations(wanted._replace(reynolds=RETREAT * reached))
     unknowns, _ = Newton().from_stokes(slower, ROUGH_TOLERANCE)

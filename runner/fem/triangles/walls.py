@@ -15,7 +15,7 @@ from runner.runtime.arrays import Array, Indices
 SAMPLES = np.linspace(0, 1, 33)  # along an edge: they bracket the peaks and the zeros of its polynomial
 CLOSE_UP = np.linspace(-1, 1, 2001) * SAMPLES[1]  # round the best of those: the peak is then good to 1e-9
 LISTED = (np.arange(6) + 0.5) / 6  # the positions along each edge in a table of the shear
-FAINT = 1e-4  # of a wall's mean shear: weaker backflow, such as the endless eddies in a corner, does not count
+FAINT = 1e-4  # of a wall's mean shear: weaker flow either way, such as the endless eddies in a corner, does not count
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +46,17 @@ class Walls:
         best = abs(shear).argmax()
         return self._on_edge(int(edge), np.sign(shear[best]) * rows[best])
 
-    def rival_peaks(self, wall: Array, rougher: "Walls") -> Functional:
-        """The shear where its doubt, which is its change from a rougher flow, could make it exceed the peak.
-
-        The value is the most that it could exceed it by.
-        """
+    def rival_peaks(self, wall: Array, rougher: "Walls") -> tuple[Functional, Array]:
+        """The shear where its change from a rougher flow could make it exceed the peak, and each edge's excess."""
         changes, sizes = self.sampled - rougher.sampled, abs(self.sampled) * wall[:, None]
         excesses = np.maximum(sizes + abs(changes) - sizes.max(), 0) * wall[:, None]
         worst = np.arange(len(wall)), excesses.argmax(axis=1)
         weights = (excesses * np.sign(changes))[worst][:, None] * self._rows(SAMPLES)[worst[1]]
-        return self._stress.shear_sum(weights)._replace(value=float(excesses.max()))
+        return self._stress.shear_sum(weights), excesses[worst]
+
+    def disagreement(self, wall: Array, rougher: "Walls") -> Array:
+        """For each edge, the length on which the shear of a rougher flow has the other sign."""
+        return wall * self._lengths * (self.sampled * rougher.sampled <= 0).mean(axis=1)
 
     def mean(self, wall: Array) -> Functional:
         """Of the shear's size. The edges' own rule would miss the kink where it changes sign."""
@@ -98,10 +99,10 @@ class Walls:
         backward = np.flatnonzero(onward < -FAINT * mean)
         if not len(backward):
             return fixed
-        forward = np.flatnonzero(onward[backward[-1] :] > 0)
-        if not len(forward):
+        if onward[backward[-1] :].max() <= FAINT * mean:
             return fixed._replace(value=float(self._lengths[edges].sum()))
-        index, sample = divmod(backward[-1] + forward[0], len(SAMPLES))
+        turn = backward[-1] + (onward[backward[-1] :] > 0).argmax()
+        index, sample = divmod(turn, len(SAMPLES))
         edge = edges[index]
         bracket = SAMPLES[::sign][[max(sample - 1, 0), sample]]
         positions = np.linspace(bracket[0], bracket[1], len(SAMPLES))
@@ -109,7 +110,7 @@ class Walls:
         within = self._distances(position)[edge]
         distance = self._lengths[edges[:index]].sum() + (within if sign > 0 else self._lengths[edge] - within)
         # The zero moves by the change of the shear over its slope, here that across the neighbouring samples.
-        around = np.clip(backward[-1] + forward[0] + np.array([-2, 1]), 0, len(onward) - 1)
+        around = np.clip(turn + np.array([-2, 1]), 0, len(onward) - 1)
         slope = np.ptp(onward[around]) / (3 * SAMPLES[1] * self._lengths[edge])
         moving = self._on_edge(edge, -sign * self._rows(np.array([position]))[0] / slope)
         return moving._replace(value=float(distance))
