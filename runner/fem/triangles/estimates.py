@@ -71,9 +71,9 @@ def quantity_errors(low: Solved, high: Solved, fine: Measurement, corners: Corne
             unexplained = Estimate.shared(max(error / 2 - weights.sum(), 0), lengths)
             weights += np.bincount(mesh.boundary_cells, unexplained.parts, len(weights))
         estimates[name] = Estimate.shared(error, weights)
-    for (name, (_, excesses)), parts in zip(rivals.items(), weighted[len(estimates) :]):
-        both = estimates[name].parts + Estimate.shared(excesses.sum(), abs(parts)).parts
-        estimates[name] = Estimate(max(estimates[name].error, float(excesses.max())), both)
+    for (name, (_, doubts)), parts in zip(rivals.items(), weighted[len(estimates) :]):
+        both = estimates[name].parts + Estimate.shared(doubts.sum(), abs(parts)).parts
+        estimates[name] = Estimate(max(estimates[name].error, float(doubts.max())), both)
     return estimates
 
 

@@ -47,12 +47,16 @@ class Walls:
         return self._on_edge(int(edge), np.sign(shear[best]) * rows[best])
 
     def rival_peaks(self, wall: Array, rougher: "Walls") -> tuple[Functional, Array]:
-        """The shear where its change from a rougher flow could make it exceed the peak, and each edge's excess."""
-        changes, sizes = self.sampled - rougher.sampled, abs(self.sampled) * wall[:, None]
-        excesses = np.maximum(sizes + abs(changes) - sizes.max(), 0) * wall[:, None]
-        worst = np.arange(len(wall)), excesses.argmax(axis=1)
-        weights = (excesses * np.sign(changes))[worst][:, None] * self._rows(SAMPLES)[worst[1]]
-        return self._stress.shear_sum(weights), excesses[worst]
+        """The shear wherever the peak may be, given its change from a rougher flow, and the doubt from each edge.
+
+        A doubt is half the way from the least that the peak can be to the most that it can be on that edge.
+        """
+        changes, sizes = (self.sampled - rougher.sampled) * wall[:, None], abs(self.sampled) * wall[:, None]
+        reach = abs(changes).max(axis=1, keepdims=True)
+        excesses = np.maximum(sizes + reach - (sizes - reach).max(), 0) / 2
+        doubts, worst = excesses.max(axis=1), abs(changes).argmax(axis=1)
+        weights = (doubts * np.sign(changes[np.arange(len(wall)), worst]))[:, None] * self._rows(SAMPLES)[worst]
+        return self._stress.shear_sum(weights), doubts
 
     def disagreement(self, wall: Array, rougher: "Walls") -> Array:
         """For each edge, the length on which the shear of a rougher flow has the other sign."""
