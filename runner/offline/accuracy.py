@@ -10,6 +10,8 @@ from runner.offline.sampling import Samples
 from runner.online.model import ReducedModel
 from runner.runtime.arrays import Array
 
+NEAR_ZERO = 0.1  # of a measure's floor: outputs that are smaller everywhere are taken to be zero
+
 
 @dataclass(frozen=True, eq=False)
 class Accuracy:
@@ -41,6 +43,20 @@ class Accuracy:
 def output_errors(case: Parametrization, outputs: Array, true: Array) -> dict[str, Array]:
     """Each measure of the errors of outputs (..., outputs)."""
     return {each.name: np.linalg.norm(each.misses(case.outputs, outputs, true), axis=-1) for each in case.measures}
+
+
+def typical_errors(ensemble: Ensemble, errors: dict[str, Array]) -> dict[str, Array]:
+    """Errors (n,) at an ensemble's points, with each measure's now relative to one size: its outputs' root mean square.
+
+    Its floor stands in for that if the outputs are smaller, or if it is judged against its floor alone.
+    """
+    case, found = ensemble.case.parametrization, dict(errors)
+    for each in case.measures:
+        if each.name in errors:
+            typical = np.sqrt(np.mean(each._replace(floor=0.0).sizes(case.outputs, ensemble.outputs) ** 2))
+            typical = typical if typical > NEAR_ZERO * each.floor else each.floor
+            found[each.name] = errors[each.name] * each.sizes(case.outputs, ensemble.outputs) / typical
+    return found
 
 
 def measure(model: ReducedModel, ensemble: Ensemble) -> Accuracy:

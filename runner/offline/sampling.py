@@ -14,6 +14,7 @@ from runner.splines.basis import gauss_rule
 FEW_AXES = 2  # on more, a grid has too many points
 SURVEY_ON_AN_AXIS, SURVEY_SCATTERED = 15, 100  # points at which a model's own estimates are read
 MOST_DRAWS = 100  # of random points, after which a range counts as having too few that are admissible
+SPARE = 8  # times the points that are wanted are drawn, since some may not be admissible
 TIE = 0.999  # scores within this share of the largest are equal but for round-off
 EDGEWARD = 1.2  # how far scattered points are pushed outward: pi / 2 would give Chebyshev's density
 
@@ -39,6 +40,10 @@ class Samples:
 
     def __len__(self) -> int:
         return len(self.points)
+
+    def first(self, count: int) -> "Samples":
+        """With equal weights."""
+        return replace(Samples.equal(self.points[:count]), emphasis=np.broadcast_to(self.emphasis, len(self))[:count])
 
     def where(self, chosen: Array) -> "Samples":
         return Samples(self.points[chosen], self.weights[chosen], np.broadcast_to(self.emphasis, len(self))[chosen])
@@ -100,6 +105,12 @@ def sobol_unit(axes: int, count: int, seed: int) -> Array:
 def sobol_samples(case: Case, budget: int) -> Samples:
     """`budget` well-spread points, for any number of axes."""
     return Samples.at(case.space, sobol_unit(len(case.space.free), budget, seed=0))
+
+
+def admissible_sobol_samples(case: Case, count: int, seed: int) -> Samples:
+    """Up to `count`, of which any first few are well spread too."""
+    drawn = Samples.at(case.space, sobol_unit(len(case.space.free), SPARE * count, seed))
+    return drawn.where(case.admissible(drawn.points)).first(count)
 
 
 def random_samples(case: Case, count: int) -> Samples:

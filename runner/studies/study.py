@@ -13,6 +13,8 @@ from runner.offline.baseline import Baseline, fit_baseline
 from runner.offline.checks import Checks, run_checks
 from runner.offline.ensemble import Ensemble, solve_adjoints_of, solve_ensembles
 from runner.offline.greedy import Greedy, GreedyResult, greedy_samples
+from runner.offline.growth import Round, Target, grow
+from runner.offline.operators import Affine
 from runner.offline.sampling import Samples
 from runner.offline.stability_limit import StabilityLimit
 from runner.offline.training import Method, Training, train
@@ -32,7 +34,7 @@ class Plan(Generic[C]):
 
     case: C
     method: Method
-    samples: Samples | Greedy
+    samples: Samples | Greedy | Target
     tests: Samples
     cache: Path
     adjoints: bool = True
@@ -55,6 +57,7 @@ class Study:
     ensemble: Ensemble
     test: Ensemble
     greedy: GreedyResult | None
+    rounds: list[Round]
     stability: StabilityLimit | None
     snapshots_computed: int
     seconds: float
@@ -69,29 +72,41 @@ class Assessment:
 
 def conduct(plan: Plan[Any]) -> Study:
     """The offline stage."""
-    case, method, samples, greedy = plan.case, plan.method, plan.samples, None
-    on_start = None if is_precompiled() else precompile
+    case, method, samples = plan.case, plan.method, plan.samples
+    greedy, grown = None, None
+    on_start = precompile if isinstance(method.operators, Affine) and not is_precompiled() else None
     with WorkerPool(plan.cache_folder(), plan.workers, plan.scheduler, on_start) as pool:
         if isinstance(samples, Greedy):
             greedy = greedy_samples(pool, case, method, samples)
             samples = greedy.samples
+        elif isinstance(samples, Target):
+            grown = grow(pool, case, method, samples, plan.threads)
+            samples = grown.ensemble.samples
         ensemble, test = solve_ensembles(pool, case, samples, plan.tests)
         adjoints = solve_adjoints_of(pool, ensemble) if plan.adjoints else []
-        if plan.checks:
-            pool.start_ahead(run_checks, case, plan.checks)
-        else:
+        if not plan.checks:
             pool.stop()
+        elif not grown:  # the helpers would else wait for the reduction
+            pool.start_ahead(run_checks, case, plan.checks)
         with step("Reduction"):
-            training = train(ensemble, adjoints, method, pool.cache, plan.threads)
+            training = grown.training if grown else train(ensemble, adjoints, method, pool.cache, plan.threads)
         with step("Checks"):
             stability, mesh_error = run_checks(pool, case, plan.checks) if plan.checks else (None, {})
 
     info = plan.info | {"solver": method.kind.name, "M": training.sizes.velocity, "snapshots": len(samples)}
     inverse_onset = stability.inverse_onset if stability else None
-    surrogate: Surrogate[Any] = Surrogate(training.model, info, mesh_error, inverse_onset)
     solving = sum(snapshot.seconds for snapshot in ensemble.snapshots) + sum(adjoint.seconds for adjoint in adjoints)
-    seconds = solving + training.seconds + (greedy.seconds if greedy else 0.0)
-    return Study(surrogate, training, ensemble, test, greedy, stability, pool.computed[Snapshot], seconds)
+    return Study(
+        surrogate=Surrogate(training.model, info, mesh_error, inverse_onset),
+        training=training,
+        ensemble=ensemble,
+        test=test,
+        greedy=greedy,
+        rounds=grown.rounds if grown else [],
+        stability=stability,
+        snapshots_computed=pool.computed[Snapshot],
+        seconds=solving + training.seconds + sum(each.seconds for each in (greedy, grown) if each),
+    )
 
 
 def assess(plan: Plan[Any], study: Study) -> Assessment:

@@ -8,6 +8,7 @@ from runner.fem.triangles.checks import check_conditions
 from runner.fem.triangles.conditions import BoundaryConditions
 from runner.fem.triangles.corners import Corners
 from runner.fem.triangles.estimates import Estimate, quantity_errors, velocity_error
+from runner.fem.triangles.flow import Flow
 from runner.fem.triangles.marking import refinable
 from runner.fem.triangles.meshing import TooManyCells
 from runner.fem.triangles.problem import FlowProblem
@@ -37,14 +38,20 @@ def solve_adaptively(
 ) -> Solution:
     """The flow whose quantities have estimated errors within `tolerance` times their scales, or a warning says why not.
 
-    `targets(values, scales)` may ask for smaller absolute errors of some. `progress` is given a line for each mesh.
+    `targets(values, scales)` may ask for other absolute errors of some. `progress` is given a line for each mesh.
     """
     boundary = BoundaryConditions(problem)
     check_conditions(boundary)
     solver = SteadySolver(boundary, Corners(boundary), max_unknowns, progress or (lambda line: None))
+    return adapt(solver, tolerance, targets)
+
+
+def adapt(solver: SteadySolver, tolerance: float, targets: Targets | None, guess: Flow | None = None) -> Solution:
+    """The same, from a solver's first mesh. A `guess` is the flow on another."""
+    problem = solver.boundary.problem
     unbounded, missing = solver.corners.unbounded(), dict.fromkeys(problem.quantities, nan)
     field_tolerance = min(max(FIELD_FACTOR * tolerance, FIELD_RANGE[0]), FIELD_RANGE[1])
-    mesh, guess, resolved = solver.first_mesh(), None, False
+    mesh, resolved = solver.first_mesh(), False
     history: list[dict[str, Estimate]] = []
     limit = f"{MAX_PASSES} passes of refinement"
     for _ in range(MAX_PASSES):
@@ -60,8 +67,8 @@ def solve_adaptively(
         values, scales = missing | measurement.values, missing | quantity_scales(measurement)
         estimates, field = quantity_errors(low, high, measurement, solver.corners), velocity_error(low.flow, guess)
         history.append(estimates)
-        tighter = targets(values, scales) if targets else {}
-        allowed = {name: min(tolerance * scales[name], tighter.get(name, float("inf"))) for name in estimates}
+        asked = targets(values, scales) if targets else {}
+        allowed = {name: asked.get(name, tolerance * scales[name]) for name in estimates}
         excesses = {
             name: estimate.parts / floor
             for name, estimate in estimates.items()

@@ -59,7 +59,7 @@ class Forms:
         count = len(element.positions)
         rows = (cell * len(element.points) + element.inner + side * count)[..., None] + np.arange(count)
         rows[:, 1] = np.where(mesh.facets[:, 1:] < 0, -1, rows[:, 1, ::-1])
-        self._rows = rows
+        self.rows = rows
         jets = maps[rows[:, 0]].reshape(len(rows), count, 2, 6)
         a, b = (np.roll(bernstein.VERTICES, -1, axis=0) - bernstein.VERTICES)[side[:, 0]].T[..., None, None]
         slopes = a * jets[..., 1] + b * jets[..., 2]
@@ -88,14 +88,14 @@ class Forms:
 
     def traces(self, values: Array, *, data: float) -> Array:
         """The traces (4, facets, positions), with jumps on the boundary from this multiple of the given velocity."""
-        traces = kernels.traces_of(values.reshape(-1, 6), self._rows, self.tangents, self.shares)
+        traces = kernels.traces_of(values.reshape(-1, 6), self.rows, self.tangents, self.shares)
         traces[JUMP, : self.edges] -= data * self.given_tangential
         return traces
 
     def loads(self, trace_loads: Array, fluxes: Array | None = None) -> Array:
         """The transposes of `traces` and `values`. The fluxes are overwritten."""
         fluxes = np.zeros((*self.frames.shape[:2], 6)) if fluxes is None else fluxes
-        kernels.add_trace_fluxes(trace_loads, self._rows, self.tangents, self.shares, fluxes.reshape(-1, 6))
+        kernels.add_trace_fluxes(trace_loads, self.rows, self.tangents, self.shares, fluxes.reshape(-1, 6))
         kernels.pull(self._flat_frames, fluxes.reshape(-1, 6))
         return fluxes.reshape(len(fluxes), -1) @ self._table
 
@@ -140,7 +140,7 @@ class Forms:
     @cached_property
     def _basis_traces(self) -> Array:
         jets = self.element.side_stream_jets
-        return kernels.basis_traces(self._flat_frames, jets, self.mesh.facets, self._rows, self.tangents, self.shares)
+        return kernels.basis_traces(self._flat_frames, jets, self.mesh.facets, self.rows, self.tangents, self.shares)
 
     def _penalties(self) -> Array:
         """k (k - 1) / 2 times length over area bounds the square of a gradient on a side by that in its cell."""

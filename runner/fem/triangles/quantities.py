@@ -65,7 +65,7 @@ class Measurement:
 
     @cached_property
     def functionals(self) -> dict[str, Functional]:
-        return {name: self._functional(name) for name in self.placement.names}
+        return {name: self.functional(name) for name in self.placement.names}
 
     @property
     def values(self) -> dict[str, float]:
@@ -75,7 +75,7 @@ class Measurement:
         """Flags on the edges of the mesh."""
         return self.placement.edge_names == boundary
 
-    def _functional(self, name: str) -> Functional:
+    def functional(self, name: str) -> Functional:
         stress = self.stress
         match quantity := self.quantities[name]:
             case PressureDrop(upstream, downstream):

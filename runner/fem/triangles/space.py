@@ -72,6 +72,11 @@ class Space:
         stream = self._local(dofs)
         return (stream - stream[:, :1]) @ self.element.curl
 
+    @property
+    def curl(self) -> sparse.csr_array:
+        """`velocity` as a matrix, whose rows run cell by cell."""
+        return sparse.kron(sparse.eye_array(len(self.cell_dofs)), self.element.curl.T, format="csr") @ self._gather
+
     def on_dofs(self, loads: Array) -> Array:
         """The transpose of `velocity`."""
         return (loads @ self.element.curl.T).ravel() @ self._gather

@@ -6,6 +6,7 @@ import numpy as np
 
 from runner.fem.eigenvalues import leading_mode
 from runner.fem.triangles.estimates import Solved
+from runner.fem.triangles.flow import Flow
 from runner.fem.triangles.meshing import TooManyCells
 from runner.fem.triangles.scales import Scales, flow_scales
 from runner.fem.triangles.steady import SteadySolver
@@ -27,7 +28,7 @@ class Disturbance(NamedTuple):
 
 def leading_disturbance(solver: SteadySolver, low: Solved, high: Solved) -> Disturbance:
     """Of the disturbances that have the problem's own symmetry, and leave its boundary's data as they are."""
-    found = {scales: _search(high, scales) for scales in _time_scales(high)}
+    found = {scales: _search(high, scales) for scales in time_scales(high.flow)}
     scales = max(found, key=lambda scales: found[scales][0].real)
     exponent, shape = found[scales]
     for remaining in range(MAX_REFINEMENTS, -1, -1):
@@ -44,9 +45,8 @@ def leading_disturbance(solver: SteadySolver, low: Solved, high: Solved) -> Dist
     return Disturbance(exponent.real, exponent.imag, error)
 
 
-def _time_scales(solved: Solved) -> list[Scales]:
+def time_scales(flow: Flow) -> list[Scales]:
     """The flow's own, and those of bodies in it, which shed vortices at rates of their own."""
-    flow = solved.flow
     outline, problem = flow.forms.conditions.outline, flow.forms.conditions.problem
     scales = flow_scales(flow)
     if not scales.speed:  # disturbances of a fluid at rest only diffuse

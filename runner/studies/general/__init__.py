@@ -1,0 +1,1 @@
+"""From a case file and its ranges to the plan of a study."""
