@@ -116,6 +116,14 @@ def test_a_shallow_square_duct_is_within_a_percent_of_the_exact_series():
     assert solution.values["loss"] == pytest.approx(series, rel=0.01)
 
 
+@pytest.mark.parametrize("aspect", [30, 300, 3000])
+def test_the_estimate_covers_wall_layers_that_the_mesh_does_not_resolve(aspect):
+    layer = np.sqrt(10) * aspect / 2
+    conditions = {"inlet": GivenPressure(12 * aspect**2 / (1 - np.tanh(layer) / layer), inlet=True)}
+    posed = problem([box(1, 1)], conditions, {"flow": FlowRate("outlet")}, shallow=True, thickness=1 / aspect)
+    solved_to(posed, {"flow": 1 / aspect}, tolerance=1e-2)
+
+
 def test_a_wall_that_slides_along_a_developed_inflow():
     conditions = {"inlet": inflow(0.5), "ceiling": sliding(1.0, 0.0)}
     quantities = {"loss": LOSS, "drag": Force("ceiling", (1, 0))}

@@ -15,10 +15,11 @@ from runner.fem.triangles.discretization import Equations
 from runner.fem.triangles.element import element
 from runner.fem.triangles.flow import Flow, Functional
 from runner.fem.triangles.forms import Forms
+from runner.fem.triangles.kernels import JUMP
 from runner.fem.triangles.mesh import Mesh
 from runner.fem.triangles.problem import MaxShear, Reattachment
 from runner.fem.triangles.quantities import Measurement
-from runner.runtime.arrays import Array
+from runner.runtime.arrays import Array, Indices
 
 # At a singular corner the error may fall as slowly as 1 / degree, and is then four times the step from degree 4 to 5.
 CORNER_FACTOR = 4.0
@@ -46,9 +47,10 @@ class Estimate(NamedTuple):
 
 
 def quantity_errors(low: Solved, high: Solved, fine: Measurement, corners: Corners) -> dict[str, Estimate]:
-    """The difference of the two degrees, with more for what may cancel in it by chance and for singular corners."""
-    coarse, mesh = low.equations.measure(low.unknowns), fine.flow.forms.mesh
-    if not fine.functionals or not fine.flow.velocity.any():
+    """The difference of the two degrees, with more for what that difference may not show."""
+    coarse, flow = low.equations.measure(low.unknowns), fine.flow
+    mesh = flow.forms.mesh
+    if not fine.functionals or not flow.velocity.any():
         return dict.fromkeys(fine.functionals, Estimate(0.0, np.zeros(len(mesh.cells))))
     # The adjoint knows one peak of the shear, but the greatest may be at a place that is less well resolved.
     rivals = {
@@ -56,24 +58,21 @@ def quantity_errors(low: Solved, high: Solved, fine: Measurement, corners: Corne
         for name in fine.functionals
         if isinstance(quantity := fine.quantities[name], MaxShear)
     }
-    functionals = [*fine.functionals.values(), *(functional for functional, _ in rivals.values())]
-    weighted = _weighted_residuals(coarse.flow, high, functionals)
-    owners, estimates = corner_of_cells(mesh, corners.singular, rings=CORNER_RINGS), {}
-    at_corner = owners >= 0
-    for name, parts in zip(fine.functionals, weighted):
-        of_corners, weights = abs(np.bincount(owners[at_corner], parts[at_corner])), abs(parts)
-        error = abs(fine.values[name] - coarse.values[name]) + np.linalg.norm(parts[~at_corner])
-        error += (CORNER_FACTOR - 1) * of_corners.sum()
-        sizes = np.maximum(np.bincount(owners[at_corner], weights[at_corner]), np.finfo(float).tiny)
-        weights[at_corner] *= CORNER_FACTOR * (of_corners / sizes)[owners[at_corner]]
+    adjoints = _adjoints(high, [*fine.functionals.values(), *(functional for functional, _ in rivals.values())])
+    residual, estimates = _remaining_residual(coarse.flow, flow), {}
+    owners = corner_of_cells(mesh, corners.singular, rings=CORNER_RINGS)
+    for name, adjoint in zip(fine.functionals, adjoints):
+        parts = (residual * adjoint).sum(axis=1)
+        error, weights = _from_parts(fine.values[name] - coarse.values[name], parts, owners)
         if isinstance(quantity := fine.quantities[name], Reattachment):  # which may leap, unseen by the adjoint
             lengths = fine.walls.disagreement(fine.edges(quantity.boundary), coarse.walls)
             unexplained = Estimate.shared(max(error / 2 - weights.sum(), 0), lengths)
             weights += np.bincount(mesh.boundary_cells, unexplained.parts, len(weights))
-        estimates[name] = Estimate.shared(error, weights)
-    for (name, (_, doubts)), parts in zip(rivals.items(), weighted[len(estimates) :]):
-        both = estimates[name].parts + Estimate.shared(doubts.sum(), abs(parts)).parts
-        estimates[name] = Estimate(max(estimates[name].error, float(doubts.max())), both)
+        layers = _unresolved_layers(flow, adjoint)
+        estimates[name] = Estimate(error + float(layers.sum()), Estimate.shared(error, weights).parts + layers)
+    for (name, (_, doubts)), adjoint in zip(rivals.items(), adjoints[len(estimates) :]):
+        parts = Estimate.shared(doubts.sum(), abs((residual * adjoint).sum(axis=1))).parts
+        estimates[name] = Estimate(max(estimates[name].error, float(doubts.max())), estimates[name].parts + parts)
     return estimates
 
 
@@ -105,13 +104,35 @@ def _squares(forms: Forms, velocity: Array) -> Array:
     return np.einsum("cp,cpk->c", forms.volumes, values**2)
 
 
-def _weighted_residuals(coarse: Flow, high: Solved, functionals: list[Functional]) -> list[Array]:
-    """For each functional, what each cell adds to its change from the lower degree to the higher."""
-    flow, equations = high.flow, high.equations.measuring(functionals)
-    forms, lower, embedding = flow.forms, coarse.forms.element, flow.space.embedding
-    raised = forms.values(coarse.velocity @ lower.elevation(forms.element))
-    residual = forms.residual(raised, flow.factors, data=flow.data) @ forms.element.remainder(lower).T
-    return [
-        (residual * (functional.test + flow.space.velocity(embedding @ adjoint))).sum(axis=1)
-        for functional, adjoint in zip(functionals, solve_adjoints(equations, high.unknowns).velocity.T)
-    ]
+def _adjoints(solved: Solved, functionals: list[Functional]) -> list[Array]:
+    """The whole velocity that tests the residual for each, its given field included."""
+    space = solved.equations.discretization.space
+    found = solve_adjoints(solved.equations.measuring(functionals), solved.unknowns).velocity.T
+    return [functional.test + space.velocity(space.embedding @ z) for functional, z in zip(functionals, found)]
+
+
+def _remaining_residual(low: Flow, high: Flow) -> Array:
+    """The loads of the lower degree's residual, on what that degree cannot hold of each of the higher's functions."""
+    forms, lower = high.forms, low.forms.element
+    raised = forms.values(low.velocity @ lower.elevation(forms.element))
+    return forms.residual(raised, high.factors, data=high.data) @ forms.element.remainder(lower).T
+
+
+def _from_parts(change: float, parts: Array, owners: Indices) -> tuple[float, Array]:
+    """An error, and weights that share it among the cells. The norm covers parts that cancel by chance."""
+    at_corner, weights = owners >= 0, abs(parts)
+    of_corners = abs(np.bincount(owners[at_corner], parts[at_corner]))
+    sizes = np.maximum(np.bincount(owners[at_corner], weights[at_corner]), np.finfo(float).tiny)
+    weights[at_corner] *= CORNER_FACTOR * (of_corners / sizes)[owners[at_corner]]
+    return float(abs(change) + np.linalg.norm(parts[~at_corner]) + (CORNER_FACTOR - 1) * of_corners.sum()), weights
+
+
+def _unresolved_layers(flow: Flow, adjoint: Array) -> Array:
+    """Each cell's error from the layer along the walls of a shallow channel, which both degrees may slip over.
+
+    A slip [u] across that layer would cause the stress sqrt(viscous drag) [u].
+    """
+    forms, (viscous, _, drag) = flow.forms, flow.factors
+    slips = forms.traces(flow.values, data=flow.data)[JUMP] * forms.traces(forms.values(adjoint), data=0.0)[JUMP]
+    works = np.sqrt(viscous * drag) * (forms.shares * (forms.areas * slips).sum(axis=1))[: forms.edges]
+    return np.bincount(forms.mesh.boundary_cells, abs(works), len(adjoint))
