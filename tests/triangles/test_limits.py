@@ -91,7 +91,7 @@ def test_problems_without_a_solution_are_refused(conditions, quantities, message
 
 
 def test_a_geometry_beyond_the_limit_is_refused_and_refinement_stops_there():
-    with pytest.raises(InputError, match="more than 250,000 unknowns"):
+    with pytest.raises(InputError, match="more than 200,000 unknowns"):
         solve_adaptively(problem([box(1e6, 1)], {"inlet": inflow(1)}), 1e-3)
     solution = solve_adaptively(problem([STEP], {"inlet": inflow(1)}, {"loss": LOSS}), 1e-7, max_unknowns=4000)
     assert not solution.converged

@@ -16,7 +16,7 @@ from runner.fem.triangles.solution import Solution
 from runner.fem.triangles.steady import SteadySolver
 from runner.runtime.arrays import Array
 
-MAX_UNKNOWNS = 250_000  # a solve then needs about 3 GB
+MAX_UNKNOWNS = 200_000  # a solve then needs about 3 GB
 MAX_PASSES = 30  # enough to halve one place down to the finest cell
 FIELD_FACTOR = 5.0  # times the tolerance: the velocity's error at the lower degree, which is a few times the answer's
 FIELD_RANGE = 1e-4, 2e-2  # adjoints mean little on a rougher flow, and a finer one is refined for its quantities alone

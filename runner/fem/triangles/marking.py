@@ -1,13 +1,13 @@
 """Which cells to halve, and how often those at corners."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
 from runner.fem.triangles.estimates import corner_of_cells
 from runner.fem.triangles.mesh import Mesh
-from runner.fem.triangles.meshing import refine
-from runner.runtime.arrays import Array
+from runner.fem.triangles.meshing import TooManyCells, refine
+from runner.runtime.arrays import Array, Indices
 
 AIM = 0.4  # of the allowed error: what the unmarked cells may hold, so that the next pass is likely to be the last
 MOST_REMOVED = 0.85  # of an error, in one pass: the parts of a coarse mesh are not to be trusted further
@@ -15,6 +15,8 @@ MOST_REMOVED = 0.85  # of an error, in one pass: the parts of a coarse mesh are 
 TWICE, DOMINANT = 2.0, 0.08
 CORNER_AIM = 0.1  # of the allowed error, for one corner, whose part about halves with its cells
 MAX_DEPTH = 4  # halvings of a corner in one pass
+GROWTH = 5  # cells that a halving adds, with those that keep its neighbours well shaped
+LEAST_GROWTH = 0.15  # of the cells: if the limit leaves less room for those that are marked, a pass does not pay
 FINEST = 1e-8  # of the region's extent: the coordinates of a smaller cell have too few digits left
 
 
@@ -27,7 +29,7 @@ def _room(mesh: Mesh) -> Array:
     return np.maximum(np.log2(mesh.side_lengths.min(axis=1) / (FINEST * mesh.edges.outline.extent)), 0).astype(int)
 
 
-def refined(mesh: Mesh, excesses: Iterable[Array], corners: Array, *, max_cells: int) -> Mesh:
+def refined(mesh: Mesh, excesses: Sequence[Array], corners: Array, *, max_cells: int) -> Mesh:
     """A mesh on which errors are smaller. Each is given as the cells' parts of it, over the error that is allowed."""
     halvings, depths = np.zeros(len(mesh.cells), int), np.zeros(len(corners))
     allowed, owners = refinable(mesh), corner_of_cells(mesh, corners)
@@ -47,6 +49,15 @@ def refined(mesh: Mesh, excesses: Iterable[Array], corners: Array, *, max_cells:
         halvings[marked] = np.maximum(halvings[marked], 1 + twice[marked])
         of_corners = np.bincount(owners[at_corner], parts[at_corner], len(corners))
         depths = np.maximum(depths, np.log2(np.maximum(of_corners / CORNER_AIM, 1)))
-    halvings = np.minimum(halvings, _room(mesh))
+    halvings = _affordable(np.minimum(halvings, _room(mesh)), np.sum(excesses, axis=0), max_cells - len(halvings))
     np.minimum.at(depths, owners[at_corner], np.minimum(_room(mesh) - halvings, MAX_DEPTH)[at_corner])
     return refine(mesh, halvings, depths.astype(int), max_cells=max_cells)
+
+
+def _affordable(halvings: Indices, parts: Array, spare_cells: int) -> Indices:
+    """Those halvings that there is room for, from the largest part down."""
+    order = np.argsort(-parts)
+    beyond = order[np.cumsum(GROWTH * halvings[order] ** 2) > spare_cells]
+    if len(beyond) and spare_cells < LEAST_GROWTH * len(halvings):
+        raise TooManyCells
+    return np.where(np.isin(np.arange(len(halvings)), beyond), 0, halvings)

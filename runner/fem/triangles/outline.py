@@ -99,14 +99,6 @@ class Outline:
     def on_axis(self, points: Array) -> Array:
         return points[..., 1] <= ON_AXIS * self.extent
 
-    def gap(self, point: Array) -> tuple[float, float]:
-        """A point's distance from the boundary, negative outside, and the length of the nearest chord."""
-        starts, chords = (self.polygons[:, :-1] - point).reshape(-1, 2), self.chords.reshape(-1, 2)
-        shares = np.clip(-(starts * chords).sum(axis=1) / np.maximum(norm(chords) ** 2, 1e-300), 0, 1)
-        gaps = norm(starts + shares[:, None] * chords)
-        winding = np.arctan2(cross(starts, chords), (starts * (starts + chords)).sum(axis=1)).sum()
-        return float(gaps.min() if winding > np.pi else -gaps.min()), float(norm(chords[gaps.argmin()]))
-
     def _leaving(self, segment: int, end: float) -> Array:
         """The direction in which a segment leaves one of its ends, however unevenly its parameter runs."""
         points = self.curves[segment](abs(end - np.append(0.0, 0.5 ** np.arange(48, 0, -1))))
