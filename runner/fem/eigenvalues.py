@@ -84,14 +84,10 @@ def leading_mode(equations: Equations, unknowns: Array) -> Mode:
     count = 1 + max(int(np.log(highest / FIRST_FREQUENCY) / np.log(FREQUENCY_RATIO) + SHIFT_MARGIN), 0)
     shifts = SHIFT_GROWTH + 1j * FIRST_FREQUENCY * FREQUENCY_RATIO ** np.arange(count)
     candidates = [ritz for shift in shifts for ritz in pencil.near(shift, start, SEARCH_STEPS)]
-    if all(ritz.value.real < 0 for ritz in candidates):  # the least damped mode may then be a slow one
-        candidates += pencil.near(SLOW_SHIFT, start, SEARCH_STEPS)
-    best = None
-    for candidate in sorted(candidates, key=lambda ritz: -ritz.value.real)[:CANDIDATES]:
-        if best and candidate.value.real <= best.value.real:
-            break
-        for found in [candidate] if candidate.error < ACCURATE else _polished(pencil, candidate):
-            best = found if best is None or found.value.real > best.value.real else best
+    # The least damped mode may be a slow one, unless another grows. A rough candidate that grows may be no mode.
+    best = None if all(ritz.value.real < 0 for ritz in candidates) else _fastest(pencil, candidates)
+    if best is None or best.value.real < 0:
+        best = _fastest(pencil, candidates + pencil.near(SLOW_SHIFT, start, SEARCH_STEPS))
     if best is None:
         raise ConvergenceError("The search for the leading mode did not converge. Use a finer mesh, or checks=false.")
     vector = best.vector if best.value.imag >= 0 else best.vector.conj()
@@ -106,3 +102,14 @@ def _polished(pencil: Pencil, candidate: _Ritz) -> list[_Ritz]:
         ]:
             return found
     return []
+
+
+def _fastest(pencil: Pencil, candidates: list[_Ritz]) -> _Ritz | None:
+    """The true mode that grows fastest, of the accurate candidates and of those near the best rough ones."""
+    best = max((ritz for ritz in candidates if ritz.error < ACCURATE), key=lambda ritz: ritz.value.real, default=None)
+    for candidate in sorted(candidates, key=lambda ritz: -ritz.value.real)[:CANDIDATES]:
+        if best and candidate.value.real <= best.value.real:
+            break
+        for found in _polished(pencil, candidate):
+            best = found if best is None or found.value.real > best.value.real else best
+    return best
