@@ -107,6 +107,14 @@ def test_a_symmetric_expansion_loses_its_stability_where_published():
 
 
 @slow
+def test_rough_candidates_do_not_hide_the_slow_mode_of_the_step():
+    """The step is so far from normal that the search meets growing Ritz values that are no modes."""
+    mode = solve_adaptively((case := load_case("step")).problem(case.variables.point({})), TOLERANCE).leading_mode()
+    assert mode.frequency == pytest.approx(0, abs=1e-6)
+    assert mode.error < 0.05 * -mode.growth_rate
+
+
+@slow
 def test_a_flow_with_no_steady_state_is_an_error():
     """Inertia raises the pressure along a diverging flow, and soon by more than viscosity can take away."""
     conditions = {"source": GivenPressure(100.0, inlet=True)}

@@ -18,7 +18,7 @@ DISTINCT = 3.0  # lengths within this factor share a search, whose shifts span s
 
 
 class Disturbance(NamedTuple):
-    """It goes as exp((growth_rate + i frequency) t). The `error` is the change of that exponent between the degrees."""
+    """It goes as exp((growth_rate + i frequency) t). The `error` is the growth rate's change between the degrees."""
 
     growth_rate: float
     frequency: float
@@ -31,7 +31,7 @@ def leading_disturbance(solver: SteadySolver, low: Solved, high: Solved) -> Dist
     scales = max(found, key=lambda scales: found[scales][0].real)
     exponent, shape = found[scales]
     for remaining in range(MAX_REFINEMENTS, -1, -1):
-        error = abs(exponent - _search(low, scales)[0])
+        error = abs(exponent.real - _search(low, scales)[0].real)
         if not remaining or error <= max(TOLERANCE * scales.speed / scales.length, CLEAR * abs(exponent.real)):
             break
         flow = high.flow
