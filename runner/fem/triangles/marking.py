@@ -17,7 +17,7 @@ CORNER_AIM = 0.1  # of the allowed error, for one corner, whose part about halve
 MAX_DEPTH = 4  # halvings of a corner in one pass
 GROWTH = 5  # cells that a halving adds, with those that keep its neighbours well shaped
 LEAST_GROWTH = 0.15  # of the cells: if the limit leaves less room for those that are marked, a pass does not pay
-FINEST = 1e-8  # of the region's extent: the coordinates of a smaller cell have too few digits left
+FINEST = 3e-10  # of the largest coordinate: the corners of a smaller cell have under six digits of their own
 
 
 def refinable(mesh: Mesh) -> Array:
@@ -26,7 +26,8 @@ def refinable(mesh: Mesh) -> Array:
 
 def _room(mesh: Mesh) -> Array:
     """How often each cell may be halved."""
-    return np.maximum(np.log2(mesh.side_lengths.min(axis=1) / (FINEST * mesh.edges.outline.extent)), 0).astype(int)
+    finest = FINEST * max(mesh.edges.outline.extent, abs(mesh.vertices).max())
+    return np.maximum(np.log2(mesh.side_lengths.min(axis=1) / finest), 0).astype(int)
 
 
 def refined(mesh: Mesh, excesses: Sequence[Array], corners: Array, *, max_cells: int) -> Mesh:

@@ -20,7 +20,7 @@ MAX_BULGE_PER_HEIGHT = 0.12  # a curved side that takes more of its cell distort
 SPACING = 0.9  # of their circumradii: how far apart the points of one pass must be
 SMOOTHING_PASSES = 3  # more gain little
 MAX_PASSES = 200  # each pass about halves the cells that are too large
-SMALLEST = 1e-9  # of the region's extent: round-off spoils a smaller cell
+SMALLEST = 1e-10  # of the region's extent: round-off spoils a smaller cell
 
 
 class TooManyCells(Exception):

@@ -10,7 +10,7 @@ from runner.runtime.arrays import Array, Indices
 CHORDS = 512  # of the polygon that stands for a segment: the length of a quarter circle is then good to 4e-7
 TANGENT_REACH = 1e-6  # of a segment's length: a chord so short is its tangent
 ROUND_OFF = 1e-11  # of the coordinates: a shorter chord has no direction
-ON_AXIS = 1e-10  # of the region's extent: a smaller radius is zero
+ON_AXIS = 1e-12  # of the region's extent: a smaller radius is zero
 
 
 def cross(a: Array, b: Array) -> Array:
