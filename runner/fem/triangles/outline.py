@@ -10,7 +10,7 @@ from runner.runtime.arrays import Array, Indices
 CHORDS = 512  # of the polygon that stands for a segment: the length of a quarter circle is then good to 4e-7
 TANGENT_REACH = 1e-6  # of a segment's length: a chord so short is its tangent
 ROUND_OFF = 1e-11  # of the coordinates: a shorter chord has no direction
-ON_AXIS = 1e-10  # of the region's extent: a smaller radius is zero
+ON_AXIS = 1e-12  # of the region's extent: a smaller radius is zero
 
 
 def cross(a: Array, b: Array) -> Array:
@@ -98,14 +98,6 @@ class Outline:
 
     def on_axis(self, points: Array) -> Array:
         return points[..., 1] <= ON_AXIS * self.extent
-
-    def gap(self, point: Array) -> tuple[float, float]:
-        """A point's distance from the boundary, negative outside, and the length of the nearest chord."""
-        starts, chords = (self.polygons[:, :-1] - point).reshape(-1, 2), self.chords.reshape(-1, 2)
-        shares = np.clip(-(starts * chords).sum(axis=1) / np.maximum(norm(chords) ** 2, 1e-300), 0, 1)
-        gaps = norm(starts + shares[:, None] * chords)
-        winding = np.arctan2(cross(starts, chords), (starts * (starts + chords)).sum(axis=1)).sum()
-        return float(gaps.min() if winding > np.pi else -gaps.min()), float(norm(chords[gaps.argmin()]))
 
     def _leaving(self, segment: int, end: float) -> Array:
         """The direction in which a segment leaves one of its ends, however unevenly its parameter runs."""
