@@ -48,6 +48,7 @@ class MovingQuantities:
         forms.conditions.problem = replace(forms.conditions.problem, quantities=quantities)
         found = {name: int(locate(forms.mesh, point_of(quantities[name])).cells[0]) for name in self.sliding}
         placement.cells = placement.cells | found
+        placement.wall_edges = {name: edge for name, edge in placement.wall_edges.items() if name not in found}
         return Measurement(replace(flow, forms=forms), placement)
 
     def is_sliding_pressure(self, name: str) -> bool:

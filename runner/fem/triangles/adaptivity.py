@@ -86,7 +86,7 @@ def adapt(solver: SteadySolver, tolerance: float, targets: Targets | None, guess
         try:
             mesh = solver.refined(mesh, wanted)
         except TooManyCells:
-            limit = f"the limit of {max_unknowns:,} unknowns"
+            limit = f"the limit of {solver.max_unknowns:,} unknowns"
             break
 
     errors = missing | {name: max(estimate.error, ROUND_OFF * scales[name]) for name, estimate in estimates.items()}

@@ -23,6 +23,7 @@ from runner.fem.triangles.problem import (
     VelocityAt,
 )
 from runner.fem.triangles.stress import BoundaryStress
+from runner.fem.triangles.wall_probes import position_on, wall_edge, wall_weights
 from runner.fem.triangles.walls import Walls
 from runner.runtime.arrays import Array, Indices
 
@@ -41,6 +42,7 @@ class Placement:
         singular = np.isin(mesh.facet_ends[: len(mesh.edges)], mesh.edges.corners[corners.singular])
         self.rough = singular[:, 0] | singular[:, 1]
         self.cells: dict[str, int] = {}
+        self.wall_edges: dict[str, int] = {}  # of the probes of the pressure that lie on walls
         self.stretches: dict[str, list[Indices]] = {}
         for name in self.names:
             match quantities[name]:
@@ -49,6 +51,9 @@ class Placement:
                     if not np.isfinite(places.outside[0]):
                         raise ProblemError(f"the point of {name} is not in the fluid. Move it there.", quantity=name)
                     self.cells[name] = int(places.cells[0])
+                    edge = wall_edge(stokes.forms, np.array(point))
+                    if edge is not None and isinstance(quantities[name], PressureAt):
+                        self.wall_edges[name] = edge
                 case Reattachment(boundary):
                     walls = Walls(BoundaryStress(stokes), self.rough)
                     self.stretches[name] = walls.directions(self.edge_names == boundary)
@@ -94,7 +99,13 @@ class Measurement:
             case Reattachment():
                 return self.walls.reattachment(self.placement.stretches[name])
             case _:
-                return self._probe(quantity, self.placement.cells[name])
+                return self._on_wall(name, quantity) or self._probe(quantity, self.placement.cells[name])
+
+    def _on_wall(self, name: str, probe: PressureAt | VelocityAt) -> Functional | None:
+        forms, edge = self.flow.forms, self.placement.wall_edges.get(name)
+        if edge is None or (position := position_on(forms, edge, np.array(probe.point))) is None:
+            return None
+        return self.stress.pressure_sum(wall_weights(forms, edge, position))
 
     def _probe(self, probe: PressureAt | VelocityAt, cell: int) -> Functional:
         cells = np.array([cell])

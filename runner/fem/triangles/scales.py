@@ -52,11 +52,12 @@ def quantity_scales(measurement: Measurement) -> dict[str, float]:
     for name, value in measurement.values.items():
         # A high ambient pressure does not excuse a rough answer.
         size = min(abs(value), abs(value - ambient)) if isinstance(measurement.quantities[name], PressureAt) else value
-        sizes[name] = max(abs(size), NEAR_ZERO * _natural_scale(measurement, name, scales))
+        sizes[name] = max(abs(size), NEAR_ZERO * natural_scale(measurement, name, scales))
     return sizes
 
 
-def _natural_scale(measurement: Measurement, name: str, scales: Scales) -> float:
+def natural_scale(measurement: Measurement, name: str, scales: Scales) -> float:
+    """The size that a quantity would have if nothing in it cancelled."""
     flow, stress = measurement.flow, measurement.stress
     forms = flow.forms
     viscous = forms.conditions.problem.viscosity * scales.speed / scales.length

@@ -15,6 +15,7 @@ from runner.fem.triangles.boundary_edges import BoundaryEdges
 from runner.fem.triangles.mesh import Mesh
 from runner.fem.triangles.outline import Outline
 from runner.fem.triangles.problem import FlowProblem
+from runner.fem.triangles.scales import flow_scales, natural_scale
 from runner.fem.triangles.solution import Solution
 from runner.files.keys import content_key
 from runner.files.locks import claimed
@@ -23,7 +24,6 @@ from runner.runtime.progress import stage
 from runner.studies.general.survey import RangeSurvey
 
 INWARD = 1.0, 0.8, 0.6, 0.4  # shares of the way to a corner, which are tried until the problem there is valid
-ROUGH = 0.1  # the tolerance of the first pass, which only finds how large the outputs are
 LATEST = "mesh"  # the entry that a study with other outputs starts from
 
 log = logging.getLogger(__name__)
@@ -82,12 +82,13 @@ def _refined(
     shared, case = SharedMesh([problem for _, problem in design], start), survey.case
     solutions: dict[int, Solution] = {}
 
-    def solve(index: int, tolerance: float, floors: Mapping[str, float]) -> None:
+    def solve(index: int, tolerance: float, least: Mapping[str, float]) -> None:
+        """Each quantity is judged as if it were at least so large."""
         point, problem = design[index]
 
         def targets(values: Mapping[str, float], scales: Mapping[str, float]) -> dict[str, float]:
             shares = case.readings(survey.named(point), values).tightening()
-            return {name: tolerance * share * max(scales[name], floors.get(name, 0)) for name, share in shares.items()}
+            return {name: tolerance * share * max(scales[name], least.get(name, 0)) for name, share in shares.items()}
 
         try:
             with case.locating_faults():
@@ -100,13 +101,14 @@ def _refined(
         advance()
 
     with stage("Mesh for the range", 2 * len(design)) as advance:
-        for index in range(len(design)):
-            solve(index, max(ROUGH, tolerance), {})
+        for index in range(len(design)):  # for the velocity alone, to find how large the outputs are
+            solve(index, 1.0, dict.fromkeys(case.measured, np.inf))
         table = {name: np.array([each.values[name] for each in solutions.values()]) for name in case.measured}
-        # An output that passes through zero is judged against its size elsewhere.
-        floors = {name: np.sqrt((row**2).mean()) for name, row in table.items() if row.min() <= 0 <= row.max()}
+        through_zero = [name for name, row in table.items() if row.min() <= 0 <= row.max()]
         for index in sorted(solutions, key=lambda index: -solutions[index].reynolds):
-            solve(index, tolerance, floors)
+            measurement = solutions[index].high.equations.measure(solutions[index].high.unknowns)
+            scales = flow_scales(measurement.flow)
+            solve(index, tolerance, {name: natural_scale(measurement, name, scales) for name in through_zero})
     if not any(each.speed for each in solutions.values()):
         raise InputError("Nothing drives a flow in this case. Give an inlet a flow or a pressure, or slide a wall.")
 
