@@ -7,7 +7,7 @@ row's error is the relative error that it causes in the velocity, the outputs or
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from time import perf_counter
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple, cast
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -20,6 +20,7 @@ from runner.linalg.factorisation import symmetric_solver
 from runner.linalg.sparse_weights import ROUNDS, sparse_weights
 from runner.offline.accuracy import output_errors
 from runner.offline.bases import Bases
+from runner.offline.corrections import corrected, reference_functionals
 from runner.offline.ensemble import Ensemble
 from runner.offline.inverse_fit import fit_inverse
 from runner.offline.operators import Ingredients, Solvers
@@ -66,6 +67,8 @@ class EmpiricalQuadrature:
 
     points: int | None = None
 
+    shares: ClassVar = OUTPUT_POINTS, 1.0, 1.0  # of those points, in each of the three rules
+
     def solvers(self, parts: Ingredients, sizes: Sizes, stages: Stages, threads: int) -> Solvers:
         ensemble, bases = parts.ensemble, parts.bases
         reach = Sizes(*(min(size + extra_modes(size), count) for size, count in zip(sizes, bases.available)))
@@ -78,11 +81,34 @@ class EmpiricalQuadrature:
             bases.velocity.modes[:, : more.velocity],
             parts.tests.for_size(more.velocity),
             _recovery_fields(bases, reduction, more),
-            count,
+            tuple(round(share * count) for share in self.shares),
             threads=threads,
         )
         solver, richer = (_solver(parts, reduction, choices, each) for each in (sizes, more))
         return Solvers(solver, (richer, more), reduction, choices.seconds)
+
+
+class CorrectedQuadrature(EmpiricalQuadrature):
+    """The same, with fitted corrections of the functionals. Its rules for those and for the pressure are smaller."""
+
+    shares: ClassVar = 0.8, 1.0, 0.6
+
+    def solvers(self, parts: Ingredients, sizes: Sizes, stages: Stages, threads: int) -> Solvers:
+        plain = super().solvers(parts, sizes, stages, threads)
+        if not parts.adjoints or plain.richer is None:
+            return plain
+        solver, richer, more = (
+            cast(QuadratureSolver, plain.solver),
+            cast(QuadratureSolver, plain.richer[0]),
+            plain.richer[1],
+        )
+        cached, modes = (
+            stages.cached("corrections", reference_functionals),
+            parts.bases.velocity.modes[:, : more.velocity],
+        )
+        references = cached(parts.ensemble, modes, self.points, solver=richer, adjoints=parts.adjoints)
+        seconds = plain.seconds + references.seconds
+        return Solvers(corrected(solver, references), (corrected(richer, references), more), plain.reduction, seconds)
 
 
 def _recovery_fields(bases: Bases, reduction: Reduction, sizes: Sizes) -> Array:
@@ -128,12 +154,12 @@ class _Row(NamedTuple):
 
 
 def choose_points(
-    ensemble: Ensemble, modes: Array, tests: TestFields, recovery: Array, count: int, *, threads: int = 1
+    ensemble: Ensemble, modes: Array, tests: TestFields, recovery: Array, counts: tuple[int, ...], *, threads: int = 1
 ) -> Choices:
     """The three rules, from a pass over the snapshots as the modes hold them."""
     began, setup = perf_counter(), ensemble.discretization
-    candidates = _candidates(setup, modes, max(CANDIDATES, CANDIDATES_A_POINT * count))
-    counts, rounds = (round(OUTPUT_POINTS * count), count, count), (OUTPUT_ROUNDS, ROUNDS, ROUNDS)
+    candidates = _candidates(setup, modes, max(CANDIDATES, CANDIDATES_A_POINT * counts[EQUATIONS]))
+    rounds = OUTPUT_ROUNDS, ROUNDS, ROUNDS
     rows = _rows(ensemble, candidates, modes, tests, recovery, [ROWS_A_POINT * each for each in counts])
 
     def choose(fields: Array, rows: list[_Row], wanted: int, rounds: int) -> Choice:

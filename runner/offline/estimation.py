@@ -14,13 +14,15 @@ from runner.runtime.arrays import Array
 QUANTILE = 0.9  # of the ratios, which are somewhat larger between the snapshots than on them
 
 
-def build_estimator(ensemble: Ensemble, model: ReducedModel, richer: ReducedModel) -> Estimator:
+def build_estimator(
+    ensemble: Ensemble, model: ReducedModel, richer: ReducedModel, held_out: Ensemble | None
+) -> Estimator:
     """Measure both models on the snapshots.
 
     An output's error is a product of the velocity's and its test's, so its ratio to the velocity's error carries over
-    from the snapshots to points between them.
+    from the snapshots to points between them. That of a corrected output does not, and is taken where it is `held_out`.
     """
-    ours, theirs = measure(model, ensemble).errors, measure(richer, ensemble).errors
+    ours, theirs = measure(model, held_out or ensemble).errors, measure(richer, ensemble).errors
     tails = np.nan_to_num(np.column_stack([theirs["velocity"], theirs["pressure"]]), nan=1.0)
     setup, names = ensemble.discretization, [each.name for each in ensemble.case.parametrization.measures]
     lift_products = (setup.stiffness @ setup.lifts).T @ richer.velocity_modes[:, setup.lifts.shape[1] :]

@@ -1,26 +1,33 @@
 """Snapshots and modes are added until a model's errors at other points meet a tolerance."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
 from runner.execution.pool import WorkerPool
+from runner.fem.adjoints import Adjoints
 from runner.fem.case import Case
-from runner.offline.accuracy import measure, typical_errors
-from runner.offline.ensemble import Ensemble, solve_adjoints_of, solve_ensembles
+from runner.linalg.pod import decompose
+from runner.offline.accuracy import measure, output_errors, typical_errors
+from runner.offline.corrections import WeightedResiduals
+from runner.offline.ensemble import Ensemble, norms, solve_adjoints_of, solve_ensembles
 from runner.offline.sampling import Samples, admissible_sobol_samples
 from runner.offline.training import Method, Training, train
+from runner.runtime.progress import step
 from runner.sizes import Sizing
 
-FIRST_ON_AN_AXIS, LEAST_FIRST = 12, 24  # snapshots of the first round
-GROWTH = 1.5, 3.0  # the least and the greatest factor on the snapshots, from one round to the next
-ORDER = 3.5  # an error falls about as this power of their number, which aims a round
-MODES_A_SNAPSHOT, MOST_MODES = 0.5, 80  # more modes would fit the snapshots and no others, or slow a query down
-VALIDATION = 24  # points that judge each round, and are never trained on
+FIRST_ON_AN_AXIS, LEAST_FIRST = 12, 32  # snapshots of the first round
+GROWTH = 1.4, 3.0  # the least and the greatest factor on the snapshots, from one round to the next
+ORDER = 3.0  # an error falls about as this power of their number, which aims a round
+MODES_A_SNAPSHOT, MOST_MODES = 0.5, 80  # more modes would fit the snapshots and no others, or make too large a file
+HELD_OUT = 24  # points that judge each round, and are never trained on
 MARGIN = 0.7  # of the tolerance: the worst of so few points is below that of the range
-FIELD_FACTOR = 20.0  # times the tolerance, for the fields: adjoints make the outputs so much better than those
+FIELD_FACTOR = 15.0  # times the tolerance, for the fields: adjoints make the outputs so much better than those
+HOPEFUL = 0.5  # of what is allowed: a model is built once the forecast is so low
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +41,7 @@ class Target:
 
 
 class Round(NamedTuple):
-    """The worst of the `errors` at the validation points, by name, and that of each over what is allowed."""
+    """A model's worst `errors` at the held-out points, by name, and that of each over what is allowed."""
 
     snapshots: int
     modes: int
@@ -47,7 +54,7 @@ class Round(NamedTuple):
 
 
 class Grown(NamedTuple):
-    """`seconds` are those of the trainings before the last."""
+    """`seconds` are those of the rounds before the last."""
 
     ensemble: Ensemble
     training: Training
@@ -55,29 +62,58 @@ class Grown(NamedTuple):
     seconds: float
 
 
+def held_out_samples(case: Case) -> Samples:
+    return admissible_sobol_samples(case, HELD_OUT, seed=1)
+
+
 def grow(pool: WorkerPool, case: Case, method: Method, target: Target, threads: int) -> Grown:
     """Sizes that the method names are kept. The samples of one round are the first of the next."""
-    samples, validation = (admissible_sobol_samples(case, *each) for each in ((target.limit, 0), (VALIDATION, 1)))
+    samples, rounds, seconds = admissible_sobol_samples(case, target.limit, seed=0), list[Round](), 0.0
     count = max(LEAST_FIRST, FIRST_ON_AN_AXIS * len(case.space.free), round(method.sizing.largest / MODES_A_SNAPSHOT))
-    rounds, seconds = list[Round](), 0.0
     while True:
-        chosen: Samples = samples.first(count)
-        ensemble, others = solve_ensembles(pool, case, chosen, validation)
-        modes = min(max(round(MODES_A_SNAPSHOT * len(chosen)), 1), MOST_MODES)
-        sizing = (
-            method.sizing if method.sizing.modes else replace(Sizing(modes, at_most=True), named=method.sizing.named)
-        )
-        training = train(
-            ensemble, solve_adjoints_of(pool, ensemble), replace(method, sizing=sizing), pool.cache, threads
-        )
-        errors = typical_errors(others, measure(training.model, others).errors)
-        worst = {name: float(np.nan_to_num(values, nan=np.inf).max()) for name, values in errors.items()}
-        allowed = dict.fromkeys(worst, MARGIN) | dict.fromkeys(("velocity", "pressure"), FIELD_FACTOR)
-        excesses = {name: worst[name] / (allowed[name] * target.tolerance) for name in worst}
-        rounds.append(Round(len(chosen), training.sizes.velocity, worst, excesses))
-        name = max(excesses, key=excesses.__getitem__)
-        log.info("With %d snapshots and %d modes, %s is off by up to %.1e.", *rounds[-1][:2], name, worst[name])
-        if rounds[-1].met or len(chosen) == len(samples):
-            return Grown(ensemble, training, rounds, seconds)
-        seconds += training.seconds
-        count = round(len(chosen) * np.clip(excesses[name] ** (1 / ORDER), *GROWTH))
+        ensemble, others = solve_ensembles(pool, case, samples.first(count), held_out_samples(case))
+        adjoints, count, began = solve_adjoints_of(pool, ensemble), len(ensemble.samples), perf_counter()
+        sizing = method.sizing
+        if not sizing.modes:
+            modes = min(max(round(MODES_A_SNAPSHOT * count), 1), MOST_MODES)
+            sizing = Sizing(modes, at_most=True, named=sizing.named)
+        excess, spent = 0.0, count == len(samples)
+        if not spent:
+            with step("Forecast"):
+                errors = _forecast(ensemble, adjoints, others, sizing.largest)
+            excess = max(_judged(count, sizing.largest, others, errors, target).excesses.values()) / HOPEFUL
+        if excess <= 1:
+            with step("Reduction"):
+                training = train(ensemble, adjoints, replace(method, sizing=sizing), pool.cache, threads, others)
+            errors = measure(training.model, others).errors
+            rounds.append(_judged(count, training.sizes.velocity, others, errors, target))
+            if rounds[-1].met or spent:
+                return Grown(ensemble, training, rounds, seconds)
+            excess = max(rounds[-1].excesses.values()) / HOPEFUL
+        seconds += perf_counter() - began
+        count = round(count * np.clip(excess ** (1 / ORDER), *GROWTH))
+        count = len(samples) if GROWTH[0] * count > len(samples) else count
+
+
+def _forecast(ensemble: Ensemble, adjoints: Sequence[Adjoints], others: Ensemble, modes: int) -> dict[str, np.ndarray]:
+    """The errors at other points of the nearest flows that the modes hold, which takes no reduced operator."""
+    gram, case = ensemble.discretization.gram, ensemble.case.parametrization
+    basis = decompose(ensemble.unknowns / ensemble.velocity_norms, gram).modes[:, :modes]
+    nearest, weighted = basis @ (basis.T @ (gram @ others.unknowns)), WeightedResiduals(ensemble, adjoints)
+    points = others.samples.points
+    functionals = np.array([weighted(*pair) for pair in zip(points, nearest.T)])
+    if not weighted.known.all():
+        true = [ensemble.discretization.equations(others.conditions.row(i)) for i in range(len(points))]
+        exact = [equations.pressure_and_functionals(x)[1] for equations, x in zip(true, others.unknowns.T)]
+        functionals = np.where(weighted.known, functionals, exact)
+    errors = output_errors(case, case.output_values(points, functionals), others.outputs)
+    return {"velocity": norms(nearest - others.unknowns, gram) / others.velocity_norms} | errors
+
+
+def _judged(snapshots: int, modes: int, others: Ensemble, errors: dict[str, np.ndarray], target: Target) -> Round:
+    worst = {name: float(np.nan_to_num(row, nan=np.inf).max()) for name, row in typical_errors(others, errors).items()}
+    allowed = dict.fromkeys(worst, MARGIN) | dict.fromkeys(("velocity", "pressure"), FIELD_FACTOR)
+    excesses = {name: worst[name] / (allowed[name] * target.tolerance) for name in worst}
+    name = max(excesses, key=excesses.__getitem__)
+    log.info("With %d snapshots and %d modes, the error in %s is up to %.1e.", snapshots, modes, name, worst[name])
+    return Round(snapshots, modes, worst, excesses)

@@ -8,6 +8,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from runner.execution.cache import Stages
+from runner.fem.adjoints import Adjoints
 from runner.fem.reducible import Readout
 from runner.offline.bases import Bases
 from runner.offline.ensemble import Ensemble
@@ -31,6 +32,7 @@ class Ingredients(NamedTuple):
     tests: TestFields
     snapshot_fit: KernelFit
     kind: SolverKind
+    adjoints: list[Adjoints]
 
     def velocity_functions(self, sizes: Sizes, unknowns: int) -> Array:
         """The dofs of the lift functions, the modes, and as many supremizers as a solver has further unknowns."""

@@ -45,21 +45,29 @@ class Training:
 
 
 def train(
-    ensemble: Ensemble, adjoints: list[Adjoints], method: Method, stages: Stages = UNCACHED, threads: int = 1
+    ensemble: Ensemble,
+    adjoints: list[Adjoints],
+    method: Method,
+    stages: Stages = UNCACHED,
+    threads: int = 1,
+    held_out: Ensemble | None = None,
 ) -> Training:
-    """Make a model. Without adjoints, its outputs are tested with the given fields alone."""
+    """Make a model. Without adjoints, its outputs are tested with the given fields alone.
+
+    Snapshots that are `held_out` of the ensemble set the size of the outputs' estimates.
+    """
     began, cached_before = perf_counter(), stages.seconds
     bases = stages.cached("bases", build_bases)(ensemble, method.weights, method.construction)
     sizes = choose_sizes(method, bases, len(ensemble.samples))
     tests = stages.cached("output-tests", build_output_tests)(ensemble, adjoints)
     snapshot_fit = stages.cached("coefficient-fit", fit_snapshots)(ensemble, bases)
-    parts = Ingredients(ensemble, bases, tests, snapshot_fit, method.kind)
+    parts = Ingredients(ensemble, bases, tests, snapshot_fit, method.kind, adjoints)
     built = method.operators.solvers(parts, sizes, stages, threads)
 
     model = assemble(parts, built.solver, sizes)
     if built.richer:
         richer = assemble(parts, *built.richer)
-        model = replace(model, estimator=build_estimator(ensemble, model, richer))
+        model = replace(model, estimator=build_estimator(ensemble, model, richer, held_out))
 
     uncached = perf_counter() - began - (stages.seconds - cached_before)
     return Training(model, bases, built.reduction, sizes, uncached + bases.seconds + tests.seconds + built.seconds)

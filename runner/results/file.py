@@ -71,7 +71,7 @@ READOUTS = OneOf()
 FIT = Record(KernelFit, sites=ARRAY, lengths=ARRAY, weights=ARRAY, mean=ARRAY)
 FORM = Record(Form, powers=ARRAY, terms=ARRAY)
 MOMENTUM = Record(Momentum, viscous=FORM, convection=FORM, gradient=FORM)
-OUTPUT_TESTS = Record(OutputTests, powers=ARRAY, given=ARRAY, adjoints=Maybe(FIT))
+OUTPUT_TESTS = Record(OutputTests, powers=ARRAY, given=ARRAY, adjoints=Maybe(FIT), corrections=Maybe(FIT))
 RULE = Record(Rule, integrand=INTEGRANDS, trials=ARRAY, tests=Maybe(ARRAY))
 SOLVER = OneOf(
     quadrature=Record(

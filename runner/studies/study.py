@@ -11,9 +11,10 @@ from runner.fem.solver import Snapshot
 from runner.offline.accuracy import Accuracy, measure
 from runner.offline.baseline import Baseline, fit_baseline
 from runner.offline.checks import Checks, run_checks
+from runner.offline.empirical_quadrature import CorrectedQuadrature
 from runner.offline.ensemble import Ensemble, solve_adjoints_of, solve_ensembles
 from runner.offline.greedy import Greedy, GreedyResult, greedy_samples
-from runner.offline.growth import Round, Target, grow
+from runner.offline.growth import Round, Target, grow, held_out_samples
 from runner.offline.operators import Affine
 from runner.offline.sampling import Samples
 from runner.offline.stability_limit import StabilityLimit
@@ -83,13 +84,17 @@ def conduct(plan: Plan[Any]) -> Study:
             grown = grow(pool, case, method, samples, plan.threads)
             samples = grown.ensemble.samples
         ensemble, test = solve_ensembles(pool, case, samples, plan.tests)
+        is_corrected = isinstance(method.operators, CorrectedQuadrature)
+        held_out = solve_ensembles(pool, case, held_out_samples(case))[0] if is_corrected else None
         adjoints = solve_adjoints_of(pool, ensemble) if plan.adjoints else []
         if not plan.checks:
             pool.stop()
         elif not grown:  # the helpers would else wait for the reduction
             pool.start_ahead(run_checks, case, plan.checks)
         with step("Reduction"):
-            training = grown.training if grown else train(ensemble, adjoints, method, pool.cache, plan.threads)
+            training = (
+                grown.training if grown else train(ensemble, adjoints, method, pool.cache, plan.threads, held_out)
+            )
         with step("Checks"):
             stability, mesh_error = run_checks(pool, case, plan.checks) if plan.checks else (None, {})
 

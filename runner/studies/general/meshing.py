@@ -24,6 +24,7 @@ from runner.runtime.progress import stage
 from runner.studies.general.survey import RangeSurvey
 
 INWARD = 1.0, 0.8, 0.6, 0.4  # shares of the way to a corner, which are tried until the problem there is valid
+SLACK = 2.0  # the solver's estimate is about twice the true error of the lower degree, which a model is trained on
 LATEST = "mesh"  # the entry that a study with other outputs starts from
 
 log = logging.getLogger(__name__)
@@ -108,7 +109,7 @@ def _refined(
         for index in sorted(solutions, key=lambda index: -solutions[index].reynolds):
             measurement = solutions[index].high.equations.measure(solutions[index].high.unknowns)
             scales = flow_scales(measurement.flow)
-            solve(index, tolerance, {name: natural_scale(measurement, name, scales) for name in through_zero})
+            solve(index, SLACK * tolerance, {name: natural_scale(measurement, name, scales) for name in through_zero})
     if not any(each.speed for each in solutions.values()):
         raise InputError("Nothing drives a flow in this case. Give an inlet a flow or a pressure, or slide a wall.")
 

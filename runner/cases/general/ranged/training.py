@@ -16,6 +16,7 @@ from runner.runtime.arrays import Array
 
 TRIANGLES_VERSION = 1  # raise it with any change to the forms on triangles that alters their results
 ACROSS = 0.5  # from the middle of a range to its end, a flow changes by about half
+ONSET_LENGTH = 3.0  # in unit coordinates: an onset changes smoothly, by some tens of per cent across a range
 COST_OF_A_CELL = 10  # in cells of the O-grid, which have far fewer unknowns
 
 
@@ -54,6 +55,15 @@ class RangedCase:
     @property
     def needs(self) -> Array:
         return np.ones(len(self.space.axes))
+
+    @property
+    def onset_lengths(self) -> dict[str, float]:
+        """Over which the onset of instability is likely to change: least where the Reynolds number changes most."""
+        space, case = self.space, self.parametrization
+        ends = [case.conditions(space.at(sign * np.eye(len(space.free)))) for sign in (1, -1)]
+        ahead, behind = (end.reynolds * np.linalg.norm(end.data, axis=-1) for end in ends)
+        changes = np.nan_to_num(abs(ahead - behind) / (ahead + behind))
+        return {space.names[axis]: ONSET_LENGTH / (1 + change) for axis, change in zip(space.free, changes)}
 
     def discretize(self) -> MovingDiscretization:
         case = self.parametrization

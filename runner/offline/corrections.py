@@ -1,0 +1,113 @@
+"""What a quadrature rule and its few adjoint modes miss of the functionals, fitted across the range.
+
+A reduced flow u gives each functional best as F(u) + R(u; z), on the whole mesh and with the whole of the adjoint z.
+That needs no high-fidelity solve, so it can be had at many more points than there are snapshots.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from time import perf_counter
+
+import numpy as np
+from scipy import linalg
+from scipy.spatial.distance import cdist
+from threadpoolctl import threadpool_limits
+
+from runner.fem.adjoints import Adjoints
+from runner.linalg.factorisation import symmetric_solver
+from runner.linalg.monomials import monomials
+from runner.linalg.pod import decompose
+from runner.offline.ensemble import Ensemble
+from runner.offline.fitting import fit_kernel
+from runner.offline.sampling import admissible_sobol_samples
+from runner.online.fits import KernelFit
+from runner.online.quadrature import QuadratureSolver
+from runner.runtime.arrays import Array
+from runner.runtime.progress import stage
+
+POINTS_A_SNAPSHOT, MOST_POINTS = 6, 1200  # a point costs a tenth of a snapshot, and the fit grows as their cube
+STRETCHES = 0.5, 0.7, 1.0, 1.4  # of the snapshots' own kernel lengths, which are tried
+NUGGETS = 10.0 ** np.arange(-11, 4, 2)  # from interpolation to no correction at all
+ADJOINT_MODES = 120  # of each functional: a fit tells no more apart
+
+
+class WeightedResiduals:
+    """F(u) + R(u; z), with each z fitted to the snapshots' adjoints. A functional without one is not `known`."""
+
+    def __init__(self, ensemble: Ensemble, adjoints: Sequence[Adjoints]) -> None:
+        self._case, setup = ensemble.case, ensemble.discretization
+        self._setup, self._given = setup, setup.given_tests(ensemble.conditions.geometry)
+        self.known = np.any([each.velocity.any(axis=0) for each in adjoints], axis=0)
+        given, self._fits = self._given_weights(ensemble.conditions.geometry), {}
+        for k in np.flatnonzero(self.known):
+            rest = np.column_stack([each.velocity[:, k] for each in adjoints]) - self._given.extensions @ given[:, k].T
+            parts = decompose(rest, setup.gram)
+            modes = parts.modes[:, :ADJOINT_MODES]
+            coefficients = (parts.mixing * parts.singular_values)[:, : modes.shape[1]]
+            self._fits[k] = fit_kernel(ensemble.sites, coefficients), modes
+
+    def _given_weights(self, geometries: Array) -> Array:
+        return np.tensordot(monomials(self._given.powers, geometries), self._given.weights, 1)
+
+    def __call__(self, point: Array, unknowns: Array) -> Array:
+        conditions, unit = self._case.parametrization.conditions(point), self._case.space.unit(point)
+        equations = self._setup.equations(conditions)
+        residual, (_, functionals) = equations.residual(unknowns), equations.pressure_and_functionals(unknowns)
+        functionals = functionals + self._given_weights(conditions.geometry) @ (residual @ self._given.extensions)
+        for k, (fit, modes) in self._fits.items():
+            functionals[k] += fit(unit) @ (residual @ modes)
+        return functionals
+
+
+@dataclass(frozen=True, eq=False)
+class References:
+    """The best `functionals` (n, count) that a reduced flow gives at the `points`, of which some are not `known`."""
+
+    points: Array
+    functionals: Array
+    known: Array
+    seconds: float
+
+
+def reference_functionals(
+    ensemble: Ensemble, modes: Array, _: object, *, solver: QuadratureSolver, adjoints: Sequence[Adjoints]
+) -> References:
+    """From the flows of a solver with these modes (dofs, count). The third argument tells solvers apart in a cache."""
+    began, setup = perf_counter(), ensemble.discretization
+    count = min(POINTS_A_SNAPSHOT * len(ensemble.samples), MOST_POINTS)
+    points = admissible_sobol_samples(ensemble.case, count, seed=2).points
+    unknowns = symmetric_solver(setup.gram)(setup.embedding.T @ (setup.stiffness @ modes))
+    solutions = solver.solve_many(points)[0][:, : solver.modes]
+    points, solutions = (each[np.isfinite(solutions[:, 0])] for each in (points, solutions))
+    with stage("Corrections", len(points)) as advance, threadpool_limits(1):
+        weighted, rows = WeightedResiduals(ensemble, adjoints), []
+        for point, x in zip(points, solutions):
+            rows.append(weighted(point, unknowns @ x))
+            advance()
+    return References(points, np.array(rows), weighted.known, perf_counter() - began)
+
+
+def corrected(solver: QuadratureSolver, references: References) -> QuadratureSolver:
+    misses = (references.functionals - solver.solve_many(references.points)[0][:, solver.size :]) * references.known
+    good = np.isfinite(misses).all(axis=1)
+    fit = _cross_validated(solver.space.unit(references.points[good]), misses[good], solver.guess.lengths)
+    return replace(solver, output_tests=replace(solver.output_tests, corrections=fit))
+
+
+def _cross_validated(sites: Array, values: Array, likely: Array) -> KernelFit:
+    """The lengths, and for each value the nugget, that best foretell a site that is left out.
+
+    So many sites would take too long for `fit_kernel`, and a part of them would pass their finer features for noise.
+    """
+    best, least = None, np.inf
+    for stretch in STRETCHES:
+        lengths = stretch * likely
+        sizes, vectors = linalg.eigh(np.exp(-0.5 * cdist(sites / lengths, sites / lengths, "sqeuclidean")))
+        inverses = 1 / (np.maximum(sizes, 0) + NUGGETS[:, None])
+        weights = vectors @ (inverses[..., None] * (vectors.T @ values))  # (nuggets, sites, values)
+        misses = abs(weights / (inverses @ vectors.T**2)[..., None]).mean(axis=1)
+        if (score := np.log(misses.min(axis=0) + 1e-300).sum()) < least:
+            chosen = weights[misses.argmin(axis=0), :, np.arange(values.shape[1])].T.copy()
+            best, least = KernelFit(np.ascontiguousarray(sites), lengths, chosen, np.zeros(values.shape[1])), score
+    assert best is not None
+    return best
