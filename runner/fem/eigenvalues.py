@@ -22,6 +22,7 @@ SHIFT_MARGIN = 0.25  # in octaves: a last shift may lie so far above that
 SLOW_SHIFT = 0.02 + 0.1j  # near the modes that hardly oscillate
 SEARCH_STEPS, POLISH_STEPS = 45, 12  # of the Arnoldi process, from a random start and from a candidate
 CANDIDATES = 4  # the fastest growing, which are polished
+DAMPED = -2.0  # modes that decay faster may lie too close together to be polished, but leave no doubt of stability
 POLISH_OFFSET = 1e-3  # keeps a shift off its eigenvalue, where the matrix is singular
 PLAUSIBLE, ACCURATE = 0.02, 1e-5  # bounds on an eigenvalue's error by the residual: of a candidate, and of an answer
 
@@ -70,7 +71,7 @@ class Pencil:
         values, vectors = linalg.eig(hessenberg[:-1, 1:])
         errors = abs(hessenberg[-1, -1] * vectors[-1]) / abs(values) ** 2
         pairs = zip(shift + 1 / values, errors, vectors.T)
-        return [_Ritz(value, error, vector @ basis[:-1]) for value, error, vector in pairs if error < PLAUSIBLE]
+        return [_Ritz(value, error, vector @ basis[:-1]) for value, error, vector in pairs if _plausible(value, error)]
 
     def _weigh(self, vector: Array) -> Array:
         return (self._mass_matrix @ vector.view(float).reshape(-1, 2)).view(complex)[:, 0]
@@ -87,7 +88,9 @@ def leading_mode(equations: Equations, unknowns: Array) -> Mode:
     # The least damped mode may be a slow one, unless another grows. A rough candidate that grows may be no mode.
     best = None if all(ritz.value.real < 0 for ritz in candidates) else _fastest(pencil, candidates)
     if best is None or best.value.real < 0:
-        best = _fastest(pencil, candidates + pencil.near(SLOW_SHIFT, start, SEARCH_STEPS))
+        candidates += pencil.near(SLOW_SHIFT, start, SEARCH_STEPS)
+        first = max(candidates, key=lambda ritz: ritz.value.real, default=None)
+        best = _fastest(pencil, candidates) or (first if first and first.value.real < DAMPED else None)
     if best is None:
         raise ConvergenceError("The search for the leading mode did not converge. Use a finer mesh, or checks=false.")
     vector = best.vector if best.value.imag >= 0 else best.vector.conj()
@@ -99,6 +102,10 @@ def fastest_mode(equations: Equations, unknowns: Array) -> Mode:
     found = [(leading_mode(scaled, unknowns), rate) for scaled, rate in equations.time_scales(unknowns)]
     modes = (Mode(rate * mode.growth_rate, rate * mode.frequency, mode.velocity) for mode, rate in found)
     return max(modes, key=lambda mode: mode.growth_rate)
+
+
+def _plausible(value: complex, error: float) -> bool:
+    return error < PLAUSIBLE * max(1, -value.real)
 
 
 def _polished(pencil: Pencil, candidate: _Ritz) -> list[_Ritz]:

@@ -16,15 +16,23 @@ LEAST_BATCH = 8  # of candidates that are tried or dropped at once, so that smal
 
 
 def sparse_weights(
-    candidates: Array, target: Array, count: int, rounds: int = ROUNDS, advance: Callable[[], None] = lambda: None
+    candidates: Array,
+    target: Array,
+    count: int,
+    rounds: int = ROUNDS,
+    advance: Callable[[], None] = lambda: None,
+    *,
+    restraint: float = 0.0,
 ) -> tuple[Indices, Array]:
     """At most `count` of the candidates (n, rows), with positive weights, whose sum is near the target (rows,).
 
     Each round draws a pool of candidates that are correlated with the residual, adds those that lower it most, solves
     the least squares problem, and drops those whose weights are not positive. `advance` is called after each.
+    Each unit of weight counts as a miss of `restraint` times the median candidate's length.
     """
     norms = np.sqrt(np.einsum("ij,ij->i", candidates, candidates)).astype(float) + 1e-300
-    random = np.random.default_rng(0)
+    cost = restraint * np.median(norms)
+    norms, random = np.hypot(norms, cost), np.random.default_rng(0)
     chosen, vectors, weights = np.empty(0, int), np.empty((0, len(target))), np.empty(0)
     gram = factor = np.empty((0, 0))
     for _ in range(rounds):
@@ -34,7 +42,7 @@ def sparse_weights(
         # The best scores lie side by side and are much alike, so chance spreads the pool.
         pool = np.argsort(-scores * random.random(len(scores)) ** 2)[: max(int(POOL * count), LEAST_BATCH)]
         pooled = candidates[pool] / norms[pool, None]
-        across, own = vectors @ pooled.T, pooled @ pooled.T
+        across, own = vectors @ pooled.T, pooled @ pooled.T + np.diag((cost / norms[pool]) ** 2)
         in_span = linalg.solve_triangular(factor, across, lower=True, check_finite=False) if len(chosen) else across
         room = min(int(TAKEN * len(pool)), count - len(chosen))
         picks = _most_useful(own - in_span.T @ in_span, pooled @ residual, room)

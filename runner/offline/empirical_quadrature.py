@@ -61,13 +61,20 @@ class Choices:
     seconds: float
 
 
+class Tuning(NamedTuple):
+    """Each rule has its `share` of the points. The `restraint` is that of `sparse_weights`."""
+
+    shares: tuple[float, float, float]
+    restraint: float
+
+
 @dataclass(frozen=True)
 class EmpiricalQuadrature:
     """`Operators` for the block solver, with about `points` in the rule of its equations."""
 
     points: int | None = None
 
-    shares: ClassVar = OUTPUT_POINTS, 1.0, 1.0  # of those points, in each of the three rules
+    tuning: ClassVar = Tuning(shares=(OUTPUT_POINTS, 1.0, 1.0), restraint=0.0)
 
     def solvers(self, parts: Ingredients, sizes: Sizes, stages: Stages, threads: int) -> Solvers:
         ensemble, bases = parts.ensemble, parts.bases
@@ -75,13 +82,16 @@ class EmpiricalQuadrature:
         reduction = stages.cached("spaces", reduce_spaces)(ensemble, bases, reach)
         parts.kind.is_singular(reduction, sizes)
         more = parts.kind.richer(reduction, sizes) or sizes
+        # With further supremizers, the richer model's tests of the pressure would not hold the model's own.
+        more = more._replace(supremizer=min(more.supremizer, more.pressure + sizes.supremizer - sizes.pressure))
         count = self.points or POINTS_A_MODE * more.velocity
         choices = stages.cached("quadrature", choose_points)(
             ensemble,
             bases.velocity.modes[:, : more.velocity],
             parts.tests.for_size(more.velocity),
             _recovery_fields(bases, reduction, more),
-            tuple(round(share * count) for share in self.shares),
+            count,
+            self.tuning,
             threads=threads,
         )
         solver, richer = (_solver(parts, reduction, choices, each) for each in (sizes, more))
@@ -91,7 +101,8 @@ class EmpiricalQuadrature:
 class CorrectedQuadrature(EmpiricalQuadrature):
     """The same, with fitted corrections of the functionals. Its rules for those and for the pressure are smaller."""
 
-    shares: ClassVar = 0.8, 1.0, 0.6
+    # A flow's jumps are tiny, so a rule would else give facets weights of a million, and its misses would be rough.
+    tuning: ClassVar = Tuning(shares=(0.8, 1.0, 0.6), restraint=5e-3)
 
     def solvers(self, parts: Ingredients, sizes: Sizes, stages: Stages, threads: int) -> Solvers:
         plain = super().solvers(parts, sizes, stages, threads)
@@ -154,19 +165,26 @@ class _Row(NamedTuple):
 
 
 def choose_points(
-    ensemble: Ensemble, modes: Array, tests: TestFields, recovery: Array, counts: tuple[int, ...], *, threads: int = 1
+    ensemble: Ensemble,
+    modes: Array,
+    tests: TestFields,
+    recovery: Array,
+    count: int,
+    tuning: Tuning,
+    *,
+    threads: int = 1,
 ) -> Choices:
     """The three rules, from a pass over the snapshots as the modes hold them."""
     began, setup = perf_counter(), ensemble.discretization
-    candidates = _candidates(setup, modes, max(CANDIDATES, CANDIDATES_A_POINT * counts[EQUATIONS]))
-    rounds = OUTPUT_ROUNDS, ROUNDS, ROUNDS
+    candidates = _candidates(setup, modes, max(CANDIDATES, CANDIDATES_A_POINT * count))
+    counts, rounds = [round(share * count) for share in tuning.shares], (OUTPUT_ROUNDS, ROUNDS, ROUNDS)
     rows = _rows(ensemble, candidates, modes, tests, recovery, [ROWS_A_POINT * each for each in counts])
 
     def choose(fields: Array, rows: list[_Row], wanted: int, rounds: int) -> Choice:
         matrix, target = _matrix(setup.tabulation.jets(candidates.points, fields), rows)
         points, second_sides = np.split(matrix, [len(candidates.points)])
         points[len(points) - len(second_sides) :] += second_sides
-        chosen, weights = sparse_weights(points, target, wanted, rounds, advance)
+        chosen, weights = sparse_weights(points, target, wanted, rounds, advance, restraint=tuning.restraint)
         return Choice(candidates.points[chosen], weights * candidates.weights[chosen])
 
     # A thread to a rule: the BLAS's own threads would meet in every product, and stall on a busy machine.

@@ -1,6 +1,7 @@
 """The reduced spaces at their largest sizes, of which those of every smaller model are a slice."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from time import perf_counter
 
 import numpy as np
@@ -14,6 +15,7 @@ from runner.runtime.arrays import Array, Indices
 from runner.sizes import Sizes
 
 GEOMETRIES = 15  # on which the LBB constant and the divergence are measured, as in the paper
+USUAL_LBB = 0.3  # that of a compact region is above this
 UNIFORM = 1e-12  # a lift function whose squared seminorm is so small is a uniform flow, and the rest is round-off
 
 
@@ -44,6 +46,11 @@ class Reduction:
     def inf_sup(self, sizes: Sizes) -> float:
         """The least LBB constant over the geometries."""
         return min(self.inf_sup_by_geometry(sizes))
+
+    @cached_property
+    def slenderness(self) -> float:
+        """1, or less in a long channel. Its LBB constant is small for any spaces, and the first pair's shows that."""
+        return min(self.inf_sup(Sizes(0, 1, 1)) / USUAL_LBB, 1.0)
 
     def inf_sup_by_geometry(self, sizes: Sizes) -> list[float]:
         used, count = self.functions(sizes), sizes.pressure

@@ -63,7 +63,7 @@ class Coupled(SolverKind):
         return projected.velocity + projected.supremizer
 
     def is_singular(self, reduction: Reduction, sizes: Sizes) -> bool:
-        if (lbb := reduction.inf_sup(sizes)) < UNSTABLE:
+        if (lbb := reduction.inf_sup(sizes)) < UNSTABLE * reduction.slenderness:
             raise StabilityError(
                 f"The pressure system is singular or nearly so: its LBB constant is {lbb:.1e} with "
                 f"{sizes.supremizer} supremizers and {sizes.pressure} pressure modes. Use supremizers=paired, "
@@ -89,7 +89,7 @@ class Block(Coupled):
     def richer(self, reduction: Reduction, sizes: Sizes) -> Sizes | None:
         """More modes of each field, with as many pressure modes as the supremizers can hold."""
         more = Sizes(*(min(size + extra_modes(size), count) for size, count in zip(sizes, reduction.sizes)))
-        while more.pressure > sizes.pressure and reduction.inf_sup(more) < RICHER_LBB:
+        while more.pressure > sizes.pressure and reduction.inf_sup(more) < RICHER_LBB * reduction.slenderness:
             more = more._replace(pressure=more.pressure - 1)
         return more
 

@@ -96,11 +96,12 @@ def _derivative_along(forms: Forms) -> sparse.csr_array:
     given, axis = forms.conditions.given[edges.segments], forms.conditions.axis[edges.segments]
     ends = bernstein.line_interpolation(element.positions, np.array([0.0, 1.0]))
     within = bernstein.line_interpolation(element.positions, element.positions, derivative=1)
-    own = np.arange(len(edges))
-    matrix = sparse.kron(sparse.eye_array(len(edges)), within, format="csr")
+    blocks, columns = np.tile([0 * within, within, 0 * within], (len(edges), 1, 1, 1)), np.empty((len(edges), 3), int)
+    columns[:, 1] = np.arange(len(edges))
     for end, neighbours in enumerate((np.argsort(edges.following), edges.following)):
-        shares = np.where(given == given[neighbours], 0.5, given[neighbours]) * ~axis[neighbours]
+        shares = (np.where(given == given[neighbours], 0.5, given[neighbours]) * ~axis[neighbours])[:, None, None]
         lifted = (2 * end - 1) * ends[end] / element.side_weights
-        matrix += sparse.kron(sparse.coo_array((shares, (own, neighbours))), np.outer(lifted, ends[1 - end]))
-        matrix -= sparse.kron(sparse.diags_array(shares), np.outer(lifted, ends[end]))
-    return sparse.csr_array(sparse.diags_array(1 / forms.speeds[: len(edges)].ravel()) @ matrix)
+        blocks[:, 2 * end], columns[:, 2 * end] = shares * np.outer(lifted, ends[1 - end]), neighbours
+        blocks[:, 1] -= shares * np.outer(lifted, ends[end])
+    blocks /= forms.speeds[: len(edges), None, :, None]
+    return sparse.bsr_array((blocks.reshape(-1, *within.shape), columns.ravel(), 3 * np.arange(len(edges) + 1))).tocsr()
