@@ -9,7 +9,7 @@ from runner import load_model
 from runner.cases.airfoil.body import parameter_space
 from runner.files.schema import ARRAY, Record
 from runner.offline.checks import Checks
-from runner.offline.empirical_quadrature import EmpiricalQuadrature
+from runner.offline.empirical_quadrature import CorrectedQuadrature, EmpiricalQuadrature
 from runner.offline.mesh_error import REFINEMENT
 from runner.offline.operators import Affine
 from runner.offline.sampling import random_samples, sobol_samples
@@ -22,13 +22,22 @@ from runner.studies.study import Plan, assess, conduct
 from tests.conftest import Bench
 from tests.contract.kovasznay import Kovasznay, OpenWake, Wake
 from tests.contract.patch import PatchIntegrand, Probe
+from tests.moving.cases import ranged
 
 CASES = {
     "airfoil": lambda: Bench.case(around=24, layers=8, space=parameter_space((0.0, 12.0), (8.0, 30.0))),
     "no outlet": lambda: Kovasznay(outlet=False),
     "loaded outlet": lambda: Kovasznay(outlet=True),
+    "moving triangles": lambda: ranged("post"),
+    "fixed triangles": lambda: ranged("sheared"),
 }
-OPERATORS = {"affine": Affine(), "quadrature": EmpiricalQuadrature()}
+OPERATORS = {"affine": Affine(), "quadrature": EmpiricalQuadrature(), "corrected": CorrectedQuadrature()}
+STUDIES = [
+    *((case, operators) for case in list(CASES)[:3] for operators in ("affine", "quadrature")),
+    ("loaded outlet", "corrected"),
+    ("moving triangles", "corrected"),
+    ("fixed triangles", "affine"),
+]
 
 
 class Studied(NamedTuple):
@@ -49,14 +58,14 @@ def studied(tmp_path_factory):
         case = CASES[name]()
         finer, lines = (
             case.refined(REFINEMENT),
-            Lines(None if name == "no outlet" else "reynolds", dict.fromkeys(case.space.names, 1.0)),
+            Lines("reynolds" if name in ("airfoil", "loaded outlet") else None, dict.fromkeys(case.space.names, 1.0)),
         )
         plan = Plan(
             case=case,
             method=Method(Sizing(10), operators=OPERATORS[operators]),
             samples=sobol_samples(case, 32),
             tests=random_samples(case, 8),
-            checks=Checks(finer, resolved=finer, lines=lines),
+            checks=Checks(finer, resolved=case if "triangles" in name else finer, lines=lines),
             cache=folder,
         )
         study = conduct(plan)

@@ -12,7 +12,7 @@ from runner.fem.discretization import velocity_dofs
 from runner.fem.solver import FlowSolver
 from runner.offline.projection import project
 from runner.studies.study import conduct
-from tests.contract.conftest import CASES, OPERATORS
+from tests.contract.conftest import CASES, STUDIES
 
 pytestmark = pytest.mark.xdist_group("contract")
 
@@ -25,7 +25,7 @@ def solved(request):
     return solver.equations(point), solver.solve(point).velocity
 
 
-@pytest.fixture(params=[(case, operators) for case in CASES for operators in OPERATORS], ids=", ".join)
+@pytest.fixture(params=STUDIES, ids=", ".join)
 def done(request, studied):
     return studied(*request.param)
 

@@ -5,7 +5,6 @@ import pytest
 
 from runner.fem.solver import FlowSolver
 from runner.offline.accuracy import output_errors
-from tests.contract.conftest import OPERATORS
 from tests.contract.kovasznay import Kovasznay, exact_outputs, exact_pressure
 
 pytestmark = pytest.mark.xdist_group("contract")
@@ -32,7 +31,7 @@ def test_the_solver_converges_to_it(outlet):
     assert np.log2(coarse_pressure / fine_pressure) > 3
 
 
-@pytest.mark.parametrize("operators", OPERATORS)
+@pytest.mark.parametrize("operators", ["affine", "quadrature"])
 @pytest.mark.parametrize("name", ["no outlet", "loaded outlet"])
 def test_a_model_gives_it_and_tells_its_whole_error(studied, name, operators):
     done = studied(name, operators)
