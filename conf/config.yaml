@@ -1,4 +1,5 @@
-# docs/configuration.md explains every key. runner/config/schema.py gives the types.
+# docs/configuration.md explains every key. runner/config/schema.py gives the types, and
+# runner/config/kinds.py the defaults that differ between the airfoil and a case file, which are `auto` here.
 defaults:
   - schema
   - task: study
@@ -15,8 +16,8 @@ defaults:
 
 domain: paper
 parameters:
-  alpha: [-35, 35]
-  u_inf: [1, 20]
+  alpha: auto
+  u_inf: auto
 rotation:
   order: auto
   profile: auto
@@ -32,10 +33,10 @@ train:
   snapshots: auto
   points: null
   tolerance: 2.5e-3
-  max_snapshots: 80
+  max_snapshots: auto
 test:
-  points: 15
-  samples: 100
+  points: auto
+  samples: auto
 checks: true
 stability: false
 

@@ -19,6 +19,7 @@ from runner.config.settings import check
 from runner.errors import InputError
 from runner.results.airfoil.flow import Flow
 from runner.results.airfoil.model import AirfoilModel
+from runner.results.loading import model_of
 from runner.studies.planning import plan_study
 from runner.studies.single import plan_solve
 from runner.studies.study import conduct
@@ -68,16 +69,42 @@ def _solve_case_file(config: schema.Config, cache: Path, *, derivatives: bool) -
 SOLVERS = {AIRFOIL: _solve_airfoil, CASE_FILE: _solve_case_file}
 
 
-def train(**keywords: Any) -> AirfoilModel:
-    """A reduced model. It is not tested.
+def train(**keywords: Any) -> Any:
+    """A reduced model: of an airfoil, or of a `case`, as in `solve`. It is not tested.
 
     >>> model = runner.train(mesh="coarse", M=6, parameters={"alpha": [0, 15], "reynolds": 40}, checks=False)
     >>> model.alpha_range, model.info["M"]
     ((0.0, 15.0), 6)
+
+    A case's model grows until it meets the `tolerance`, unless `train` and `M` give its sizes.
+
+    >>> rough = {"mesh": {"tolerance": 0.1}, "train": {"snapshots": 6}, "checks": False}
+    >>> model = runner.train(case="junction", parameters={"reynolds": [5, 20], "width": 0.75, "angle": 65}, **rough)
+    >>> 0 < model.solve(reynolds=10).outputs["share"] < 1
+    True
     """
     with _settings("study", keywords) as (config, cache), threadpool_limits(1):
-        _, plan = plan_study(config, cache, cores.share(None, config.workers), tested=False)
-        return AirfoilModel(conduct(plan).surrogate)
+        return TRAINERS[kind_of(config.case)](config, cache, cores.share(None, config.workers))
+
+
+def _train_airfoil(config: schema.Config, cache: Path, cores: int) -> AirfoilModel:
+    _, plan = plan_study(config, cache, cores, tested=False)
+    return AirfoilModel(conduct(plan).surrogate)
+
+
+def _train_case_file(config: schema.Config, cache: Path, cores: int) -> Any:
+    from runner.cases.general.reading import load_case
+    from runner.studies.general.planning import plan_case_study
+    from runner.studies.general.verdict import shortfall
+
+    config, plan, _ = plan_case_study(config, load_case(config.case), cache, cores, tested=False)
+    study = conduct(plan)
+    if study.rounds and not study.rounds[-1].met:
+        log.warning("%s", shortfall(config, study.rounds[-1]))
+    return model_of(study.surrogate)
+
+
+TRAINERS = {AIRFOIL: _train_airfoil, CASE_FILE: _train_case_file}
 
 
 @contextmanager

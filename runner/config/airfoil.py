@@ -11,11 +11,10 @@ VISCOSITY = 1 / 6
 
 
 def check_airfoil(config: Config) -> None:
-    if config.at:
-        raise InputError(
-            f"at.{next(iter(config.at))} sets a parameter of a case file. Add case=path/to/case.yaml, or give the "
-            "airfoil's own keys, such as alpha and reynolds."
-        )
+    if config.operators.name == "auto":
+        config.operators.name = "affine" if config.shape.name == "none" else "quadrature"
+    if config.task.name != "predict":  # there the model's file tells the kind of case
+        refuse_at(config)
     if config.task.name == "check":
         raise InputError("task=check draws a case file. Add case=path/to/case.yaml, or an example such as case=chip.")
     if config.task.name in ("study", "solve"):
@@ -25,6 +24,14 @@ def check_airfoil(config: Config) -> None:
         check_method(config, check_ranges(config))
     if config.task.name == "solve":
         check_point(config)
+
+
+def refuse_at(config: Config) -> None:
+    if config.at:
+        raise InputError(
+            f"at.{next(iter(config.at))} sets a parameter of a case file. Add case=path/to/case.yaml, or give the "
+            "airfoil's own keys, such as alpha and reynolds."
+        )
 
 
 def _check_mesh(config: Config) -> None:

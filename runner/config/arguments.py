@@ -48,11 +48,11 @@ def prepare(arguments: list[str], conf: Path) -> list[str]:
 
 
 def _without_plus(argument: str) -> str:
-    """Hydra's habit of +at.name=value, which it would refuse if an experiment has set that name."""
+    """Hydra's habit of +at.name=value or +parameters.name=value, which it refuses if that name is set already."""
     key = argument.lstrip("+").partition("=")[0]
-    if key.startswith("at.") and not key.isascii():
+    if key.startswith(("at.", "parameters.")) and not key.isascii():
         raise InputError(f"{key}: the command line takes only ASCII names. Rename it, or set it in an experiment file.")
-    return argument.lstrip("+") if key.partition(".")[0] in ("at", "case") else argument
+    return argument.lstrip("+") if key.partition(".")[0] in ("at", "case", "parameters") else argument
 
 
 def _exists(path: str) -> bool:

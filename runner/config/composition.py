@@ -14,7 +14,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from runner.config import schema
 from runner.config.arguments import SPEEDS, prepare
-from runner.config.kinds import kind_of
+from runner.config.kinds import CASE_FILE, kind_of
 from runner.errors import InputError, MalformedSetting
 
 
@@ -32,8 +32,9 @@ def compose_keywords(task: str, keywords: Mapping[str, Any]) -> tuple[DictConfig
         raise InputError("task is not a keyword here. Use runner.solve, runner.train or runner.run.")
     given = set(values)
     choices = [f"{group}={values.pop(group)}" for group in (*schema.GROUPS, "experiment") if group in values]
-    for key in schema.unknown(values):
-        raise InputError(kind_of(values.get("case", schema.AIRFOIL)).unknown_key(key))
+    kind = kind_of(values.get("case", schema.AIRFOIL))
+    for key in schema.unknown(values, CASE_FILE.own if "experiment" in given else kind.own):  # it may name a case
+        raise InputError(kind.unknown_key(key))
     if len(speeds := given & set(SPEEDS)) == 1:  # the one that is given replaces an experiment's other
         values |= dict.fromkeys(set(SPEEDS) - speeds)
     config = _compose([f"task={task}", *choices])

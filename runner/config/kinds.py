@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from runner.config import schema
 from runner.config.airfoil import check_airfoil
@@ -12,6 +13,10 @@ BODY = "airfoil", "domain", "viscosity", "chord", "shape", "rotation.profile"
 PROBLEM = *BODY, "discretization", "mapping", "mesh", "checks", "mlflow.experiment", "workers"
 METHOD = "parameters", "rotation", "M", "sizes", "solver", "supremizers", "forces", "operators", "pod", "train", "test"
 CASE_KEYS = "case", "at", "mesh.tolerance", "stability", "mlflow.experiment", "workers"
+CASE_STUDY = (
+    *("case", "parameters", "tolerance", "mesh.tolerance", "M", "operators", "pod", "train", "test", "checks"),
+    *("mlflow.experiment", "workers", "dask", "report.after_sweep"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,14 +24,16 @@ class Kind:
     """`reads` has the keys of each task that has an implementation of its own for this kind, in the package `tasks`.
 
     `check` refuses what cannot be run, and decides what is "auto". For an unknown key, the nearest of the `likely`
-    ones is suggested, and the `hint` follows.
+    ones is suggested, and the `hint` follows. `defaults` stand in for keys that are "auto", or unset if they are
+    tolerances. The names in the `own` sections are those of the case.
     """
 
     reads: Mapping[str, tuple[str, ...]]
     tasks: str
     check: Callable[[Config], None]
-    mesh_tolerance: float
+    defaults: Mapping[str, Any]
     always_adapts: bool
+    own: tuple[str, ...] = ("at.",)
     likely: tuple[str, ...] = ()
     hint: str = ""
 
@@ -44,17 +51,31 @@ AIRFOIL = Kind(
     },
     tasks="runner.tasks",
     check=check_airfoil,
-    mesh_tolerance=2e-3,
+    defaults={
+        "parameters.alpha": [-35, 35],
+        "parameters.u_inf": [1, 20],
+        "mesh.tolerance": 2e-3,
+        "train.max_snapshots": 80,
+        "test.points": 15,
+        "test.samples": 100,
+    },
     always_adapts=False,
 )
 CASE_FILE = Kind(
-    reads={"solve": CASE_KEYS, "check": ("case", "at")},
+    reads={"study": CASE_STUDY, "solve": CASE_KEYS, "check": ("case", "at")},
     tasks="runner.tasks.general",
     check=check_case_file,
-    mesh_tolerance=1e-3,
+    defaults={
+        "tolerance": 1e-3,
+        "mesh.tolerance": 1e-3,
+        "train.max_snapshots": 320,
+        "test.points": None,
+        "test.samples": 50,
+    },
+    own=("at.", "parameters."),
     always_adapts=True,
-    likely=("task", "output_dir", *CASE_KEYS),
-    hint=" A parameter of the case is set with at.{name}.",
+    likely=("task", "output_dir", *CASE_KEYS, *CASE_STUDY, "train.snapshots", "train.max_snapshots", "test.samples"),
+    hint=" A parameter of the case is set with at.{name}, and its range in a study with parameters.{name}.",
 )
 
 

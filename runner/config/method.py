@@ -52,7 +52,7 @@ def sizing_of(config: Config, axes: int) -> Sizing:
 
 def training_budget(config: Config, axes: int) -> tuple[int, str]:
     """The most snapshots that training takes, and the key that sets them."""
-    if config.train.sampling == "greedy":
+    if config.train.sampling in ("greedy", "auto"):
         return config.train.max_snapshots, "train.max_snapshots"
     if config.train.sampling in ("gauss", "uniform"):
         return grid_size(config.train.points, axes), "train.points"
@@ -70,11 +70,20 @@ def check_method(config: Config, axes: int) -> None:
     order = config.rotation.order
     if order not in ("auto", "exact") and not (type(order) is int and 1 <= order <= limits.MAX_ORDER):
         raise InputError(f"rotation.order={order} is impossible. Use auto, exact or 1 to {limits.MAX_ORDER} terms.")
-    sizing = sizing_of(config, axes)
-    _decide_sampling(config, axes, sizing)
+    decide_samples(config, axes)
+    _check_combination(config, sizing_of(config, axes))
+    check_budget(config, axes)
+
+
+def decide_samples(config: Config, axes: int, *, growing: bool = False) -> None:
+    """Those of training, unless their number is `growing` until a tolerance is met, and those of the test."""
+    if not growing:
+        _decide_sampling(config, axes, sizing_of(config, axes))
     _decide_tests(config, axes)
-    _check_combination(config, sizing)
-    budget, key = training_budget(config, axes)
+
+
+def check_budget(config: Config, axes: int) -> None:
+    sizing, (budget, key) = sizing_of(config, axes), training_budget(config, axes)
     if budget > limits.MAX_SNAPSHOTS:
         raise InputError(
             f"{key} makes {budget:,} snapshots. Take at most {limits.MAX_SNAPSHOTS:,}, by train.sampling=sobol."

@@ -39,7 +39,7 @@ def check_ranges(config: Config) -> int:
         parameters.u_inf = None
     needed = "alpha", "u_inf" if parameters.reynolds is None else "reynolds"
     for name in needed:
-        setattr(parameters, name, _range(name, getattr(parameters, name)))
+        setattr(parameters, name, checked_range(name, getattr(parameters, name)))
     _check_family(config)
     _check_flow(config, ends(parameters.alpha), ends(getattr(parameters, needed[1])), needed[1])
     free = sum(isinstance(setting, list) for setting in vars(parameters).values())
@@ -72,7 +72,7 @@ def check_point(config: Config) -> None:
             raise InputError(f"{name}={value} does not fit. Give shape.weights={config.shape.weights} finite numbers.")
 
 
-def _range(name: str, setting: Any) -> list[float] | float:
+def checked_range(name: str, setting: Any) -> list[float] | float:
     try:
         values = [float(end) for end in (setting if isinstance(setting, list) else [setting, setting])]
     except (TypeError, ValueError):
@@ -95,7 +95,7 @@ def _check_family(config: Config) -> None:
     for name in SHAPE_NUMBERS:
         setting = getattr(config.parameters, name)
         if name in family.limits:
-            setattr(config.parameters, name, setting := _range(name, setting))
+            setattr(config.parameters, name, setting := checked_range(name, setting))
             _check_limits(f"parameters.{name}", ends(setting), family.limits[name])
         elif setting is not None:
             raise InputError(f"parameters.{name} is a parameter of another family. Add shape={_owner(name)}.")

@@ -8,7 +8,7 @@ from runner.config.schema import AIRFOIL, POINT_KEYS
 
 # The keys of the tasks that need no case.
 READS = {
-    "predict": (*POINT_KEYS, "airfoil", "model", "queries", "viscosity", "chord", "extrapolate", "estimate"),
+    "predict": (*POINT_KEYS, "at", "airfoil", "model", "queries", "viscosity", "chord", "extrapolate", "estimate"),
     "optimize": (*POINT_KEYS, "model", "queries", "viscosity", "chord", "optimize", "mlflow.experiment"),
     "explorer": ("model",),
     "report": ("report.filter",),
@@ -23,7 +23,7 @@ def idle_keys(settings: Mapping[str, str]) -> set[str]:
     read = tuple(f"{key}." for key in ("task", "output_dir", *{**READS, **kind.reads}[settings["task"]]))
     sampling, combined = settings.get("train.sampling"), settings.get("solver") == "combined"
     family = FAMILIES[settings.get("shape", "none")]
-    affine = settings.get("operators") != "quadrature"
+    affine = settings.get("operators") not in ("quadrature", "auto")
     applies = {
         "airfoil": not family.own_outline,
         "shape.weights": bool(family.lists),
@@ -33,7 +33,7 @@ def idle_keys(settings: Mapping[str, str]) -> set[str]:
         "train.points": sampling in ("gauss", "uniform"),
         "train.snapshots": sampling in ("chebyshev", "sobol"),
         "train.tolerance": sampling == "greedy",
-        "train.max_snapshots": sampling == "greedy",
+        "train.max_snapshots": sampling in ("greedy", "auto"),
         "test.points": settings.get("test.points") != "None",
         "test.samples": settings.get("test.points") == "None",
         "pod.tolerance": settings.get("M") == "None",

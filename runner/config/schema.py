@@ -81,6 +81,13 @@ class Parameters(Section):
     u_inf: Any = MISSING
     reynolds: Any = None
 
+    @classmethod
+    def named(cls, ranges: dict[str, Any]) -> "Parameters":
+        """Those of a case file: it has these names alone, which `vars` gives."""
+        section = cls.__new__(cls)
+        vars(section).update(ranges)
+        return section
+
 
 @dataclass
 class Rotation(Section):
@@ -107,13 +114,13 @@ class Train(Section):
     snapshots: Any = MISSING  # "auto" or a count
     points: Any = MISSING  # a count, one for each axis, or None
     tolerance: float = MISSING
-    max_snapshots: int = MISSING
+    max_snapshots: Any = MISSING  # "auto" or a count
 
 
 @dataclass
 class Test(Section):
     points: Any = MISSING
-    samples: int = MISSING
+    samples: Any = MISSING  # "auto" or a count
 
 
 @dataclass
@@ -166,6 +173,7 @@ class Config(Section):
     chord: float | None = None
     parameters: Parameters = field(default_factory=Parameters)
     rotation: Rotation = field(default_factory=Rotation)
+    tolerance: float | None = None  # of the outputs of a case file's model
     M: Any = MISSING  # "auto", a count, or None
     forces: str = MISSING
     sizes: Sizes = field(default_factory=Sizes)
@@ -193,6 +201,7 @@ class Config(Section):
 def register() -> None:
     node = OmegaConf.structured(Config)
     OmegaConf.set_struct(node.at, False)  # its keys are the user's, and need no +
+    OmegaConf.set_struct(node.parameters, False)
     ConfigStore.instance().store("schema", node)
 
 
@@ -202,14 +211,14 @@ def keys(cls: Any = Config, prefix: str = "") -> Iterator[str]:
         yield from keys(part.type, f"{part.name}.") if is_dataclass(part.type) else [prefix + part.name]
 
 
-def unknown(given: Iterable[str]) -> list[str]:
-    """Those of the dotted keys that the config does not have. A case file checks the names under `at`."""
-    return sorted(key for key in set(given) - set(keys()) if not key.startswith("at."))
+def unknown(given: Iterable[str], own: tuple[str, ...] = ("at.",)) -> list[str]:
+    """Those of the dotted keys that the config does not have. A case file checks the names in its `own` sections."""
+    return sorted(key for key in set(given) - set(keys()) if not key.startswith(own))
 
 
 def short_key(key: str) -> str:
     """A choice goes by the name of its group: `mesh`, and not `mesh.name`."""
-    return key if key.startswith("at.") else key.removesuffix(".name")
+    return key if key.startswith(("at.", "parameters.")) else key.removesuffix(".name")
 
 
 def flatten(values: dict[Any, Any], prefix: str = "") -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """From Hydra's config to checked settings, with every "auto" decided. Imports nothing slow."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from copy import copy
 from fractions import Fraction
 from operator import attrgetter
 from typing import Any, cast
@@ -11,11 +12,11 @@ from runner.cases.airfoil.domains import DOMAINS
 from runner.cases.airfoil.shapes.families import FAMILIES
 from runner.config import limits, schema
 from runner.config.freezing import frozen
-from runner.config.kinds import kind_of
+from runner.config.kinds import Kind, kind_of
 from runner.config.method import SOLVERS, whole_number
 from runner.config.schema import POINT_KEYS, Config
 from runner.design.duty import OBJECTIVES
-from runner.errors import InputError
+from runner.errors import InputError, MalformedSetting
 from runner.sizes import MAX_MODES
 
 CHOICES: dict[str, Collection[str]] = {
@@ -35,7 +36,7 @@ CHOICES: dict[str, Collection[str]] = {
     "rotation.profile": ("paper", "compact"),
     "forces": ("auto", "adjoint", "residual"),
     "shape.name": FAMILIES,
-    "operators.name": ("affine", "quadrature"),
+    "operators.name": ("auto", "affine", "quadrature"),
 }
 RANGES: dict[str, tuple[float, float]] = {
     "discretization.degree": (2, limits.MAX_DEGREE),
@@ -48,6 +49,7 @@ RANGES: dict[str, tuple[float, float]] = {
     "train.max_snapshots": (4, limits.MAX_GREEDY),
     "test.samples": (0, limits.MAX_SNAPSHOTS),
     "mesh.tolerance": (1e-5, 0.5),
+    "tolerance": (1e-7, 0.5),
     "shape.weights": (1, limits.MAX_WEIGHTS),
     "shape.spread": (1e-4, 1),
     "operators.points": (20, 5000),
@@ -70,17 +72,46 @@ def check(composed: DictConfig) -> Config:
     """The frozen settings of a job, or an InputError."""
     given = schema.flatten(cast(dict[str, Any], OmegaConf.to_container(composed)))
     kind = kind_of(given.get("case"))
-    for key in schema.unknown(given):
-        raise InputError(kind.unknown_key(key))
-    config = cast(Config, OmegaConf.to_object(OmegaConf.merge(OmegaConf.structured(Config), composed)))
-    if config.mesh.tolerance is None:
-        config.mesh.tolerance = kind.mesh_tolerance
+    for key in schema.unknown(given, kind.own):
+        raise (MalformedSetting if key.startswith("parameters.") else InputError)(kind.unknown_key(key))
+    config = _typed(composed, kind)
+    _fill_in(config, kind.defaults)
     _decide_choices(config)
     _check_values(config)
     kind.check(config)
     if config.task.name in READ_BY["model"] and not config.model:
         raise InputError(f"task={config.task.name} needs a model. Add model=path/to/model.npz from a study's folder.")
     return frozen(config)
+
+
+def _typed(composed: DictConfig, kind: Kind) -> Config:
+    """If a case names its own parameters, it gets those that are given, and none of the airfoil's."""
+    merged = cast(
+        DictConfig,
+        OmegaConf.merge(
+            OmegaConf.structured(Config),
+            OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "parameters"]),
+        ),
+    )
+    ranges = cast(dict[str, Any], OmegaConf.to_container(composed.parameters, resolve=True))
+    merged.parameters = schema.Parameters(**{name: value for name, value in ranges.items() if name in RANGED})
+    config = cast(Config, OmegaConf.to_object(merged))
+    if "parameters." in kind.own:
+        given = {str(name): value for name, value in ranges.items() if value not in (None, "auto")}
+        config.parameters = schema.Parameters.named(given)
+    return config
+
+
+def _fill_in(config: Config, defaults: Mapping[str, Any]) -> None:
+    for key, default in defaults.items():
+        section, _, name = key.rpartition(".")
+        if attrgetter(key)(config) == (None if name == "tolerance" else "auto"):
+            setattr(getattr(config, section) if section else config, name, copy(default))
+    for key, part, name in (
+        ("train.max_snapshots", config.train, "max_snapshots"),
+        ("test.samples", config.test, "samples"),
+    ):
+        setattr(part, name, whole_number(key, getattr(part, name), *map(int, RANGES[key])))
 
 
 def _decide_choices(config: Config) -> None:
@@ -90,8 +121,6 @@ def _decide_choices(config: Config) -> None:
         config.solver.name = "block" if config.mapping.name == "piola" else "coupled"
     if config.rotation.profile == "auto":
         config.rotation.profile = "paper" if config.mesh.name == "paper" else "compact"
-    if config.operators.name == "auto":
-        config.operators.name = "affine" if config.shape.name == "none" else "quadrature"
     if config.discretization.degree == "auto":  # Taylor-Hood's velocity is complete to its degree, one more than ours
         richer = config.discretization.name == "conforming" and config.domain in DOMAINS
         config.discretization.degree = DOMAINS[config.domain].degree if richer else 2

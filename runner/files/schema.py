@@ -3,6 +3,8 @@
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
 from typing import Any, Protocol
 
 import numpy as np
@@ -37,6 +39,12 @@ class Plain:
 
 ARRAY, NUMBER, FLAG, TEXT = Plain(), Plain(float), Plain(bool), Plain(str)
 JSON = Plain(lambda entry: json.loads(str(entry)), json.dumps)
+COUNT = Plain(int)
+
+
+def as_json(decode: Callable[[Any], Any], encode: Callable[[Any], Any] = lambda value: value) -> Plain:
+    """One entry of JSON, for a value that these turn from and into lists, dicts, numbers and text."""
+    return Plain(lambda entry: decode(json.loads(str(entry))), lambda value: json.dumps(encode(value)))
 
 
 @dataclass(frozen=True)
@@ -60,6 +68,12 @@ class Record:
     def __init__(self, cls: type, shared: tuple[str, ...] = (), /, **parts: Schema | tuple[str, Schema]) -> None:
         self.cls, self._shared = cls, shared
         self._parts = {stored: part if isinstance(part, tuple) else (stored, part) for stored, part in parts.items()}
+        self._check: Callable[[Any], None] = lambda value: None
+
+    def checked_by(self, check: Callable[[Any], None]) -> "Record":
+        """The check raises a ValueError for an object that was read and cannot be used."""
+        self._check = check
+        return self
 
     def write(self, value: Any, name: str) -> Entries:
         entries: Entries = {}
@@ -70,17 +84,41 @@ class Record:
     def read(self, entries: Entries, name: str, given: Mapping[str, Any]) -> Any:
         parts = self._parts.items()
         values = {field: schema.read(entries, _joined(name, stored), given) for stored, (field, schema) in parts}
-        return self.cls(**values, **{field: given[field] for field in self._shared})
+        self._check(value := self.cls(**values, **{field: given[field] for field in self._shared}))
+        return value
+
+
+@dataclass(frozen=True)
+class Deferred:
+    """The record of this name in a module, which is imported only for a file that holds one."""
+
+    module: str
+    name: str
+
+    @cached_property
+    def _record(self) -> Record:
+        record: Record = getattr(import_module(self.module), self.name)
+        return record
+
+    @property
+    def cls(self) -> type:
+        return self._record.cls
+
+    def write(self, value: Any, name: str) -> Entries:
+        return self._record.write(value, name)
+
+    def read(self, entries: Entries, name: str, given: Mapping[str, Any]) -> Any:
+        return self._record.read(entries, name, given)
 
 
 class OneOf:
     """One of several records, told apart by the entry `kind`."""
 
-    def __init__(self, **records: Record) -> None:
+    def __init__(self, **records: Record | Deferred) -> None:
         self.records = records
 
     def write(self, value: Any, name: str) -> Entries:
-        (kind,) = (kind for kind, record in self.records.items() if type(value) is record.cls)
+        kind = next(kind for kind, record in self.records.items() if type(value) is record.cls)
         return {_joined(name, "kind"): np.array(kind), **self.records[kind].write(value, name)}
 
     def read(self, entries: Entries, name: str, given: Mapping[str, Any]) -> Any:

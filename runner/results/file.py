@@ -5,6 +5,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from runner.cases.airfoil.body import Body
 from runner.cases.airfoil.rotation import Rotation
 from runner.cases.airfoil.shapes.families import FAMILIES
@@ -12,7 +14,7 @@ from runner.cases.airfoil.shapes.family import Family
 from runner.errors import ModelFileError
 from runner.fem.ogrid.integrand import GridIntegrand
 from runner.files.archive import DamagedArchive, NewerArchive, read_entries, write_entries
-from runner.files.schema import ARRAY, FLAG, JSON, NUMBER, TEXT, Entries, Maybe, Named, OneOf, Plain, Record
+from runner.files.schema import ARRAY, FLAG, JSON, NUMBER, TEXT, Deferred, Entries, Maybe, Named, OneOf, Plain, Record
 from runner.online.affine import AffineSolver, FirstGuess
 from runner.online.estimator import Estimator
 from runner.online.fits import KernelFit
@@ -32,6 +34,9 @@ from runner.splines.grid import Grid
 FORMAT_VERSION = 3
 MIGRATIONS = from_version_1, from_version_2  # each gives the entries of the next version
 KIND = "reduced airfoil flow model"  # the mark of every model's file since the first, whatever its case
+GENERAL = "runner.results.general.records"  # an airfoil's model loads without the code of case files
+# These are most of such a file, and no output or estimate is made from them.
+SINGLE_PRECISION = {"case_file": ("reduced.velocity_modes", "reduced.pressure_modes")}
 
 
 def _family(cls: type[Family]) -> Record:
@@ -64,9 +69,12 @@ BODY = Record(
     chord=NUMBER,
 )
 # A new kind of case adds its parametrization here, and a new discretization its integrand and any readout.
-CASES = OneOf(airfoil=BODY)
-INTEGRANDS = OneOf(ogrid=Record(GridIntegrand, weights=ARRAY, grid=ARRAY, morph=ARRAY, theta=ARRAY))
-READOUTS = OneOf()
+CASES = OneOf(airfoil=BODY, case_file=Deferred(GENERAL, "CASE"))
+INTEGRANDS = OneOf(
+    ogrid=Record(GridIntegrand, weights=ARRAY, grid=ARRAY, morph=ARRAY, theta=ARRAY),
+    moving=Deferred(GENERAL, "INTEGRAND"),
+)
+READOUTS = OneOf(moving=Deferred(GENERAL, "READOUT"))
 
 FIT = Record(KernelFit, sites=ARRAY, lengths=ARRAY, weights=ARRAY, mean=ARRAY)
 FORM = Record(Form, powers=ARRAY, terms=ARRAY)
@@ -118,13 +126,17 @@ SURROGATE = Record(
 
 def write_surrogate(surrogate: Surrogate[Any], path: Path) -> None:
     shared = AXES.write(surrogate.space, "axes") | CASES.write(surrogate.case, "case")
-    write_entries(path, shared | SURROGATE.write(surrogate, ""), KIND, FORMAT_VERSION)
+    entries = shared | SURROGATE.write(surrogate, "")
+    for name in SINGLE_PRECISION.get(str(entries["case.kind"]), ()):
+        entries[name] = entries[name].astype(np.float32)
+    write_entries(path, entries, KIND, FORMAT_VERSION)
 
 
 def _build(version: int, entries: Entries) -> Surrogate[Any]:
     for migrate in MIGRATIONS[version - 1 :]:
         entries = migrate(entries)
-    shared = {"space": AXES.read(entries, "axes", {}), "parametrization": CASES.read(entries, "case", {})}
+    shared = {"space": AXES.read(entries, "axes", {})}
+    shared["parametrization"] = CASES.read(entries, "case", shared)
     return SURROGATE.read(entries, "", shared)
 
 

@@ -1,19 +1,25 @@
 """The class of model that users get for each kind of case."""
 
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from runner.cases.airfoil.body import Body
 from runner.online.surrogate import Surrogate
-from runner.results.airfoil.model import AirfoilModel
 from runner.results.file import read_surrogate
 from runner.results.model import Model
 
-MODELS: dict[type, type[Model[Any]]] = {Body: AirfoilModel}
+# The module and the class for each parametrization. They go by name, so that one kind loads without the other's code.
+MODELS = {
+    "Body": ("runner.results.airfoil.model", "AirfoilModel"),
+    "CaseRange": ("runner.results.general.model", "CaseModel"),
+}
 
 
 def model_of(surrogate: Surrogate[Any]) -> Any:
-    return MODELS.get(type(surrogate.case), Model)(surrogate)
+    if (kind := type(surrogate.case).__name__) not in MODELS:
+        return Model(surrogate)
+    module, name = MODELS[kind]
+    return getattr(import_module(module), name)(surrogate)
 
 
 def load_model(path: str | Path) -> Any:

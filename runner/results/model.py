@@ -1,6 +1,6 @@
 """A trained model of any case, as users hold it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Generic, NamedTuple
 
@@ -62,6 +62,10 @@ class Model(Generic[P]):
         True
         """
         write_surrogate(self.surrogate, Path(path).expanduser())
+
+    def query_at(self, at: Mapping[str, Any]) -> Callable[..., Any]:
+        """The `solve` of its kind of case, bound to a value for each axis by name."""
+        raise NotImplementedError
 
     def points(self, at: Mapping[str, ArrayLike]) -> Array:
         """The points (n, axes) with a value for each axis by name. Arrays broadcast."""

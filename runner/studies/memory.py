@@ -43,7 +43,7 @@ def workers_that_fit(case: AirfoilCase, cores: int, reduction_bytes: float = 0.0
     checks = case.refined(REFINEMENT), case.for_stability(case.space.high[REYNOLDS_AXIS])
     cases = [case, max(checks, key=_size_of)] if checked else [case]
     solver = sum(limits.solver_bytes(*_size_of(each), stream) for each in cases)
-    if (needed := solver + reduction_bytes) > (memory := _memory()):
+    if (needed := solver + reduction_bytes) > (memory := machine_memory()):
         raise InputError(
             f"This run needs about {needed / 1e9:.1f} GB of memory, and the machine has {memory / 1e9:.1f} GB. "
             "Use a coarser mesh, a lower degree, fewer points, a smaller M, a lower rotation.order or checks=false."
@@ -51,7 +51,7 @@ def workers_that_fit(case: AirfoilCase, cores: int, reduction_bytes: float = 0.0
     return int(max(min(cores, (memory - solver) // solver), 1))
 
 
-def _memory() -> float:
+def machine_memory() -> float:
     """The machine's memory, or the container's if that is less."""
     memory = psutil.virtual_memory().total
     for limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):

@@ -13,8 +13,9 @@ from runner.linalg.pod import expected_errors
 from runner.offline.accuracy import Accuracy
 from runner.offline.sampling import survey_samples
 from runner.online.quadrature import QuadratureSolver
-from runner.results.airfoil.flow import Flow
+from runner.parameters import ParameterSpace
 from runner.results.airfoil.model import AirfoilModel
+from runner.results.model import Model
 from runner.runtime.arrays import Array
 from runner.studies.setup import series_order, steepest_angle
 from runner.studies.study import Assessment, Study
@@ -28,15 +29,21 @@ Metrics = dict[str, float]
 log = logging.getLogger(__name__)
 
 
-def query(model: AirfoilModel, points: Array, **options: Any) -> Flow:
+def query(model: Model[Any], points: Array, **options: Any) -> Any:
     """The flows at points (..., axes) of the model's space."""
-    return model.solve(**dict(zip(model.surrogate.space.names, np.moveaxis(points, -1, 0))), **options)
+    return model.query_at(dict(zip(model.surrogate.space.names, np.moveaxis(points, -1, 0))))(**options)
 
 
 def study_metrics(config: Config, case: AirfoilCase, study: Study, assessment: Assessment) -> Metrics:
     model = AirfoilModel(study.surrogate)
-    metrics = _errors(study, assessment) | _spaces(study) | _operators(config, case, study) | _estimates(case, model)
-    metrics |= _stability(study) | _times(study, model, assessment.on_test or assessment.on_train)
+    own = _affine_terms(config, case, study) | _estimates(case, model)
+    return common_metrics(model, study, assessment, stability_points(case.space), own)
+
+
+def common_metrics(model: Model[Any], study: Study, assessment: Assessment, points: Array, own: Metrics) -> Metrics:
+    """Those of any case, and among them its `own`. The share of the range that is unstable is that of the points."""
+    metrics = _errors(study, assessment) | _spaces(study) | own
+    metrics |= _stability(study, points) | _times(study, model, assessment.on_test or assessment.on_train)
     if failures := int((~(assessment.on_test or assessment.on_train).converged).sum()):
         log.warning("The model did not converge at %d points. %s", failures, model.failure_remedy)
     return metrics
@@ -57,25 +64,30 @@ def _errors(study: Study, assessment: Assessment) -> Metrics:
         metrics[f"baseline_{name}_error_mean"] = float(errors.mean())
         metrics[f"baseline_{name}_error_max"] = float(errors.max())
     if on_test.estimates and good.any():
-        velocity, force = ((on_test.estimates[name] / on_test.errors[name])[good] for name in ("velocity", "force"))
+        with np.errstate(divide="ignore", invalid="ignore"):  # an output may be exact
+            ratios = {name: (on_test.estimates[name] / errors)[good] for name, errors in on_test.errors.items()}
+        velocity = ratios["velocity"]
         metrics |= {"effectivity_min": float(velocity.min()), "effectivity_max": float(velocity.max())}
-        metrics |= {"force_effectivity_min": float(force.min()), "force_effectivity_median": float(np.median(force))}
+        for name in (measure.name for measure in study.surrogate.case.measures):
+            metrics[f"{name}_effectivity_min"] = float(ratios[name].min())
+            metrics[f"{name}_effectivity_median"] = float(np.median(ratios[name]))
     return metrics
 
 
 def _spaces(study: Study) -> Metrics:
-    reduction, sizes = study.training.reduction, study.training.sizes
+    reduction, sizes, solver = study.training.reduction, study.training.sizes, study.training.model.solver
     return {
         "modes": sizes.velocity,
         "lbb_min": reduction.inf_sup(sizes),
         "principal_angle_min_deg": reduction.principal_angle(sizes),
         "divergence_max": float(reduction.divergences[:, : reduction.lifts + sizes.velocity].max()),
+        **({"quadrature_points": solver.points} if isinstance(solver, QuadratureSolver) else {}),
     }
 
 
-def _operators(config: Config, case: AirfoilCase, study: Study) -> Metrics:
-    if isinstance(solver := study.training.model.solver, QuadratureSolver):
-        return {"quadrature_points": solver.points}
+def _affine_terms(config: Config, case: AirfoilCase, study: Study) -> Metrics:
+    if isinstance(study.training.model.solver, QuadratureSolver):
+        return {}
     order = series_order(config)
     counts = affine_forms(case.mapping, order).counts()
     return {
@@ -94,17 +106,21 @@ def _estimates(case: AirfoilCase, model: AirfoilModel) -> Metrics:
     return metrics | {"off_branch_points": int(flows.off_branch.sum())}
 
 
-def _stability(study: Study) -> Metrics:
+def stability_points(space: ParameterSpace) -> Array:
+    return np.random.default_rng(0).uniform(space.low, space.high, (STABILITY_SAMPLES, len(space.axes)))
+
+
+def _stability(study: Study, points: Array) -> Metrics:
     """An unstable corner can be tiny, so the sample is large, and one unstable solve keeps the share above 0."""
     if (limit := study.stability) is None:
         return {}
     surrogate, space = study.surrogate, study.surrogate.space
-    points = np.random.default_rng(0).uniform(space.low, space.high, (STABILITY_SAMPLES, len(space.axes)))
-    seen = (limit.rates[~space.outside(limit.points).any(axis=1)] >= 0).any()
-    return {"unstable_share": max(int((surrogate.criticality(points) >= 1).sum()), int(seen)) / STABILITY_SAMPLES}
+    tried, factors = np.hsplit(limit.points, [len(space.axes)])  # any factors are on the Reynolds number
+    seen = (limit.rates[~space.outside(tried).any(axis=1) & (factors <= 1).all(axis=1)] >= 0).any()
+    return {"unstable_share": max(int((surrogate.criticality(points) >= 1).sum()), int(seen)) / len(points)}
 
 
-def _times(study: Study, model: AirfoilModel, accuracy: Accuracy) -> Metrics:
+def _times(study: Study, model: Model[Any], accuracy: Accuracy) -> Metrics:
     solving = float(np.mean([snapshot.seconds for snapshot in study.ensemble.snapshots]))
     online = _seconds_per_query(model, accuracy.samples.points[accuracy.converged])
     return {
@@ -117,14 +133,14 @@ def _times(study: Study, model: AirfoilModel, accuracy: Accuracy) -> Metrics:
     }
 
 
-def _seconds_per_query(model: AirfoilModel, points: Array) -> float:
+def _seconds_per_query(model: Model[Any], points: Array) -> float:
     """The mean time of single queries on one thread, once compiled."""
-    queries = [dict(zip(model.surrogate.space.names, point)) for point in points.tolist()]
+    queries = [model.query_at(dict(zip(model.surrogate.space.names, point))) for point in points.tolist()]
     if not queries:
         return np.nan
     with threadpool_limits(1):
         for _ in range(2):  # the first pass compiles whatever any of them needs
             began = perf_counter()
-            for keywords in queries:
-                model.solve(**keywords)
+            for solve in queries:
+                solve()
         return (perf_counter() - began) / len(queries)

@@ -2,6 +2,7 @@
 
 import logging
 from math import radians
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from runner.config.method import sizing_of
 from runner.config.ranges import ends
 from runner.config.schema import Config
 from runner.errors import InputError
+from runner.fem.case import Case
 from runner.offline.bases import Construction, Joint, Separate, Shared
 from runner.offline.empirical_quadrature import EmpiricalQuadrature
 from runner.offline.greedy import Greedy
@@ -29,6 +31,19 @@ from symbolic.series import order_for
 SERIES_TOLERANCE = 1e-10  # that of the snapshots
 
 log = logging.getLogger(__name__)
+
+
+class Rejection(NamedTuple):
+    """The words for samples that are not admissible: what is wrong with `one`, and the error if `most` are not."""
+
+    one: str
+    most: str
+
+
+SHAPES = Rejection(
+    one="shapes cross themselves or fold the grid",
+    most="Most shapes of this range cross themselves or fold the grid. Use a thicker airfoil or a narrower range.",
+)
 
 
 def _shape_ranges(config: Config, family: type[Family]) -> dict[str, Range]:
@@ -110,7 +125,7 @@ def _operators(config: Config) -> Operators:
     )
 
 
-def training_samples(config: Config, case: AirfoilCase) -> Samples | Greedy:
+def training_samples(config: Config, case: Case, rejection: Rejection = SHAPES) -> Samples | Greedy:
     train = config.train
     if train.sampling == "greedy":
         return Greedy(tolerance=train.tolerance, limit=train.max_snapshots)
@@ -118,24 +133,20 @@ def training_samples(config: Config, case: AirfoilCase) -> Samples | Greedy:
         samples = tensor_samples(case.space, train.sampling, train.points)
     else:
         samples = {"chebyshev": chebyshev_samples, "sobol": sobol_samples}[train.sampling](case, train.snapshots)
-    kept = _admissible(case, samples, "training")
+    kept = _admissible(case, samples, f"training {rejection.one}")
     if len(kept) < max(len(samples) / 4, min(len(samples), len(case.space.free) + 2)):
-        raise InputError(
-            "Most shapes of this range cross themselves or fold the grid. Use a thicker airfoil or a narrower range."
-        )
+        raise InputError(rejection.most)
     return kept
 
 
-def testing_samples(config: Config, case: AirfoilCase) -> Samples:
+def testing_samples(config: Config, case: Case, rejection: Rejection = SHAPES) -> Samples:
     if config.test.points is None:
         return random_samples(case, config.test.samples)
-    return _admissible(case, tensor_samples(case.space, "uniform", config.test.points), "test")
+    return _admissible(case, tensor_samples(case.space, "uniform", config.test.points), f"test {rejection.one}")
 
 
-def _admissible(case: AirfoilCase, samples: Samples, purpose: str) -> Samples:
+def _admissible(case: Case, samples: Samples, fault: str) -> Samples:
     good = case.admissible(samples.points)
     if not good.all():
-        log.warning(
-            "%d of %d %s shapes cross themselves or fold the grid, and are left out.", (~good).sum(), len(good), purpose
-        )
+        log.warning("%d of %d %s, and are left out.", (~good).sum(), len(good), fault)
     return samples.where(good)

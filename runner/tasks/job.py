@@ -121,7 +121,7 @@ def _of_the_method(settings: dict[str, str]) -> dict[str, str]:
         for key, value in settings.items()
         if key.partition(".")[0] not in (*LOCAL_KEYS, "mlflow")
         and key != "report.after_sweep"
-        and (value not in ("None", "") or key == "M")
+        and (value not in ("None", "", "{}") or key == "M")
     }
 
 
@@ -223,6 +223,7 @@ def _prediction_name(config: schema.Config) -> str:
         for key in ("queries", "alpha", "u_inf", "reynolds")
         if (value := getattr(config, key)) is not None
     }
+    query |= {name: str(value) for name, value in config.at.items()}
     return f"predict {short_settings(query, [])}"
 
 

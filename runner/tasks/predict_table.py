@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from runner.cases.airfoil.domains import DOMAINS
-from runner.cases.airfoil.queries.table import Queries, QueriesFile, open_queries
+from runner.cases.queries.table import Queries, QueriesFile, open_queries
 from runner.errors import ConvergenceError, InputError, QueryError
 from runner.files.spreadsheet import write_csv_blocks
 from runner.results.airfoil.model import AirfoilModel

@@ -1,51 +1,41 @@
-"""task=study: train a reduced model, test it and log it."""
+"""task=study: a reduced model of an airfoil."""
 
-from threadpoolctl import threadpool_limits
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
-from runner.cases.airfoil.case import AirfoilCase
-from runner.config.schema import Config
 from runner.results.airfoil.model import AirfoilModel
-from runner.runtime.progress import step
 from runner.studies.metrics import study_metrics
 from runner.studies.planning import plan_study
-from runner.studies.study import assess, conduct
+from runner.studies.study import Assessment, Study
 from runner.studies.verdict import verdict
 from runner.tasks.job import Job, Metrics
 from runner.tasks.study_files import write_study_files
+from runner.tasks.studying import Findings, run_study
 from runner.views.figures.geometry import grid_figure
 from runner.views.figures.style import save
-from runner.views.headline import print_closing_table
 
 
 def run(job: Job) -> Metrics:
-    """The costly stages share out their own work. The BLAS's threads would only wait for those that they keep busy."""
-    with step("Preparation"), threadpool_limits(1):
-        job.config, plan = plan_study(job.config, job.cache, job.cores)
-    case = plan.case
-    with job.tracked(_name(job.config, case)) as tracked, threadpool_limits(1):
-        save(grid_figure(case.outline, case.body.elements.grid), job.folder / "grid.png")
-        study = conduct(plan)
-        model = AirfoilModel(study.surrogate)
-        tracked.model = job.folder / "model.npz"
-        model.save(tracked.model)
-
-        assessment = assess(plan, study)
-        tracked.metrics = metrics = study_metrics(job.config, case, study, assessment)
-        for count, worst, mean in study.greedy.history if study.greedy else ():
-            tracked.curves += [("greedy_estimate_max", count, worst), ("greedy_estimate_mean", count, mean)]
-            metrics = metrics | {"greedy_estimate_max": worst, "greedy_estimate_mean": mean}
-        job.write_metrics(metrics)
-        tracked.tags |= {"airfoil_name": case.outline.name, "problem": case.key}
-        tracked.verdict = verdict(metrics, case.domain, model.failure_remedy, len(case.space.free))
-        with step("Tables and pictures"):
-            write_study_files(job.folder, job.config, study, assessment)
-    if not job.sweep:
-        print_closing_table(metrics)
-        print(f"{tracked.verdict}\n\nResults: {job.folder}\nModel: {tracked.model}")
-    return metrics
+    return run_study(job, _AirfoilStudy)
 
 
-def _name(config: Config, case: AirfoilCase) -> str:
-    """MLflow's table shows the start of a name, so what people vary most comes first."""
-    method = f"M={config.M or 'auto'} {config.solver.name} {case.discretization} {case.mapping}"
-    return f"{method} order={config.rotation.order} {case.outline.name}"
+class _AirfoilStudy:
+    repeat: Mapping[str, Any] | None = None
+
+    def __init__(self, job: Job) -> None:
+        self.config, self.plan = config, plan = plan_study(job.config, job.cache, job.cores)
+        case = plan.case
+        # MLflow's table shows the start of a name, so what people vary most comes first.
+        method = f"M={config.M or 'auto'} {config.solver.name} {case.discretization} {case.mapping}"
+        self.name = f"{method} order={config.rotation.order} {case.outline.name}"
+        self.tags = {"airfoil_name": case.outline.name}
+
+    def write_problem(self, folder: Path) -> None:
+        save(grid_figure(self.plan.case.outline, self.plan.case.body.elements.grid), folder / "grid.png")
+
+    def findings(self, study: Study, assessment: Assessment) -> Findings:
+        config, case = self.config, self.plan.case
+        metrics = study_metrics(config, case, study, assessment)
+        words = verdict(metrics, case.domain, AirfoilModel(study.surrogate).failure_remedy, len(case.space.free))
+        return Findings(metrics, words, lambda folder: write_study_files(folder, config, study, assessment))

@@ -68,13 +68,17 @@ def write_study_files(folder: Path, config: Config, study: Study, assessment: As
         save(figures.greedy_figure(greedy.history, trained.alpha, trained.reynolds), folder / "greedy.png")
 
 
-def _write_spaces(folder: Path, model: AirfoilModel, training: Training) -> None:
-    bases, reduction, modes = training.bases, training.reduction, training.sizes.velocity
-    values = {field: getattr(bases, field).singular_values for field in FIELDS}
+def write_spectra(folder: Path, training: Training) -> None:
+    values = {field: getattr(training.bases, field).singular_values for field in FIELDS}
     spectra = {field: (sigma / sigma[0]) ** 2 for field, sigma in values.items() if len(sigma)}
     columns = zip(*zip_longest(range(1, 1 + len(values["velocity"])), *spectra.values()))
     write_csv(folder / "spectra.csv", dict(zip(["k", *spectra], columns)))
-    save(figures.spectra_figure(spectra, modes), folder / "spectra.png")
+    save(figures.spectra_figure(spectra, training.sizes.velocity), folder / "spectra.png")
+
+
+def _write_spaces(folder: Path, model: AirfoilModel, training: Training) -> None:
+    bases, reduction, modes = training.bases, training.reduction, training.sizes.velocity
+    write_spectra(folder, training)
     divergences = reduction.divergences[:, reduction.lifts :][:, : min(DIVERGENCE_MODES, modes)]
     angles = reduction.points[:, ALPHA_AXIS]
     write_csv(
@@ -87,7 +91,7 @@ def _write_spaces(folder: Path, model: AirfoilModel, training: Training) -> None
 
 def _write_errors(path: Path, model: AirfoilModel, accuracy: Accuracy) -> Flow:
     """A row for each point. Returns the flows there."""
-    flows = query(model, accuracy.samples.points)
+    flows: Flow = query(model, accuracy.samples.points)
     for field, estimates in accuracy.estimates.items():
         setattr(flows, f"{field}_error_estimate", estimates)
     answers = {

@@ -1,5 +1,6 @@
 """The headline figures of a run. The terminal, MLflow and the report all show this one list."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
@@ -9,6 +10,7 @@ from typing import Literal
 from runner.cases.general import ERROR_SUFFIX
 
 LBB_ROUND_OFF, LBB_TINY = 1e-12, 1e-6
+TRAINING_ERROR = re.compile(r"train_(.+)_error_mean")
 
 
 class Rank(IntEnum):
@@ -85,7 +87,9 @@ def headlines(*runs: Mapping[str, float], rank: Rank = Rank.DETAIL) -> list[Head
     stand_in = "train_velocity_error_mean" if untested else None  # the only error of a study without test points
     outputs = _outputs_of_cases(runs)
     present -= {*outputs, *(name + ERROR_SUFFIX for name in outputs)}
-    known = [line for line in HEADLINES if line.metric in present and (line.rank >= rank or line.metric == stand_in)]
+    modelled = [line for name in _outputs_of_models(runs) for line in _errors_of(name)]
+    lines = {line.metric: line for line in (*modelled, *HEADLINES)}.values()
+    known = [line for line in lines if line.metric in present and (line.rank >= rank or line.metric == stand_in)]
     return [*(Headline(name, name, Rank.FIRST) for name in outputs), *known]
 
 
@@ -93,6 +97,20 @@ def _outputs_of_cases(runs: Iterable[Mapping[str, float]]) -> list[str]:
     """The names that users chose. Each has an estimate beside it, in a run that counts its unknowns."""
     solved = (metrics for metrics in runs if "unknowns" in metrics)
     return list(dict.fromkeys(name for metrics in solved for name in metrics if name + ERROR_SUFFIX in metrics))
+
+
+def _outputs_of_models(runs: Iterable[Mapping[str, float]]) -> list[str]:
+    """The same in the studies of case files, where each has an error in training."""
+    matches = (TRAINING_ERROR.fullmatch(metric) for metrics in runs if "unknowns" in metrics for metric in metrics)
+    return sorted({match[1] for match in matches if match} - {"velocity", "pressure"})
+
+
+def _errors_of(output: str) -> list[Headline]:
+    return [
+        Headline(f"{output}_error_mean", f"mean {output} error", Rank.FIRST, "least"),
+        Headline(f"{output}_error_max", f"worst {output} error", Rank.COLUMN, "least"),
+        Headline(f"baseline_{output}_error_mean", f"baseline's mean {output} error", Rank.REPORT),
+    ]
 
 
 def without_round_off(metrics: Mapping[str, float]) -> dict[str, float]:

@@ -5,8 +5,8 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from runner.cases.airfoil.queries import table
-from runner.cases.airfoil.queries.table import open_queries, read_queries
+from runner.cases.queries import table
+from runner.cases.queries.table import open_queries, read_queries
 from runner.errors import InputError
 
 

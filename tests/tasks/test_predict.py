@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from runner import load_model
-from runner.cases.airfoil.queries.table import BLOCK_ROWS
+from runner.cases.queries.table import BLOCK_ROWS
 
 MODEL = Path(__file__).parents[1] / "storage" / "version_1" / "model.npz"
 

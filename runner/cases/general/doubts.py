@@ -4,18 +4,22 @@ import numpy as np
 
 from runner.cases.general.case import Case, Point
 from runner.cases.general.geometry.loops import vertices
-from runner.fem.triangles.solution import Solution
+from runner.fem.triangles.problem import FlowProblem
 
 PIPE_TRANSITION = 2000  # on the mean speed and the diameter
 CHANNEL_TRANSITION = 1400  # on the mean speed and the gap between two plates
 SHEDDING = 47  # on the diameter of a cylinder in an open stream; walls nearby only raise it
 
 
-def laminar_doubts(case: Case, point: Point, solution: Solution, *, checked: bool) -> list[str]:
-    """Warnings. `checked` says that the plane disturbances, which shed vortices, were found to decay."""
-    problem = solution.problem
-    per_metre = problem.density * solution.speed / problem.viscosity
-    reynolds = per_metre * problem.thickness if problem.shallow else solution.reynolds
+def laminar_doubts(
+    case: Case, point: Point, problem: FlowProblem, *, reynolds: float, length: float, check: str | None
+) -> list[str]:
+    """Warnings. The Reynolds number is on this length, in metres.
+
+    `check` is the setting that would look for the plane disturbances, which shed vortices, or None if that was done.
+    """
+    per_metre = reynolds / length
+    reynolds = per_metre * problem.thickness if problem.shallow else reynolds
     limit = PIPE_TRANSITION if case.axisymmetric else CHANNEL_TRANSITION
     if reynolds > limit:
         basis = " on the depth" if problem.shallow else ""
@@ -23,7 +27,7 @@ def laminar_doubts(case: Case, point: Point, solution: Solution, *, checked: boo
             f"The Reynolds number{basis} is {reynolds:.0f}. Above about {limit} a real flow may be unsteady or "
             f"turbulent, and then this laminar solution does not describe it."
         ]
-    if checked or problem.shallow or not any(boundary.type == "inlet" for boundary in case.boundaries.values()):
+    if not check or problem.shallow or not any(boundary.type == "inlet" for boundary in case.boundaries.values()):
         return []
     # A hole's narrower side: a slender body along the stream sheds late.
     sides = {loop[0].name: np.ptp(vertices(loop), axis=0).min() for loop in case.loops(point)[1:]}
@@ -32,5 +36,5 @@ def laminar_doubts(case: Case, point: Point, solution: Solution, *, checked: boo
         return []
     return [
         f"The Reynolds number on the thickness of {name} is {reynolds:.0f}. Above about {SHEDDING} a body may shed "
-        f"vortices, and then a real flow is not this steady one. stability=true tells."
+        f"vortices, and then a real flow is not this steady one. {check} tells."
     ]

@@ -1,5 +1,6 @@
 """A trained model of an airfoil, as users hold it."""
 
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from math import cos, inf, isnan, radians, sin
 from pathlib import Path
@@ -17,6 +18,7 @@ from runner.online.surrogate import Surrogate
 from runner.results.airfoil.flow import Flow
 from runner.results.airfoil.query import Query, parse_query, shape_values
 from runner.results.model import Model
+from runner.results.queries import shaped
 from runner.runtime.arrays import Array
 
 if TYPE_CHECKING:
@@ -101,12 +103,15 @@ class AirfoilModel(Model[Body]):
             given = {"alpha": alpha, "u_inf": u_inf, "reynolds": reynolds, "viscosity": viscosity, "chord": chord}
             flow = self._solve_many(parse_query(self.surrogate, given, shape), extrapolate)
         if shape_error is not None:
-            flow.shape_error = _shaped(np.full(np.size(flow.alpha), shape_error), np.shape(flow.alpha))
+            flow.shape_error = shaped(np.full(np.size(flow.alpha), shape_error), np.shape(flow.alpha))
         if estimate:
             self._add_estimates(flow)
         if derivatives:
             self._add_derivatives(flow)
         return flow
+
+    def query_at(self, at: Mapping[str, Any]) -> Callable[..., Flow]:
+        return partial(self.solve, **at)
 
     def optimize(
         self,
@@ -126,7 +131,7 @@ class AirfoilModel(Model[Body]):
         >>> model.optimize("lift", reynolds=30).bounds
         ['alpha at its upper bound 10']
         """
-        from runner.cases.airfoil.queries.table import read_queries
+        from runner.cases.queries.table import read_queries
         from runner.results.airfoil.optimum import optimize
 
         duty = Duty(objective, min_thickness, min_area, min_cl, min_cm)
@@ -180,7 +185,7 @@ class AirfoilModel(Model[Body]):
         numbers = points[:, ALPHA_AXIS], query.u_inf, query.viscosity, points[:, REYNOLDS_AXIS], query.chord
         status = found.converged, outside.any(axis=1), found.iterations, found.off_branch
         columns = points, found.solutions, *numbers, *(found.outputs[name] for name in FORCES), *status
-        return Flow(self._source, *(_shaped(column, query.shape) for column in columns))
+        return Flow(self._source, *(shaped(column, query.shape) for column in columns))
 
     @cached_property
     def _shape_check(self) -> ShapeCheck:
@@ -196,7 +201,7 @@ class AirfoilModel(Model[Body]):
             by["u_inf"] = by["reynolds"] * np.ravel(flow.chord / flow.viscosity)
             for name, places in family.groups.items():
                 by[name] = np.array([by[family.parameters[i]] for i in places]).T
-            flow.gradient[force] = {name: _shaped(values, shape) for name, values in by.items()}
+            flow.gradient[force] = {name: shaped(values, shape) for name, values in by.items()}
             for name in ("alpha", "u_inf"):
                 setattr(flow, f"d{force}_d{name}", flow.gradient[force][name])
 
@@ -224,9 +229,3 @@ class _Reduced:
 
 def _rows(points: Array, solutions: Array) -> tuple[Array, Array]:
     return points.reshape(-1, points.shape[-1]), solutions.reshape(-1, solutions.shape[-1])
-
-
-def _shaped(values: Any, shape: tuple[int, ...]) -> Any:
-    """Values (n, ...) for queries of that shape. One number becomes a Python one."""
-    values = values.reshape((*shape, *values.shape[1:]))
-    return values if values.ndim else values.item()

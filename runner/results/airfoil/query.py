@@ -8,9 +8,10 @@ import numpy as np
 
 from runner.cases.airfoil.body import ALPHA_AXIS, MAX_ANGLE, REYNOLDS_AXIS, Body
 from runner.cases.airfoil.shapes.family import Family
-from runner.errors import InputError, QueryError
+from runner.errors import InputError
 from runner.online.surrogate import Surrogate
 from runner.parameters import ParameterSpace
+from runner.results.queries import as_numbers, broadcast, refuse
 from runner.runtime.arrays import Array
 
 
@@ -25,10 +26,7 @@ class Query:
     chord: Array
 
     def refuse(self, bad: Any, reason: Any) -> None:
-        """Raise for the first of the queries that is bad. `reason(i)` tells what is wrong with it."""
-        if bad.any():
-            i = int(np.argmax(bad))
-            raise QueryError(reason(i), i if self.shape else None)
+        refuse(bad, reason, self.shape)
 
     def refuse_outside(self, space: ParameterSpace, outside: Array) -> None:
         def reason(i: int) -> str:
@@ -59,7 +57,7 @@ def parse_query(surrogate: Surrogate[Body], flow: dict[str, Any], shape: dict[st
     defaults = {"viscosity": surrogate.case.viscosity, "chord": surrogate.case.chord}
     given = defaults | {name: value for name, value in flow.items() if value is not None}
     given |= shape_values(surrogate.case.family, shape)
-    arrays = _broadcast({name: as_numbers(name, values) for name, values in given.items()})
+    arrays = broadcast({name: as_numbers(name, values) for name, values in given.items()})
     columns = {name: values.flatten() for name, values in zip(given, arrays)}
     with np.errstate(all="ignore"):  # bad values are refused below
         to_speed = columns["viscosity"] / columns["chord"]
@@ -72,23 +70,6 @@ def parse_query(surrogate: Surrogate[Body], flow: dict[str, Any], shape: dict[st
         if name in flow or not finite:
             _check_column(query, name, values, positive=name in flow)
     return query
-
-
-def as_numbers(name: str, value: Any) -> Array:
-    """The value of the argument `name` as floats, or an InputError."""
-    try:
-        return np.asarray(value, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} takes numbers: {error}") from None
-
-
-def _broadcast(given: dict[str, Array]) -> tuple[Array, ...]:
-    try:
-        return np.broadcast_arrays(*given.values())
-    except ValueError:
-        first_of = {values.shape: name for name, values in reversed(given.items()) if values.ndim}
-        sizes = ", ".join(f"{name} {size}" for size, name in first_of.items())
-        raise InputError(f"These arrays do not broadcast: {sizes}. Give each one value, or one a query.") from None
 
 
 def _check_column(query: Query, name: str, values: Array, positive: bool) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from string import digits
 
-from runner.cases.airfoil.queries.headings import squeeze
 from runner.cases.airfoil.shapes.family import Family
+from runner.cases.queries.headings import squeeze
 from runner.errors import InputError
 
 AIRFOIL_WORDS = "airfoil", "aerofoil"

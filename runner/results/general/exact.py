@@ -36,7 +36,9 @@ def solve_case(
         solution = solve_adaptively(problem, tolerance, targets=targets, progress=log.info)
     readings = case.readings(point, solution.values)
     mode = solution.leading_mode() if stability else None
-    doubts = [] if mode and mode.growth_rate > 0 else laminar_doubts(case, point, solution, checked=stability)
+    check = None if stability else "stability=true"
+    doubts = laminar_doubts(case, point, problem, reynolds=solution.reynolds, length=solution.length, check=check)
+    doubts = [] if mode and mode.growth_rate > 0 else doubts
     return CaseFlow(
         fields=CaseFields(case, point, solution),
         outputs=readings.values,

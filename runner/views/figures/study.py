@@ -1,6 +1,6 @@
 """The figures of a single study."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,10 @@ from runner.cases.airfoil.body import SHAPE_AXES, Body
 from runner.online.surrogate import Surrogate
 from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array
-from runner.views.figures.style import COLOURS, panels, styled
+from runner.views.figures.style import COLOURS, panels, plain, styled
 
 LABELS = {"alpha": r"$\alpha$ (degrees)", "reynolds": "Reynolds number"}
+PANELS_IN_A_ROW = 3
 
 
 @styled
@@ -98,17 +99,22 @@ def stability_figure(surrogate: Surrogate[Body], points: Array, rates: Array) ->
 
 
 @styled
-def estimate_figure(errors: Mapping[str, Array], estimates: Mapping[str, Array]) -> Figure:
+def estimate_figure(
+    errors: Mapping[str, Array], estimates: Mapping[str, Array], title: Callable[[str], str] = str.capitalize
+) -> Figure:
     """Estimated against true errors. The band is a factor of 2."""
-    figure, row = panels(1, len(errors), 9, 3.1)
-    for axes, (field, values) in zip(row, errors.items()):
+    rows = -(-len(errors) // PANELS_IN_A_ROW)
+    figure, grid = panels(rows, PANELS_IN_A_ROW, 9, 3.1 * rows)
+    for axes in np.ravel(grid)[len(errors) :]:
+        axes.remove()
+    for axes, (field, values) in zip(np.ravel(grid), errors.items()):
         both = np.r_[values, estimates[field]]
         both = both[both > 0] if (both > 0).any() else np.ones(1)
         ends = 10 ** np.array([np.floor(np.log10(both.min())), np.floor(np.log10(both.max())) + 1])
         axes.fill_between(ends, ends / 2, 2 * ends, color="0.9")
         axes.loglog(ends, ends, color="grey", linewidth=0.7)
         axes.plot(values, estimates[field], ".", color=COLOURS[0])
-        axes.set(xlabel="true error", ylabel="estimate", title=field.capitalize(), xlim=ends, ylim=ends)
+        axes.set(xlabel="true error", ylabel="estimate", title=plain(title(field)), xlim=ends, ylim=ends)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_minor_locator(NullLocator())
     figure.suptitle("In the grey band, the estimate is within a factor of 2 of the error")

@@ -7,8 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
-from runner.cases.general.fields import CaseFields
-from runner.cases.general.geometry.curves import cross
+from runner.cases.general.fields import CaseFields, Fields
 from runner.fem.triangles.picture import Picture
 from runner.runtime.arrays import Array
 from runner.views.figures.general.layout import Strips, title_of
@@ -23,8 +22,8 @@ COLOUR_BAR, TITLE = 0.75, 0.9  # inches
 
 
 @styled
-def flow_figure(fields: CaseFields, caption: str) -> Figure:
-    picture, units = fields.picture, fields.case.units
+def flow_figure(fields: Fields, caption: str) -> Figure:
+    picture = fields.picture
     strips = Strips.around(picture.points, most=MOST_STRIPS)
     shape = (2, 1) if strips.stacked else (1, 2)
     width, height = (strips.inches + np.array([0, COLOUR_BAR])) * shape[::-1]
@@ -39,14 +38,14 @@ def flow_figure(fields: CaseFields, caption: str) -> Figure:
         colours = axes.tripcolor(triangles, speed, shading="gouraud", cmap="viridis", rasterized=True)
         colours.set_clim(0, speed.max() or 1)
         axes.tricontour(triangles, picture.stream_function, levels, colors="white", linewidths=0.5, linestyles="solid")
-    _colour_bar(first, colours, panels, f"speed ({units['velocity'].label}), with streamlines", "neither")
+    _colour_bar(first, colours, panels, f"speed ({fields.unit('velocity')[0]}), with streamlines", "neither")
 
     low, high = _pressure_range(fields)
     panels = _framed(second, strips, fields)
     for axes in panels:
         colours = axes.tripcolor(triangles, picture.pressure, shading="gouraud", cmap="RdYlBu_r", rasterized=True)
         colours.set_clim(low, high)
-    _colour_bar(second, colours, panels, f"pressure ({units['pressure'].label})", "both")
+    _colour_bar(second, colours, panels, f"pressure ({fields.unit('pressure')[0]})", "both")
     figure.suptitle(_title(fields, caption, strips))
     return figure
 
@@ -62,14 +61,14 @@ def mesh_figure(fields: CaseFields) -> Figure:
     return figure
 
 
-def _title(fields: CaseFields, caption: str, strips: Strips) -> str:
-    return "\n".join(filter(None, [title_of(fields.case, fields.point), plain(caption), strips.caption]))
+def _title(fields: Fields, caption: str, strips: Strips) -> str:
+    return "\n".join(filter(None, [title_of(fields.name, fields.point), plain(caption), strips.caption]))
 
 
-def _framed(figure: Any, strips: Strips, fields: CaseFields) -> list[Any]:
+def _framed(figure: Any, strips: Strips, fields: Fields) -> list[Any]:
     """The panels, with the boundary drawn in."""
-    panels = strips.panels(figure, fields.case.units["length"].label)
-    boundary = [piece.points for loop in fields.case.loops(fields.point) for piece in loop]
+    panels = strips.panels(figure, fields.unit("length")[0])
+    boundary = fields.boundary
     for axes in panels:
         axes.add_collection(LineCollection(boundary, colors=BODY, linewidths=0.8, zorder=3), autolim=False)
     return panels
@@ -79,7 +78,7 @@ def _colour_bar(figure: Any, colours: Any, panels: list[Any], label: str, extend
     figure.colorbar(colours, ax=panels, label=plain(label), location="bottom", extend=extend, shrink=0.7, aspect=40)
 
 
-def _pressure_range(fields: CaseFields) -> tuple[float, float]:
+def _pressure_range(fields: Fields) -> tuple[float, float]:
     low, high = _quantiles(fields.picture, fields.picture.pressure, np.array([EXTREMES, 1 - EXTREMES]))
     half = max(high - low, LEAST_PRESSURE * fields.pressure_scale) / 2
     return (low + high) / 2 - half, (low + high) / 2 + half
@@ -95,5 +94,5 @@ def _streamline_levels(picture: Picture) -> Array:
 def _quantiles(picture: Picture, values: Array, shares: Array) -> Array:
     """The values below which a field lies on those shares of the area."""
     first, second, third = picture.points[picture.triangles.T]
-    areas = abs(cross(second - first, third - first))
+    areas = abs(np.linalg.det(np.stack([second - first, third - first], axis=1)))
     return np.quantile(values[picture.triangles].mean(axis=1), shares, weights=areas, method="inverted_cdf")

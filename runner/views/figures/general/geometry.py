@@ -67,7 +67,7 @@ def geometry_figure(survey: Survey) -> Figure:
         Line2D([], [], color=LINES[kind][0], linestyle=LINES[kind][1], linewidth=2, label=kind) for kind in kinds
     ]
     figure.legend(handles=handles, loc="outside lower center", ncols=len(handles))
-    figure.suptitle(title_of(survey.case, chosen.point))
+    figure.suptitle(title_of(survey.case.name, chosen.point))
     return figure
 
 

@@ -1,13 +1,13 @@
 """Panels for a region of any proportions. A long one is cut into strips, and a very long one is also stretched."""
 
 import textwrap
+from collections.abc import Mapping
 from dataclasses import dataclass
 from math import ceil
 from typing import Any
 
 import numpy as np
 
-from runner.cases.general.case import Case, Point
 from runner.runtime.arrays import Array
 from runner.views.figures.style import plain
 from runner.views.wording import case_at
@@ -86,6 +86,6 @@ class Strips:
         axes.spines[:].set_visible(False)
 
 
-def title_of(case: Case, point: Point) -> str:
-    name, _, settings = case_at(case.name, point).partition("\n")
+def title_of(case_name: str, point: Mapping[str, float]) -> str:
+    name, _, settings = case_at(case_name, point).partition("\n")
     return "\n".join([plain(name), *textwrap.wrap(settings, TITLE_WIDTH)])

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from runner.cases.airfoil.queries.headings import Heading, Quantity, find_quantities, is_unit
+from runner.cases.queries.headings import Heading, Quantity, find_quantities, is_unit
 from runner.files.numerals import parse_number
 from runner.files.text import excerpt
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from statistics import fmean, median
 
-from runner.cases.airfoil.queries.header import COMMENT, Header, LineError
+from runner.cases.queries.header import COMMENT, Header, LineError
 from runner.files.numerals import parse_number
 
 Record = tuple[int, list[str]]

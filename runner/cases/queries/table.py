@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from runner.cases.airfoil.queries.header import HEADER_WITHIN, LineError, find_header
-from runner.cases.airfoil.queries.headings import is_unit, resembled, squeeze, unique_names, with_further
-from runner.cases.airfoil.queries.numbers import DecimalMarks, column_values
-from runner.cases.airfoil.queries.polar import is_polar, polar_header
-from runner.cases.airfoil.queries.records import Record, fitted, split_records, without_summaries
+from runner.cases.queries.header import HEADER_WITHIN, LineError, find_header
+from runner.cases.queries.headings import is_unit, resembled, squeeze, unique_names, with_further
+from runner.cases.queries.numbers import DecimalMarks, column_values
+from runner.cases.queries.polar import is_polar, polar_header
+from runner.cases.queries.records import Record, fitted, split_records, without_summaries
 from runner.errors import InputError
 from runner.files.numerals import parse_number
 from runner.files.text import TextFile, excerpt, open_text

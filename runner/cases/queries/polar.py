@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from runner.cases.airfoil.queries.header import Header
+from runner.cases.queries.header import Header
 from runner.files.numerals import parse_number
 
 

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from runner.cases.airfoil.queries.header import LineError
-from runner.cases.airfoil.queries.headings import Quantity
+from runner.cases.queries.header import LineError
+from runner.cases.queries.headings import Quantity
 from runner.files.numerals import AMBIGUOUS, ambiguous_mark, decimal_mark, parse_number
 from runner.files.text import excerpt
 from runner.runtime.arrays import Array

@@ -1,0 +1,39 @@
+"""The arrays of a query to any model: reading them, refusing one of their points, and shaping the answers."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from runner.errors import InputError, QueryError
+from runner.runtime.arrays import Array
+
+
+def as_numbers(name: str, value: Any) -> Array:
+    """The value of the argument `name` as floats, or an InputError."""
+    try:
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} takes numbers: {error}") from None
+
+
+def broadcast(given: dict[str, Array]) -> tuple[Array, ...]:
+    try:
+        return np.broadcast_arrays(*given.values())
+    except ValueError:
+        first_of = {values.shape: name for name, values in reversed(given.items()) if values.ndim}
+        sizes = ", ".join(f"{name} {size}" for size, name in first_of.items())
+        raise InputError(f"These arrays do not broadcast: {sizes}. Give each one value, or one a query.") from None
+
+
+def refuse(bad: Array, reason: Callable[[int], str], shape: tuple[int, ...]) -> None:
+    """Raise for the first of the queries that is bad. `reason(i)` tells what is wrong with it."""
+    if bad.any():
+        i = int(np.argmax(bad))
+        raise QueryError(reason(i), i if shape else None)
+
+
+def shaped(values: Any, shape: tuple[int, ...]) -> Any:
+    """Values (n, ...) for queries of that shape. One number becomes a Python one."""
+    values = values.reshape((*shape, *values.shape[1:]))
+    return values if values.ndim else values.item()
