@@ -1,6 +1,6 @@
 """The arrays of a query to any model: reading them, refusing one of their points, and shaping the answers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -37,3 +37,16 @@ def shaped(values: Any, shape: tuple[int, ...]) -> Any:
     """Values (n, ...) for queries of that shape. One number becomes a Python one."""
     values = values.reshape((*shape, *values.shape[1:]))
     return values if values.ndim else values.item()
+
+
+def columns_of(table: Any, names: Collection[str]) -> tuple[dict[str, Any], list[str]]:
+    """Those of a data frame or a dict that have these names, and the names of the rest.
+
+    A column whose cells are lists, as shape weights are, gets a second axis.
+    """
+    given = {name: table[name] for name in names if name in table}
+    if not given:
+        raise InputError(f"The input has none of the columns {', '.join(names)}. Give the query in those.")
+    lists = {name: values.tolist() if hasattr(values, "tolist") else values for name, values in given.items()}
+    unread = [str(name) for name in table if name not in given]
+    return {name: as_numbers(name, values) for name, values in lists.items()}, unread

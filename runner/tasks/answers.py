@@ -53,10 +53,14 @@ class Subject:
         return flow
 
 
-def subjects(models: str, airfoils: str | None, extrapolate: bool) -> list[Subject]:
-    """Each setting is one name or path, or several with commas between them."""
-    paths, found = _listed(models), []
-    loaded = [load_model(path) for path in paths]
+def load_models(setting: str) -> dict[str, Any]:
+    """By their paths, of which the setting has one, or several with commas between them."""
+    return {path: load_model(path) for path in _listed(setting)}
+
+
+def subjects(models: dict[str, AirfoilModel], airfoils: str | None, extrapolate: bool) -> list[Subject]:
+    """`airfoils` is one name or path, or several with commas between them."""
+    paths, loaded, found = list(models), list(models.values()), []
     for label, model in zip(_labels([model.name for model in loaded], paths), loaded):
         if airfoils is None or not model.surrogate.case.family.parameters:
             found.append(Subject(label, model, {}))

@@ -10,7 +10,7 @@ from runner.files.spreadsheet import write_csv
 from runner.results.airfoil.flow import Flow
 from runner.results.airfoil.model import AirfoilModel
 from runner.results.airfoil.optimum import FLOW_KEYS, summary
-from runner.results.loading import load_model
+from runner.results.loading import airfoil_surrogate
 from runner.tasks.job import Job, Metrics
 from runner.views.figures.design import Section, design_figure
 from runner.views.figures.style import save
@@ -21,7 +21,7 @@ POLAR_ANGLES = 31
 
 def run(job: Job) -> Metrics:
     config = job.config
-    model = load_model(str(config.model))
+    model = AirfoilModel(airfoil_surrogate(str(config.model), "optimize"))
     held = {name: getattr(config, name) for name in (*FLOW_KEYS, *SHAPE_KEYS) if getattr(config, name) is not None}
     with job.tracked(f"optimize {config.optimize.objective} {model.name}") as tracked:
         optimum = model.optimize(**asdict(config.optimize), queries=config.queries, **held)

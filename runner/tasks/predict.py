@@ -3,10 +3,12 @@
 import logging
 from typing import Any
 
+from runner.config.airfoil import refuse_at
 from runner.config.schema import SHAPE_KEYS
-from runner.errors import ConvergenceError
+from runner.errors import ConvergenceError, InputError
+from runner.results.airfoil.model import AirfoilModel
 from runner.studies.verdict import flow_verdict
-from runner.tasks.answers import Subject, ordered_answers, subjects, warn_of_error, worst_error
+from runner.tasks.answers import Subject, load_models, ordered_answers, subjects, warn_of_error, worst_error
 from runner.tasks.console import print_table
 from runner.tasks.exports import export_flow, surface_metrics
 from runner.tasks.job import Job, Metrics
@@ -18,8 +20,25 @@ log = logging.getLogger(__name__)
 
 
 def run(job: Job) -> Metrics:
-    config = job.config
-    asked = subjects(str(config.model), config.airfoil, config.extrapolate)
+    models = load_models(str(job.config.model))
+    if all(isinstance(model, AirfoilModel) for model in models.values()):
+        metrics, verdict = _answer_airfoils(job, models)
+    elif len(models) > 1:
+        raise InputError("A model of a case file answers alone. Give one model, or sweep over them with -m.")
+    else:
+        from runner.tasks.general.predict import answer  # an airfoil needs none of its code
+
+        metrics, verdict = answer(job, *models.values())
+    if job.run:
+        job.run.verdict = verdict
+    job.write_metrics(metrics)
+    print(f"{verdict}\nResults: {job.folder}")
+    return metrics
+
+
+def _answer_airfoils(job: Job, models: dict[str, AirfoilModel]) -> tuple[Metrics, str]:
+    refuse_at(config := job.config)
+    asked = subjects(models, config.airfoil, config.extrapolate)
     for subject in asked:
         log.info("%s: %s solver, M=%d.", subject.label, subject.model.info["solver"], subject.model.info["M"])
         if config.estimate and not subject.model.has_estimate:
@@ -27,16 +46,10 @@ def run(job: Job) -> Metrics:
     keywords = {key: value for key in QUERY_KEYS if (value := getattr(config, key)) is not None}
     keywords |= {"extrapolate": config.extrapolate, "estimate": config.estimate}
     if config.queries:
-        metrics, verdict = answer_file(job, asked, keywords)
-    elif len(asked) > 1:
-        metrics, verdict = answer_polars(job, asked, keywords)
-    else:
-        metrics, verdict = _answer_point(job, asked[0], keywords)
-    if job.run:
-        job.run.verdict = verdict
-    job.write_metrics(metrics)
-    print(f"{verdict}\nResults: {job.folder}")
-    return metrics
+        return answer_file(job, asked, keywords)
+    if len(asked) > 1:
+        return answer_polars(job, asked, keywords)
+    return _answer_point(job, asked[0], keywords)
 
 
 def _answer_point(job: Job, subject: Subject, keywords: dict[str, Any]) -> tuple[Metrics, str]:

@@ -1,6 +1,5 @@
 """task=predict for a table of queries, which is read, answered and written a block at a time."""
 
-import logging
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,14 +9,14 @@ import numpy as np
 
 from runner.cases.airfoil.domains import DOMAINS
 from runner.cases.queries.table import Queries, QueriesFile, open_queries
-from runner.errors import ConvergenceError, InputError, QueryError
+from runner.errors import InputError, QueryError
 from runner.files.spreadsheet import write_csv_blocks
-from runner.results.airfoil.model import AirfoilModel
 from runner.results.airfoil.shape_columns import check_unread_columns
 from runner.runtime.arrays import Array, Indices
 from runner.studies.verdict import domain_note
 from runner.tasks.answers import Subject, ordered_answers, warn_of_error, worst_error
 from runner.tasks.job import Job, Metrics
+from runner.tasks.query_tables import Counts, naming_the_line, with_own_columns
 from runner.views.figures.polars import DRAWN, MAX_DRAWN, polar_figure
 from runner.views.figures.style import plain, save
 from runner.views.wording import counted, percent, shape_words
@@ -25,20 +24,11 @@ from runner.views.wording import counted, percent, shape_words
 POLAR_ANGLES = 31
 SPEEDS = {"u_inf", "reynolds"}
 
-log = logging.getLogger(__name__)
-
 
 @dataclass
-class _Tally:
+class _Tally(Counts):
     """What is kept of the blocks once they are written: counts, and a sample of the rows for the figure."""
 
-    count: int
-    failed: int = 0
-    first_failed_line: int = 0
-    extrapolated: int = 0
-    answered_outside: int = 0
-    unstable: int = 0
-    off_branch: int = 0
     without_total: int = 0
     worst_error: float = 0.0
     worst_total: float = 0.0
@@ -46,14 +36,8 @@ class _Tally:
 
     def add(self, subject: Subject, answers: dict[str, Any], lines: Indices) -> None:
         failed, outside = ~answers["converged"], answers["extrapolated"]
-        if failed.any() and not self.failed:
-            self.first_failed_line = int(lines[failed][0])
-        self.failed += int(failed.sum())
-        self.extrapolated += int(outside.sum())
-        self.answered_outside += int((outside & ~failed).sum())
         unstable = ~answers.get("stable", np.True_) & ~outside
-        self.unstable += int(unstable.sum())
-        self.off_branch += int(answers["off_branch"].sum())
+        self.add_block(lines, failed=failed, outside=outside, unstable=unstable, off_branch=answers["off_branch"])
         self.without_total += int((np.isnan(answers["total_error_estimate"]) & ~failed).sum())
         self.worst_error = np.fmax(self.worst_error, worst_error(answers))
         self.worst_total = np.fmax(self.worst_total, worst_error(answers, "total_error_estimate"))
@@ -117,7 +101,7 @@ def _write(job: Job, subjects: list[Subject], blocks: Blocks, count: int) -> tup
                 tally.add(subject, answers, queries.lines)
                 size = len(queries.lines)
                 texts = {"domain": [subject.model.domain] * size} | ({"model": [subject.label] * size} if names else {})
-                yield _with_own_columns({name: [None] * size for name in names} | answers | texts, queries.extra)
+                yield with_own_columns({name: [None] * size for name in names} | answers | texts, queries.extra)
 
     write_csv_blocks(job.folder / "predictions.csv", rows())
     domains = list(dict.fromkeys(subject.model.domain for subject in subjects))
@@ -126,10 +110,10 @@ def _write(job: Job, subjects: list[Subject], blocks: Blocks, count: int) -> tup
     title += f", in {' and in '.join(DOMAINS[name].words for name in domains)}"
     misfit = shape_words(max(subject.shape_error or 0.0 for subject in subjects))
     save(polar_figure(samples, title, tally.accuracy() + misfit), job.folder / "polars.png")
-    _report(tally, subjects[0].model)
-    metrics: Metrics = {"queries": tally.count, "newton_failures": tally.failed, "extrapolated": tally.extrapolated}
+    warn_of_error(tally.worst_error, tally.off_branch)
+    tally.report(subjects[0].model.failure_remedy)
     shedding = f" At {counted(tally.unstable, 'point')} the flow is unstable: it sheds vortices." * bool(tally.unstable)
-    return metrics, "\n".join([tally.accuracy() + shedding + misfit, *map(domain_note, domains)])
+    return tally.metrics, "\n".join([tally.accuracy() + shedding + misfit, *map(domain_note, domains)])
 
 
 def _check_given_once(file: QueriesFile, keywords: dict[str, Any], path: Path) -> None:
@@ -141,33 +125,12 @@ def _check_given_once(file: QueriesFile, keywords: dict[str, Any], path: Path) -
 
 
 def _answer(subject: Subject, queries: Queries, keywords: dict[str, Any], path: Path) -> dict[str, Any]:
-    try:
-        return ordered_answers(subject.solve(keywords | queries.values))
-    except QueryError as error:
-        raise InputError(f"The queries file {path}, line {queries.lines[error.index or 0]}: {error.reason}") from None
-    except InputError as error:
-        columns = ", ".join(queries.values)
-        advice = "What it leaves out can go on the command line, as in u_inf=5."
-        raise InputError(f"{error} The queries file {path} gives {columns}. {advice}") from None
-
-
-def _with_own_columns(answers: dict[str, Any], own: dict[str, list[str]]) -> dict[str, Any]:
-    columns = dict(answers)
-    for name, cells in own.items():
-        while name in columns:  # such as a measured cl
-            name += "_given"
-        columns[name] = cells
-    return columns
-
-
-def _report(tally: _Tally, model: AirfoilModel) -> None:
-    warn_of_error(tally.worst_error, tally.off_branch)
-    if tally.failed:
-        fault = (
-            f"{tally.failed} of {tally.count} queries did not converge, the first on line {tally.first_failed_line}."
-        )
-        if tally.failed == tally.count:
-            raise ConvergenceError(f"{fault} {model.failure_remedy}")
-        log.warning("%s Their cells are empty. %s", fault, model.failure_remedy)
-    answers = counted(tally.count - tally.failed, "answer")
-    print(f"predictions.csv has {answers}, {tally.answered_outside} of them by extrapolation.")
+    with naming_the_line(queries, path):
+        try:
+            return ordered_answers(subject.solve(keywords | queries.values))
+        except QueryError:
+            raise
+        except InputError as error:
+            columns = ", ".join(queries.values)
+            advice = "What it leaves out can go on the command line, as in u_inf=5."
+            raise InputError(f"{error} The queries file {path} gives {columns}. {advice}") from None

@@ -8,7 +8,7 @@ from runner.views.headline import BASELINE, headlines, shown
 MAX_TEXT = 1200  # characters of each paragraph; a tag holds 8,000
 PROBLEM = "case", "airfoil", "shape", "domain", "model", "queries", "report.filter", "optimize.objective"
 POINTS = "parameters.", "at.", "alpha", "u_inf", "reynolds", "viscosity", "chord"
-METHOD = "discretization", "mapping", "mesh", "solver", "M", "operators", "train.sampling"
+METHOD = "discretization", "mapping", "mesh", "solver", "tolerance", "M", "operators", "train.sampling"
 # What would start emphasis, code, HTML, a table, a link, a mention or an emoji.
 MARKUP = re.compile(r"[\\`*\[\]<>&|~#@$]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.", re.IGNORECASE)
 

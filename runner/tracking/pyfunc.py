@@ -7,13 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from runner.errors import InputError
-from runner.results.airfoil.query import as_numbers
-from runner.results.airfoil.shape_columns import check_unread_columns
 from runner.results.loading import load_model
 from runner.tracking.provenance import ROOT
-
-INPUTS = "alpha", "u_inf", "viscosity", "reynolds", "chord"
 
 
 class TableModel:
@@ -29,20 +24,10 @@ class TableModel:
         import pandas
 
         table = model_input if isinstance(model_input, Mapping) else pandas.DataFrame(model_input)
-        family = self._model.surrogate.case.family
-        names = dict.fromkeys([*INPUTS, *self._model.parameters, *family.groups])
-        query: dict[str, Any] = {name: _column(name, table[name]) for name in names if name in table}
-        if not query:
-            raise InputError(f"The input has none of the columns {', '.join(names)}. Give the query in those.")
-        check_unread_columns(family, [str(name) for name in table if name not in query], query)
-        flow = self._model.solve(**query, estimate=self._model.has_estimate, **(params or {}))
-        answers = {name: np.ravel(values) for name, values in flow.as_dict().items()}
-        return pandas.DataFrame(answers, index=getattr(table, "index", None))
-
-
-def _column(name: str, values: Any) -> Any:
-    """A column whose cells are lists, as shape weights are, gets a second axis."""
-    return as_numbers(name, values.tolist() if hasattr(values, "tolist") else values)
+        answers = self._model.answer_columns(table, **(params or {}))
+        return pandas.DataFrame(
+            {name: np.ravel(values) for name, values in answers.items()}, index=getattr(table, "index", None)
+        )
 
 
 def _load_pyfunc(path: str) -> TableModel:

@@ -87,7 +87,7 @@ def headlines(*runs: Mapping[str, float], rank: Rank = Rank.DETAIL) -> list[Head
     stand_in = "train_velocity_error_mean" if untested else None  # the only error of a study without test points
     outputs = _outputs_of_cases(runs)
     present -= {*outputs, *(name + ERROR_SUFFIX for name in outputs)}
-    modelled = [line for name in _outputs_of_models(runs) for line in _errors_of(name)]
+    modelled = [line for name in outputs_of_models(runs) for line in _errors_of(name)]
     lines = {line.metric: line for line in (*modelled, *HEADLINES)}.values()
     known = [line for line in lines if line.metric in present and (line.rank >= rank or line.metric == stand_in)]
     return [*(Headline(name, name, Rank.FIRST) for name in outputs), *known]
@@ -99,8 +99,8 @@ def _outputs_of_cases(runs: Iterable[Mapping[str, float]]) -> list[str]:
     return list(dict.fromkeys(name for metrics in solved for name in metrics if name + ERROR_SUFFIX in metrics))
 
 
-def _outputs_of_models(runs: Iterable[Mapping[str, float]]) -> list[str]:
-    """The same in the studies of case files, where each has an error in training."""
+def outputs_of_models(runs: Iterable[Mapping[str, float]]) -> list[str]:
+    """The names that users chose, in studies that count their unknowns. Each has an error in training."""
     matches = (TRAINING_ERROR.fullmatch(metric) for metrics in runs if "unknowns" in metrics for metric in metrics)
     return sorted({match[1] for match in matches if match} - {"velocity", "pressure"})
 

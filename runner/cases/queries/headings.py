@@ -17,7 +17,8 @@ class Quantity:
     """`names` and `units` are spelled without case or punctuation. `units` gives the factor to degrees or SI.
 
     The best name comes first: beside `u_inf`, a column `speed` is the user's own. `resembles` matches the names
-    of columns that are not read but may have been meant.
+    of columns that are not read but may have been meant. Values may run to thousands if they are `large`, and never
+    do if they are an `angle`.
     """
 
     names: tuple[str, ...]
@@ -25,6 +26,8 @@ class Quantity:
     wanted_unit: str
     positive: bool = True
     resembles: str | None = None
+    large: bool = False
+    angle: bool = False
 
 
 QUANTITIES = {
@@ -34,6 +37,7 @@ QUANTITIES = {
         "deg or rad",
         positive=False,
         resembles=f"alpha|{ALPHA}|aoa|attack|incidence",
+        angle=True,
     ),
     "u_inf": Quantity(
         ("uinf", "uinfty", "uinfinity", "vinf", "freestreamvelocity", "velocity", "speed", "u"),
@@ -42,7 +46,11 @@ QUANTITIES = {
         resembles="speed|^vel|velocity|^[uv](inf|0|ref|free)",
     ),
     "reynolds": Quantity(
-        ("reynolds", "reynoldsnumber", "re"), dict.fromkeys(("", "1"), 1.0), "no unit", resembles=r"reyn|^re(c|no|\d+)$"
+        ("reynolds", "reynoldsnumber", "re"),
+        dict.fromkeys(("", "1"), 1.0),
+        "no unit",
+        resembles=r"reyn|^re(c|no|\d+)$",
+        large=True,
     ),
     "viscosity": Quantity(
         ("viscosity", "kinematicviscosity", "nu", NU, "nuinf", f"{NU}inf", "kinvisc"),

@@ -1,7 +1,7 @@
 """The numbers in the cells of a queries file, and the check that their decimal marks leave no doubt."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -20,7 +20,7 @@ def column_values(name: str, quantity: Quantity, cells: Sequence[str], lines: Se
     """The numbers of a column, in the unit of the file."""
     values = _plain_values(cells)
     if values is None:
-        values = np.array([_number(name, cell, line) for cell, line in zip(cells, lines)])
+        values = np.array([_number(name, quantity, cell, line) for cell, line in zip(cells, lines)])
     if quantity.positive and (values <= 0).any():
         first = int(np.argmax(values <= 0))
         fault = f"{name} is {values[first]:g} and must be positive. Correct the row, or remove it."
@@ -31,8 +31,8 @@ def column_values(name: str, quantity: Quantity, cells: Sequence[str], lines: Se
 class DecimalMarks:
     """Gathers over a whole file what tells whether the mark in a number such as 1,250 is a decimal one."""
 
-    def __init__(self, delimiter: str) -> None:
-        self._delimiter = delimiter
+    def __init__(self, delimiter: str, quantities: Mapping[str, Quantity]) -> None:
+        self._delimiter, self._quantities = delimiter, quantities
         self._proven: set[str] = set()
         self._first_doubts: dict[tuple[str, str], tuple[int, str]] = {}  # (quantity, mark): (line, cell)
 
@@ -40,7 +40,7 @@ class DecimalMarks:
         if self._tells_nothing_new(name, cells):
             return
         for cell, line in zip(cells, lines):
-            text = _without_degrees(name, cell)
+            text = _without_degrees(self._quantities[name], cell)
             if mark := ambiguous_mark(text):
                 self._first_doubts.setdefault((name, mark), (line, cell))
             elif mark := decimal_mark(text):
@@ -49,7 +49,7 @@ class DecimalMarks:
     def check(self) -> None:
         for (name, mark), (line, cell) in sorted(self._first_doubts.items(), key=lambda doubt: doubt[1]):
             if mark not in self._decimal_marks(name):
-                value = _number(name, cell, line)
+                value = _number(name, self._quantities[name], cell, line)
                 raise LineError(
                     line,
                     f"{name} is {excerpt(cell)}, which may mean {value:g} or {1000 * value:g}. Write it without "
@@ -61,8 +61,8 @@ class DecimalMarks:
         if self._proven:
             return self._proven if len(self._proven) == 1 else set()
         if self._delimiter == ";":
-            return set() if name == "reynolds" else {".", ","}
-        return {".", ","} if name == "alpha" else {"."}
+            return set() if self._quantities[name].large else {".", ","}
+        return {".", ","} if self._quantities[name].angle else {"."}
 
     def _tells_nothing_new(self, name: str, cells: Sequence[str]) -> bool:
         """A quick test of a whole block, which spares the look at each cell."""
@@ -87,12 +87,12 @@ def _plain_values(cells: Sequence[str]) -> Array | None:
     return None
 
 
-def _without_degrees(name: str, cell: str) -> str:
-    return cell.strip().removesuffix("°") if name == "alpha" else cell
+def _without_degrees(quantity: Quantity, cell: str) -> str:
+    return cell.strip().removesuffix("°") if quantity.angle else cell
 
 
-def _number(name: str, cell: str, line: int) -> float:
-    value = parse_number(_without_degrees(name, cell))
+def _number(name: str, quantity: Quantity, cell: str, line: int) -> float:
+    value = parse_number(_without_degrees(quantity, cell))
     if value is None:
         fault = f"is {excerpt(cell)}, not a finite number" if cell.strip() else "is empty"
         raise LineError(line, f"{name} {fault}. Correct the row, or remove it.")

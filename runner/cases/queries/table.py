@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from runner.cases.queries.header import HEADER_WITHIN, LineError, find_header
-from runner.cases.queries.headings import is_unit, resembled, squeeze, unique_names, with_further
+from runner.cases.queries.headings import resembled, squeeze, unique_names
 from runner.cases.queries.numbers import DecimalMarks, column_values
 from runner.cases.queries.polar import is_polar, polar_header
 from runner.cases.queries.records import Record, fitted, split_records, without_summaries
+from runner.cases.queries.vocabulary import AirfoilVocabulary, Vocabulary
 from runner.errors import InputError
 from runner.files.numerals import parse_number
 from runner.files.text import TextFile, excerpt, open_text
@@ -28,7 +29,7 @@ BLOCK_CELLS = 400_000
 
 @dataclass(frozen=True, eq=False)
 class Queries:
-    """Consecutive rows. `values` are keywords of `Model.solve`, in degrees and SI units.
+    """Consecutive rows. `values` are keywords of `Model.solve`, in the model's units.
 
     `lines` are the file's lines on which the rows begin, and `extra` the user's own columns, verbatim.
     """
@@ -44,10 +45,10 @@ class QueriesFile:
     `quantities` are those that it gives, `own` are its other columns, and `count` is the number of its queries.
     """
 
-    def __init__(self, text: TextFile, further: Sequence[str]) -> None:
-        self._text, self._known = text, with_further(further)
+    def __init__(self, text: TextFile, vocabulary: Vocabulary) -> None:
+        self._text, self._vocabulary, self._known = text, vocabulary, vocabulary.quantities
         top = list(islice(text.lines(), HEADER_WITHIN))
-        header = find_header(top, self._known)
+        header = find_header(top, vocabulary)
         self._header = polar_header(header, top) if is_polar(header) else header
         self.quantities = list(header.quantities)
         self._unit_row = self._find_unit_row()
@@ -67,7 +68,7 @@ class QueriesFile:
     def _find_unit_row(self) -> Record | None:
         for line, cells in islice(split_records(self._text.lines(), self._header), 1):
             units = [cells[i] for i in self._header.columns.values() if i < len(cells)]
-            if any(map(is_unit, units)) and all(parse_number(unit) is None for unit in units):
+            if any(map(self._vocabulary.is_unit, units)) and all(parse_number(unit) is None for unit in units):
                 return next(fitted([(line, cells)], self._header))
             if units and all(unit.strip() and not squeeze(unit) for unit in units):  # such as [-]
                 return line, [""] * len(self._header.cells)
@@ -100,7 +101,7 @@ class QueriesFile:
 
     def _check_rows(self) -> tuple[int, set[int]]:
         """Refuse a bad row before any is answered. Gives the number of rows, and the columns that hold anything."""
-        marks, count = DecimalMarks(self._header.delimiter), 0
+        marks, count = DecimalMarks(self._header.delimiter, self._known), 0
         filled: set[int] = set()
         for lines, columns in self._cell_blocks(self._summaries):
             self._values(lines, columns)
@@ -120,26 +121,33 @@ class QueriesFile:
             + (f", times {self._factors[name]:.6g}" if self._factors[name] != 1 else "")
             for name, column in header.columns.items()
         ]
-        log.info("Used: %s.", "; ".join(sources) if header.line else "the file's one column, as alpha in degrees")
+        first = self.quantities[0]
+        bare = f"the file's one column, as {first}{' in degrees' * self._known[first].angle}"
+        log.info("Used: %s.", "; ".join(sources) if header.line else bare)
         if self.own:
             log.info("Only copied: %s.", ", ".join(map(repr, self.own)))
         if is_polar(header):
             log.info("Only the angles of this polar are used, not the Reynolds number above its table.")
         if self._summaries:
             log.warning("Skipped the totals or averages on line %s.", ", ".join(map(str, self._summaries[:20])))
-        speeds = {"u_inf", "reynolds"}
+        speeds = set(self._vocabulary.rivals)
         given = {*self.quantities, *(speeds if speeds & set(self.quantities) else ())}
         for column in self.own:
             for name in sorted(set(resembled(column, self._known)) - given):
                 log.warning("The column %r is copied and not read. Name it %s if it is that.", column, name)
 
 
+def open_queries(path: Path, further: Sequence[str] = ()) -> AbstractContextManager[QueriesFile]:
+    """The queries of an airfoil. `further` names numeric columns beyond those of the flow, such as thickness."""
+    return open_table(path, AirfoilVocabulary(further))
+
+
 @contextmanager
-def open_queries(path: Path, further: Sequence[str] = ()) -> Iterator[QueriesFile]:
-    """A queries file of any size. `further` names numeric columns beyond those of the flow, such as thickness."""
+def open_table(path: Path, vocabulary: Vocabulary) -> Iterator[QueriesFile]:
+    """A queries file of any size."""
     with open_text(path, "queries file", SIZE_LIMIT) as text:
         try:
-            yield QueriesFile(text, further)
+            yield QueriesFile(text, vocabulary)
         except LineError as error:
             line, fault = error.args
             raise InputError(f"The queries file {path}, line {line}: {fault}") from None

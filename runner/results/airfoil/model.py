@@ -17,14 +17,16 @@ from runner.errors import InputError
 from runner.online.surrogate import Surrogate
 from runner.results.airfoil.flow import Flow
 from runner.results.airfoil.query import Query, parse_query, shape_values
+from runner.results.airfoil.shape_columns import check_unread_columns
 from runner.results.model import Model
-from runner.results.queries import shaped
+from runner.results.queries import columns_of, shaped
 from runner.runtime.arrays import Array
 
 if TYPE_CHECKING:
     from runner.results.airfoil.optimum import Optimum
 
 SCALARS = float, int
+COLUMNS = "alpha", "u_inf", "viscosity", "reynolds", "chord"
 
 
 class AirfoilModel(Model[Body]):
@@ -112,6 +114,13 @@ class AirfoilModel(Model[Body]):
 
     def query_at(self, at: Mapping[str, Any]) -> Callable[..., Flow]:
         return partial(self.solve, **at)
+
+    def answer_columns(self, table: Any, **options: Any) -> dict[str, Any]:
+        """The answers to a data frame or a dict whose names are the arguments of `solve`."""
+        family = self._body.family
+        query, unread = columns_of(table, dict.fromkeys([*COLUMNS, *self.parameters, *family.groups]))
+        check_unread_columns(family, unread, query)
+        return self.solve(**query, estimate=self.has_estimate, **options).as_dict()
 
     def optimize(
         self,

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from runner.cases.general.ranged.parametrization import CaseRange
 from runner.errors import InputError
 from runner.online.surrogate import Surrogate
-from runner.results.general.query import Region, parse_query
+from runner.results.general.query import Region, check_unread_columns, parse_query
 from runner.results.general.reduced_flow import ReducedFlow, Source
 from runner.results.model import Model
-from runner.results.queries import shaped
+from runner.results.queries import columns_of, shaped
 
 SCALARS = float, int
 
@@ -40,6 +40,11 @@ class CaseModel(Model[CaseRange]):
     def defaults(self) -> dict[str, float]:
         """The value of each parameter that a query leaves out."""
         return dict(self._defaults)
+
+    @property
+    def knows_mesh_error(self) -> bool:
+        """Whether the errors of its flows include the mesh's."""
+        return self._source.knows_mesh_error
 
     @property
     def failure_remedy(self) -> str:
@@ -71,11 +76,11 @@ class CaseModel(Model[CaseRange]):
     def query_at(self, at: Mapping[str, Any]) -> Callable[..., ReducedFlow]:
         return partial(self.solve, at)
 
-    def optimize(self, *arguments: Any, **keywords: Any) -> Any:
-        raise InputError(
-            "A model of a case file cannot be optimized yet. Give model.solve, with derivatives=True, to an optimizer "
-            "such as scipy.optimize.minimize."
-        )
+    def answer_columns(self, table: Any, **options: Any) -> dict[str, Any]:
+        """The answers to a data frame or a dict whose names are the parameters."""
+        query, unread = columns_of(table, self.parameters)
+        check_unread_columns(self.parameters, (name for name in unread if name not in self.outputs), query)
+        return self.solve(query, **options).as_dict()
 
     @cached_property
     def _region(self) -> Region:
@@ -101,7 +106,7 @@ class CaseModel(Model[CaseRange]):
             outputs=dict(zip(self.surrogate.case.outputs, reduced.outputs(point, solution).tolist())),
             converged=not isnan(solution[0]),
             extrapolated=False,
-            off_branch=steps > 1 and reduced.is_off_branch(point, solution),
+            off_branch=steps > 1 and reduced.is_off_branch(point, solution) and bool(self._region.is_brisk(point)),
         )
 
     def _solve_many(self, given: Mapping[str, Any], *, extrapolate: bool) -> ReducedFlow:
@@ -122,7 +127,7 @@ class CaseModel(Model[CaseRange]):
             outputs={name: shaped(values, shape) for name, values in outputs.items()},
             converged=shaped(~np.isnan(found.solutions[:, 0]), shape),
             extrapolated=shaped(self.surrogate.space.outside(points).any(axis=1), shape),
-            off_branch=shaped(found.off_branch, shape),
+            off_branch=shaped(found.off_branch & self._region.is_brisk(points), shape),
         )
 
 

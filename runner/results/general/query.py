@@ -15,6 +15,7 @@ from runner.runtime.arrays import Array
 
 HAIR = 1e-4  # of the way to the strongest flow: ten times what counts as rest, and its square is below any error
 SAFETY = 5  # times its limit: what is so far from it at every surveyed point does not reach it between them
+BRISK = 0.05  # of the greatest boundary data: a weaker flow is lost in the error of the snapshots' fit
 MOST_CORNER_AXES = 10  # on more, the corners are too many to try
 CHECKED_AT_ONCE = 256  # points: each takes a row for every watched place of the mesh
 ALIKE = 0.8  # difflib's ratio, from which a column's name is taken for a misspelt parameter
@@ -40,6 +41,10 @@ class Region:
         """Whether a point within the range is valid and drives a flow. In most ranges that needs no look at it."""
         valid = self._all_valid or self._case.admissible(point)
         return bool(valid and (self._all_driven or self._case.drives_a_flow(point)))
+
+    def is_brisk(self, points: Array) -> Array:
+        """Whether the flows are strong enough for their distance from the snapshots to show another branch."""
+        return abs(self._case.conditions(points).data).max(axis=-1) > BRISK
 
     def steps_from_rest(self, points: Array) -> Array:
         """For each of the points (n, axes) at which nothing drives a flow, a small step towards one. Else zeros."""

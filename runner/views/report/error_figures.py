@@ -9,7 +9,8 @@ from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from runner.views.figures.style import COLOURS, panels, plain, styled
 from runner.views.report.drawing import THEIRS, draw_curves, finish_error_axis, legend, looks, plain_ticks
-from runner.views.report.records import Curves, Record
+from runner.views.report.records import WORST_OUTPUT, Curves, Record
+from runner.views.report.settings import of_airfoil
 
 Read = Callable[[Record, str], float]  # one coordinate of a run, for a field
 ERRORS = "velocity", "pressure", "force"
@@ -18,6 +19,10 @@ TRAINING = "train_"  # the prefix of metrics that are not on the test points
 
 def _records(curves: Curves) -> list[Record]:
     return [record for group in curves.values() for record in group]
+
+
+def _errors(records: list[Record]) -> tuple[str, ...]:
+    return ERRORS if all(of_airfoil(record.logged) for record in records) else (*ERRORS[:2], WORST_OUTPUT)
 
 
 def _prefix(records: list[Record]) -> str:
@@ -32,7 +37,7 @@ def _has_published(curves: Curves) -> bool:
 def _draw(row: Any, curves: Curves, x: Read, prefix: str, scale: str = "linear", theirs: Read | None = None) -> None:
     """The mean errors against x, a field to a panel."""
     look = looks(curves)
-    for axes, field in zip(row, ERRORS):
+    for axes, field in zip(row, _errors(_records(curves))):
         metric, where = f"{prefix}{field}_error_mean", "training" if prefix else "test"
         axes.set(xscale=scale, yscale="log", title=f"{field.capitalize()}, {where} points")
         ours = {label: np.array([(x(r, field), r.metric(metric)) for r in group]) for label, group in curves.items()}
@@ -181,7 +186,7 @@ def error_by_run_figure(runs: Mapping[str, Record]) -> Figure:
     figure, row = panels(1, 3, 10, 1.0 + 0.32 * len(runs), sharey=True)
     prefix, places = _prefix(list(runs.values())), np.arange(len(runs))
     shown = {}
-    for axes, field in zip(row, ERRORS):
+    for axes, field in zip(row, _errors(list(runs.values()))):
         for name, start, colour, shift in (
             ("reduced model", prefix, COLOURS[0], 0),
             ("baseline", "baseline_", "grey", 0.3),

@@ -15,12 +15,13 @@ from runner.views.modes import LeadingModes
 from runner.views.report import basis_figures, error_figures
 from runner.views.report.polars import polars_figure, shared_reynolds
 from runner.views.report.records import METHOD, SIZE, Curves, Record, curves, ensembles
-from runner.views.report.settings import separating_keys, varied_keys
+from runner.views.report.settings import of_airfoil, separating_keys, varied_keys
 
 MAX_ENSEMBLES = 6  # whose spectra and modes are drawn
 MAX_POLARS = 12
 FLOW = {"airfoil", "shape", "domain", "mesh"}  # where these vary, the polars matter most
 NORMS = "Velocity in the H1 seminorm, pressure in the L2 norm, and force as the length of (cd, cl)."
+CASE_NORMS = "Velocity in the H1 seminorm, pressure in the L2 norm, and each output over its root mean square."
 NUMBER = re.compile(r"-?[\d.]+(e[-+]?\d+)?")
 
 
@@ -36,13 +37,17 @@ def exhibits(records: list[Record]) -> Iterator[Exhibit]:
     # The errors of unstabilized methods would flatten all other curves.
     stable = [record for record in measured if record.settings["solver"] != "unstabilized"] or measured
     if stable:
-        errors, polars = [*_errors(stable), *_errors_by_setting(stable)], _polars(ensembles(stable))
+        errors, polars = [*_errors(stable), *_errors_by_setting(stable)], list(_polars(ensembles(stable)))
         varied = {key.partition(".")[0] for key in varied_keys([record.settings for record in stable])}
-        yield from [polars, *errors] if varied & FLOW else [*errors, polars]
+        yield from [*polars, *errors] if varied & FLOW else [*errors, *polars]
     if unstable := curves([record for record in measured if record not in stable], SIZE):
         draw = error_figures.error_by_size_figure if _lines(unstable) else _figure_by_run
         yield Exhibit("unstabilized", "Without supremizers", "Errors over the points that converged.", draw(unstable))
     yield from _bases(ensembles(records))
+
+
+def _norms(records: list[Record]) -> str:
+    return NORMS if all(of_airfoil(record.logged) for record in records) else CASE_NORMS
 
 
 def _lines(groups: Curves) -> Curves:
@@ -64,10 +69,11 @@ def _errors(records: list[Record]) -> Iterator[Exhibit]:
     by_size = curves(records, SIZE)
     sizes_vary = bool(_lines(by_size))
     if sizes_vary:
-        caption = " ".join([NORMS, *_coincidences(by_size)])
+        caption = " ".join([_norms(records), *_coincidences(by_size)])
         yield Exhibit("error_by_size", "Error against M", caption, error_figures.error_by_size_figure(by_size))
     if not sizes_vary or set(separating_keys([record.settings for record in records])) - {*METHOD, *SIZE}:
-        caption = f"A bar runs from the mean error to the worst{', at the largest M' if sizes_vary else ''}. {NORMS}"
+        which = ", at the largest M" if sizes_vary else ""
+        caption = f"A bar runs from the mean error to the worst{which}. {_norms(records)}"
         yield Exhibit("error_by_run", "Errors of each run", caption, _figure_by_run(by_size))
     if sizes_vary or len(by_size) > 1:
         caption = "Single queries on one thread, with pressure and forces. The number at a marker is its M."
@@ -99,7 +105,9 @@ def _errors_by_setting(records: list[Record]) -> Iterator[Exhibit]:
             yield Exhibit("error_by_order", "Error against truncation order", caption, figure)
         elif key != "airfoil" and len(values) > 1 and all(map(NUMBER.fullmatch, values)):
             name = "error_by_" + re.sub(r"\W", "_", key)
-            yield Exhibit(name, f"Error against {key}", NORMS, error_figures.error_by_setting_figure(lines, key))
+            yield Exhibit(
+                name, f"Error against {key}", _norms(records), error_figures.error_by_setting_figure(lines, key)
+            )
 
 
 def _first(count: int, runs: dict[str, Record]) -> tuple[dict[str, Record], str]:
@@ -108,12 +116,14 @@ def _first(count: int, runs: dict[str, Record]) -> tuple[dict[str, Record], str]
     return dict(islice(runs.items(), count)), note
 
 
-def _polars(runs: dict[str, Record]) -> Exhibit:
-    runs, note = _first(MAX_POLARS, runs)
+def _polars(runs: dict[str, Record]) -> Iterator[Exhibit]:
+    runs, note = _first(MAX_POLARS, {label: record for label, record in runs.items() if of_airfoil(record.logged)})
+    if not runs:
+        return
     models = {label: record.model() for label, record in runs.items()}
     reynolds = shared_reynolds(models)
     where = f"at a Reynolds number of {reynolds:.4g}" if reynolds else "in the middle of each one's Reynolds numbers"
-    return Exhibit("polars", "Polars", f"From the reduced models, {where}.{note}", polars_figure(models))
+    yield Exhibit("polars", "Polars", f"From the reduced models, {where}.{note}", polars_figure(models))
 
 
 def _bases(runs: dict[str, Record]) -> Iterator[Exhibit]:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from runner.runtime.arrays import Array
+from runner.views.headline import outputs_of_models
 from runner.views.labels import short_settings
 from runner.views.report import published
 from runner.views.report.settings import Settings, effective, natural_order, separating_keys
@@ -18,6 +19,7 @@ SIZE = "M", "pod.tolerance"
 METHOD = "discretization", "solver"
 # Settings that leave the snapshots and their POD as they are.
 ONLINE = (*SIZE, "rotation.order", "solver", "sizes", "test", "forces", "operators")
+WORST_OUTPUT = "the worst output"  # in the name of a metric, it stands for the output whose figure is the greatest
 WORDS = {"taylor_hood": "Taylor-Hood", "conforming": "Conforming"}
 
 
@@ -39,6 +41,9 @@ class Record:
         return effective(self.logged)
 
     def metric(self, name: str) -> float:
+        if WORST_OUTPUT in name:
+            outputs = outputs_of_models([self.metrics]) or ["force"]
+            return max(self.metrics.get(name.replace(WORST_OUTPUT, output), np.nan) for output in outputs)
         return self.metrics.get(name, np.nan)
 
     def published(self, name: str) -> float:

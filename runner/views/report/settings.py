@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from runner.config.relevance import idle_keys
+from runner.config.schema import AIRFOIL
 
 Settings = Mapping[str, str]
 
@@ -18,20 +19,27 @@ FORMERLY = {
     "shape": "none",
     "rotation.profile": "paper",
 }
+OF_CASE_FILES = {"solver": "block"}  # which their runs do not log, as there is no choice
 # Of keys that vary together, the first in this order names the runs.
-TELLING = "discretization", "solver", "airfoil", "shape", "domain", "mesh", "mapping", "train.sampling"
+TELLING = "discretization", "solver", "case", "airfoil", "shape", "domain", "mesh", "mapping", "train.sampling"
 DECIMAL = re.compile(r"\d+\.\d+(e[-+]?\d+)?")
+
+
+def of_airfoil(logged: Settings) -> bool:
+    return logged.get("case", AIRFOIL) == AIRFOIL
 
 
 def effective(logged: Settings) -> dict[str, str]:
     """The settings that shaped a run's result, with numbers written in one way."""
     idle = idle_keys(logged) if "mlflow.port" in logged else set()  # the first release logged every key
-    settings = FORMERLY | {
+    settings = (FORMERLY if of_airfoil(logged) else OF_CASE_FILES) | {
         key: value
         for key, value in logged.items()
         if key not in idle and key.partition(".")[0] not in IGNORED and (value != "None" or key == "M")
     }
-    return {key: value if key == "airfoil" else _plain_numbers(value) for key, value in sorted(settings.items())}
+    return {
+        key: value if key in ("airfoil", "case") else _plain_numbers(value) for key, value in sorted(settings.items())
+    }
 
 
 def _plain_numbers(value: str) -> str:

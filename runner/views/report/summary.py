@@ -8,7 +8,10 @@ from runner.views.report.records import Curves, Record
 from runner.views.report.settings import natural_order, varied_keys
 from runner.views.report.tables import Table, printed
 
-PROBLEM = "airfoil", "shape", "domain", "parameters", "viscosity", "chord", "mesh", "discretization", "solver", "M"
+PROBLEM = (
+    *("case", "airfoil", "shape", "domain", "parameters", "viscosity", "chord"),
+    *("mesh", "discretization", "solver", "tolerance", "M"),
+)
 LAST = "baseline_", "mesh_"  # so that a narrow window still shows the timings
 UNREMARKABLE = ("shape", "none"), ("chord", "1")
 
