@@ -68,7 +68,7 @@ CASE_FILE = Kind(
     defaults={
         "tolerance": 1e-3,
         "mesh.tolerance": 1e-3,
-        "train.max_snapshots": 320,
+        "train.max_snapshots": 256,
         "test.points": None,
         "test.samples": 50,
     },

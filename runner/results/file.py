@@ -14,6 +14,7 @@ from runner.cases.airfoil.shapes.family import Family
 from runner.errors import ModelFileError
 from runner.fem.ogrid.integrand import GridIntegrand
 from runner.files.archive import DamagedArchive, NewerArchive, read_entries, write_entries
+from runner.files.repeats import with_repeats, without_repeats
 from runner.files.schema import ARRAY, FLAG, JSON, NUMBER, TEXT, Deferred, Entries, Maybe, Named, OneOf, Plain, Record
 from runner.online.affine import AffineSolver, FirstGuess
 from runner.online.estimator import Estimator
@@ -129,10 +130,11 @@ def write_surrogate(surrogate: Surrogate[Any], path: Path) -> None:
     entries = shared | SURROGATE.write(surrogate, "")
     for name in SINGLE_PRECISION.get(str(entries["case.kind"]), ()):
         entries[name] = entries[name].astype(np.float32)
-    write_entries(path, entries, KIND, FORMAT_VERSION)
+    write_entries(path, without_repeats(entries), KIND, FORMAT_VERSION)
 
 
 def _build(version: int, entries: Entries) -> Surrogate[Any]:
+    entries = with_repeats(entries)
     for migrate in MIGRATIONS[version - 1 :]:
         entries = migrate(entries)
     shared = {"space": AXES.read(entries, "axes", {})}

@@ -1,7 +1,9 @@
-"""A plane channel, 4 long and 1 wide, that tests change a line of."""
+"""A plane channel, 4 long and 1 wide, that tests change a line of; and a small model of one with a bump."""
 
 import pytest
+import yaml
 
+from runner import train
 from runner.cases.general.reading import load_case
 from tests.tasks.conftest import make_runner, runner  # noqa: F401  fixtures
 
@@ -23,6 +25,38 @@ boundaries:
 outputs:
   loss: {pressure_drop: [inlet, outlet]}
 """
+BUMP = """\
+name: Bump
+units: {length: mm, velocity: mm/s, viscosity: mPa s}
+fluid: {density: 1000, viscosity: 1}
+parameters:
+  speed: [0, 5]
+  height: {range: [0.1, 0.25], default: 0.2}
+geometry:
+  outline:
+    - {start: [0, 0]}
+    - {curve: [3 * t, height * sin(pi * t)^2], name: floor}
+    - {line: [3, 1], name: outlet}
+    - {line: [0, 1], name: roof}
+    - {line: [0, 0], name: inlet}
+boundaries:
+  inlet: {type: inlet, mean_velocity: speed}
+  outlet: {type: outlet, pressure: 2}
+outputs:
+  loss: {pressure_drop: [inlet, outlet]}
+  probe: {pressure_at: [1.5, 0.6]}
+  peak: {max_shear: floor}
+  resistance: {formula: loss / speed}
+"""
+
+
+@pytest.fixture(scope="session")
+def bump_model(tmp_path_factory):
+    """The path of its file."""
+    path = tmp_path_factory.mktemp("bump") / "model.npz"
+    rough = {"mesh": {"tolerance": 0.05}, "train": {"snapshots": 10}, "M": 4, "checks": False, "workers": 1}
+    train(case=yaml.safe_load(BUMP), **rough).save(path)
+    return path
 
 
 @pytest.fixture

@@ -73,7 +73,11 @@ def test_each_kind_has_its_tolerance():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("case=chip", "task=solve"),
+        ("case=chip at.flow=3", "parameters.flow"),
+        ("case=chip parameters.flow=[3,1]", "is no range"),
+        ("case=chip parameters.flow=inf", "not finite"),
+        ("case=chip tolerance=0", "beyond the limits"),
+        ("parameters.flow=3", "no key parameters.flow"),
         ("task=check", "Add case="),
         ("task=solve at.alpha=3", "parameter of a case file"),
         ("task=solve case=cavity reynolds=400", "at.reynolds"),

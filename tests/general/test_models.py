@@ -12,51 +12,20 @@ import yaml
 
 import runner
 from runner import InputError, ModelFileError
+from runner.files.archive import read_entries, write_entries
+from runner.files.repeats import REPEATS
 from runner.online.fits import KernelFit
 from runner.online.surrogate import InverseOnset
 from runner.results.file import FORMAT_VERSION, KIND
 from runner.results.general.model import CaseModel
-from runner.files.archive import read_entries, write_entries
-from tests.general.conftest import CHANNEL
+from tests.general.conftest import BUMP, CHANNEL
 
 pytestmark = pytest.mark.xdist_group("case models")
 
-ROUGH = {"mesh": {"tolerance": 0.05}, "train": {"snapshots": 10}, "M": 4, "checks": False, "workers": 1}
-BUMP = """\
-name: Bump
-units: {length: mm, velocity: mm/s, viscosity: mPa s}
-fluid: {density: 1000, viscosity: 1}
-parameters:
-  speed: [0, 5]
-  height: {range: [0.1, 0.25], default: 0.2}
-geometry:
-  outline:
-    - {start: [0, 0]}
-    - {curve: [3 * t, height * sin(pi * t)^2], name: floor}
-    - {line: [3, 1], name: outlet}
-    - {line: [0, 1], name: roof}
-    - {line: [0, 0], name: inlet}
-boundaries:
-  inlet: {type: inlet, mean_velocity: speed}
-  outlet: {type: outlet, pressure: 2}
-outputs:
-  loss: {pressure_drop: [inlet, outlet]}
-  probe: {pressure_at: [1.5, 0.6]}
-  peak: {max_shear: floor}
-  resistance: {formula: loss / speed}
-"""
-
 
 @pytest.fixture(scope="module")
-def saved(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("bump")
-    runner.train(case=yaml.safe_load(BUMP), **ROUGH).save(folder / "model.npz")
-    return folder / "model.npz"
-
-
-@pytest.fixture(scope="module")
-def model(saved):
-    return runner.load_model(saved)
+def model(bump_model):
+    return runner.load_model(bump_model)
 
 
 def test_outputs_gradient_and_fields_are_the_solvers(model, tmp_path):
@@ -151,34 +120,41 @@ def test_a_fixed_mesh_is_affine_and_grows_to_its_tolerance(tmp_path):
         model.solve(width=1.1, extrapolate=True)
 
 
-def test_a_query_imports_no_library_of_case_files(saved):
+def test_a_query_imports_no_library_of_case_files(bump_model):
     script = (
-        "import sys, runner; flow = runner.load_model(sys.argv[1]).solve(speed=1); flow.errors; "
-        "flow.velocity([1, 0.5]); print(*sys.modules)"
+        "import sys; sys.modules['yaml'] = None; import runner; "  # numba would import it, if it could
+        "flow = runner.load_model(sys.argv[1]).solve(speed=1); flow.errors; flow.velocity([1, 0.5]); "
+        "print(*(name for name, module in sys.modules.items() if module))"
     )
-    modules = subprocess.check_output([sys.executable, "-c", script, saved], cwd=Path(__file__).parents[2], text=True)
+    modules = subprocess.check_output(
+        [sys.executable, "-c", script, bump_model], cwd=Path(__file__).parents[2], text=True
+    )
     assert not {"sympy", "shapely", "pint", "yaml", "hydra", "mlflow", "matplotlib"} & set(modules.split())
 
 
-def test_the_entries_are_those_of_version_3(saved):
+def test_the_entries_are_those_of_version_3(bump_model):
     """A change here needs a new format version and a migration."""
-    with np.load(saved) as file:
-        assert sorted(file.files) == (Path(__file__).parent / "version_3_entries.txt").read_text().split()
+    with np.load(bump_model) as file:
+        repeated = json.loads(str(file.get(REPEATS, "{}")))
+        assert (
+            sorted({*file.files, *repeated} - {REPEATS})
+            == (Path(__file__).parent / "version_3_entries.txt").read_text().split()
+        )
         assert file["reduced.velocity_modes"].dtype == np.float32
 
 
 @pytest.mark.parametrize("steps", [["open"], [1.0, "+"], [1.0, 2.0], ["$nothing"], [[1.0]], []])
-def test_an_expression_that_cannot_be_worked_out_is_refused_on_loading(saved, tmp_path, steps):
-    entries = read_entries(saved, KIND, FORMAT_VERSION, lambda _, found: found)
+def test_an_expression_that_cannot_be_worked_out_is_refused_on_loading(bump_model, tmp_path, steps):
+    entries = read_entries(bump_model, KIND, FORMAT_VERSION, lambda _, found: found)
     write_entries(tmp_path / "m.npz", entries | {"case.viscosity": np.array(json.dumps(steps))}, KIND, FORMAT_VERSION)
     with pytest.raises(ModelFileError, match="damaged"):
         runner.load_model(tmp_path / "m.npz")
 
 
-def test_the_mlflow_model_answers_a_table(saved, model):
+def test_the_mlflow_model_answers_a_table(bump_model, model):
     from runner.tracking.pyfunc import TableModel
 
-    served = TableModel(str(saved))
+    served = TableModel(str(bump_model))
     table = served.predict({"speed": [1, 2], "note": ["a", "b"]}, {"derivatives": True, "extrapolate": False})
     assert table["loss"][1] == pytest.approx(model.solve(speed=2).outputs["loss"])
     assert {"height", "loss_error_estimate", "dloss_dspeed", "converged"} <= set(table)

@@ -2,7 +2,7 @@ app_name: runner
 header: ""
 footer: ""
 template: |
-  Reduced basis models of steady flow round an airfoil, and any plane or axisymmetric flow from a case file.
+  Reduced basis models of steady flow round an airfoil, and of any plane or axisymmetric flow from a case file.
 
   usage: python -m runner [-m] [key=value ...]
 
@@ -13,6 +13,8 @@ template: |
     python -m runner task=solve alpha=20 u_inf=10 one high-fidelity flow
     python -m runner task=solve case=stenosis at.severity=0.4     the flow of a case file
     python -m runner task=check case=mine.yaml    draw its geometry, without a solve
+    python -m runner case=mine.yaml tolerance=1e-3 'parameters.flow=[5,20]'     train a model of it
+    python -m runner task=predict model=model.npz at.flow=12     or queries=table.csv
     python -m runner experiment=shapes            one model for a family of airfoils
     python -m runner task=optimize model=model.npz reynolds=100
     python -m runner -m M=10,20,30 solver=block,coupled     a sweep
@@ -35,6 +37,16 @@ template: |
     mesh            standard, coarse, fine, paper, auto
     airfoil         naca0015, any NACA 4- or 5-digit name, circle, or a coordinate file
     M               the number of modes; with M=null, pod.tolerance chooses it
+
+  Defaults that differ (below they are auto or null):
+                         the airfoil          a case file
+    parameters           alpha [-35,35],      the file's ranges
+                         u_inf [1,20]
+    tolerance            not used             1e-3, of each output
+    mesh.tolerance       2e-3                 1e-3
+    train.max_snapshots  80                   256
+    test.points          15                   none
+    test.samples         100                  50
 
   Angles are in degrees, nose-up. The Reynolds number is u_inf * chord (1) / viscosity (1/6).
   Results, the cache and the MLflow store go to output_dir. --hydra-help lists Hydra's own flags.

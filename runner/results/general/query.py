@@ -76,7 +76,7 @@ def parse_query(case: CaseRange, given: Mapping[str, Any], *, extrapolate: bool)
             axis = space.axes[column := int(bad[i].argmax())]
             return f"{axis.name}={points[i, column]:.10g} " + fault.format(low=axis.low, high=axis.high)
 
-        refuse(bad.any(axis=1), reason, shape)
+        refuse(np.asarray(bad.any(axis=1)), reason, shape)
 
     outside = space.outside(points)
     refuse_values(~np.isfinite(points), "is no finite number. Give one.")

@@ -15,7 +15,7 @@ from runner.config.schema import Config
 from runner.errors import InputError, Unworkable
 from runner.fem.triangles.space import Space
 from runner.offline.checks import Checks
-from runner.offline.empirical_quadrature import EmpiricalQuadrature
+from runner.offline.empirical_quadrature import CorrectedQuadrature
 from runner.offline.greedy import Greedy
 from runner.offline.growth import MODES_A_SNAPSHOT, MOST_MODES, Target
 from runner.offline.operators import Affine, Operators
@@ -31,7 +31,6 @@ from runner.studies.study import Plan
 
 RUN_BYTES = 4e9  # what a run keeps within, however large the machine
 WORKER_BYTES, UNKNOWN_BYTES = 0.5e9, 25e3  # of a process: its libraries, and its tables and factors for each unknown
-ONSET_LENGTH = 2.0  # in unit coordinates: an onset is taken to change over the whole of a range
 REJECTION = Rejection(
     one="points are invalid, fold the mesh or drive no flow",
     most="Most points of these ranges are invalid or fold the mesh. Narrow the ranges: task=check draws their ends.",
@@ -51,13 +50,12 @@ def plan_case_study(
         log.warning("Warning: %s", warning)
     ranged = prepared.case
     config = _with_operators(config, moving=bool(ranged.parametrization.family.mesh.amplitudes))
-    lines = Lines(None, dict.fromkeys(space.names, ONSET_LENGTH))
     plan = Plan(
         case=ranged,
         method=Method(_sizing(config, len(space.free)), operators=_operators(config), weights=config.pod.weights),
         samples=_samples(config, ranged),
         tests=testing_samples(config, ranged, REJECTION) if tested else Samples.equal(space.low[None][:0]),
-        checks=Checks(ranged.finer(), ranged, lines) if config.checks else None,
+        checks=Checks(ranged.finer(), ranged, Lines(None, ranged.onset_lengths)) if config.checks else None,
         info={
             "operators": config.operators.name,
             "tolerance": config.tolerance,
@@ -95,7 +93,7 @@ def _with_operators(config: Config, *, moving: bool) -> Config:
 
 
 def _operators(config: Config) -> Operators:
-    return EmpiricalQuadrature(config.operators.points) if config.operators.name == "quadrature" else Affine()
+    return CorrectedQuadrature(config.operators.points) if config.operators.name == "quadrature" else Affine()
 
 
 def _sizing(config: Config, axes: int) -> Sizing:

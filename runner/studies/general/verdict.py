@@ -47,7 +47,7 @@ def accuracy_verdict(
         yield f"Verdict: do not use this model. It finds no value of {worst.name} {where}. {remedy}"
         return
     figures = (
-        f"The worst error {where} is {worst.error:.1e} in {worst.name}, and {field.error:.1e} in the {field.name}."
+        f"The worst errors {where} are {worst.error:.1e} in {worst.name} and {field.error:.1e} in the {field.name}."
     )
     if worst.error > tolerance or failures:
         yield f"Verdict: the tolerance of {tolerance:g} is not met. {figures} {remedy}"
