@@ -11,6 +11,7 @@ from runner.views.figures.style import save
 from runner.views.report import published, summary
 from runner.views.report.gallery import Exhibit, exhibits
 from runner.views.report.records import SIZE, Curves, Record, curves
+from runner.views.report.settings import of_airfoil
 from runner.views.report.tables import Table, error_table, table_by_size
 
 PRINT_DPI = 200
@@ -42,7 +43,8 @@ def write_report(records: list[Record], folder: Path) -> Path:
 
 
 def _detail_tables(by_size: Curves) -> list[Table]:
-    lbb = "The least over the range of angles, with the norms of the reference domain."
+    airfoils = all(of_airfoil(record.logged) for group in by_size.values() for record in group)
+    lbb = f"The least over the range{' of angles' * airfoils}, with the norms of the reference domain."
     angle = "The least angle in degrees between the velocity modes and the supremizers."
     tables = [
         error_table(by_size),

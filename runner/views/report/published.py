@@ -86,5 +86,7 @@ def comparable(logged: Mapping[str, str]) -> bool:
 
 def value(settings: Mapping[str, str], metric: str) -> float | None:
     """The published value for a run, if there is one."""
+    if not comparable(settings):
+        return None
     values = RESULTS.get((settings["discretization"], settings["solver"]), {}).get(metric, ())
-    return dict(zip(map(str, SIZES), values)).get(settings.get("M", "")) if comparable(settings) else None
+    return dict(zip(map(str, SIZES), values)).get(settings.get("M", ""))
