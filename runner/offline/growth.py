@@ -27,7 +27,9 @@ MODES_A_SNAPSHOT, MOST_MODES = 0.5, 80  # more modes would fit the snapshots and
 HELD_OUT = 24  # points that judge each round, and are never trained on
 MARGIN = 0.7  # of the tolerance: the worst of so few points is below that of the range
 FIELD_FACTOR = 15.0  # times the tolerance, for the fields: adjoints make the outputs so much better than those
+WEAK = 0.1  # of the strongest field: a weaker one, as near rest, is judged as if it were so strong
 HOPEFUL = 0.5  # of what is allowed: a model is built once the forecast is so low
+STALLED = 30.0  # times its forecast: such an error is not the snapshots', but the jumps of a probe that crosses cells
 
 log = logging.getLogger(__name__)
 
@@ -41,12 +43,16 @@ class Target:
 
 
 class Round(NamedTuple):
-    """A model's worst `errors` at the held-out points, by name, and that of each over what is allowed."""
+    """A model's worst `errors` at the held-out points, by name, and that of each over what is allowed.
+
+    It has `stalled` if it misses the tolerance only where its snapshots are far better than need be.
+    """
 
     snapshots: int
     modes: int
     errors: dict[str, float]
     excesses: dict[str, float]
+    stalled: bool = False
 
     @property
     def met(self) -> bool:
@@ -77,17 +83,20 @@ def grow(pool: WorkerPool, case: Case, method: Method, target: Target, threads: 
         if not sizing.modes:
             modes = min(max(round(MODES_A_SNAPSHOT * count), 1), MOST_MODES)
             sizing = Sizing(modes, at_most=True, named=sizing.named)
-        excess, spent = 0.0, count == len(samples)
+        forecast, spent = {}, count == len(samples)
         if not spent:
             with step("Forecast"):
                 errors = _forecast(ensemble, adjoints, others, sizing.largest)
-            excess = max(_judged(count, sizing.largest, others, errors, target).excesses.values()) / HOPEFUL
-        if excess <= 1:
+            forecast = _judged(count, sizing.largest, others, errors, target).excesses
+        if (excess := max(forecast.values(), default=0) / HOPEFUL) <= 1:
             with step("Reduction"):
                 training = train(ensemble, adjoints, replace(method, sizing=sizing), pool.cache, threads, others)
             errors = measure(training.model, others).errors
-            rounds.append(_judged(count, training.sizes.velocity, others, errors, target))
-            if rounds[-1].met or spent:
+            last = _judged(count, training.sizes.velocity, others, errors, target)
+            missed = {name: excess for name, excess in last.excesses.items() if excess > 1}
+            stalled = all(np.inf > excess > STALLED * forecast.get(name, np.inf) for name, excess in missed.items())
+            rounds.append(last._replace(stalled=stalled and not last.met))
+            if stalled or spent:
                 return Grown(ensemble, training, rounds, seconds)
             excess = max(rounds[-1].excesses.values()) / HOPEFUL
         seconds += perf_counter() - began
@@ -111,7 +120,11 @@ def _forecast(ensemble: Ensemble, adjoints: Sequence[Adjoints], others: Ensemble
 
 
 def _judged(snapshots: int, modes: int, others: Ensemble, errors: dict[str, np.ndarray], target: Target) -> Round:
-    worst = {name: float(np.nan_to_num(row, nan=np.inf).max()) for name, row in typical_errors(others, errors).items()}
+    errors = typical_errors(others, errors)
+    for name, sizes in ("velocity", others.velocity_norms), ("pressure", others.pressure_norms):
+        if name in errors:
+            errors[name] = errors[name] * np.minimum(sizes / (WEAK * sizes.max()), 1)
+    worst = {name: float(np.nan_to_num(row, nan=np.inf).max()) for name, row in errors.items()}
     allowed = dict.fromkeys(worst, MARGIN) | dict.fromkeys(("velocity", "pressure"), FIELD_FACTOR)
     excesses = {name: worst[name] / (allowed[name] * target.tolerance) for name in worst}
     name = max(excesses, key=excesses.__getitem__)

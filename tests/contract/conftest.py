@@ -34,7 +34,7 @@ CASES = {
 OPERATORS = {"affine": Affine(), "quadrature": EmpiricalQuadrature(), "corrected": CorrectedQuadrature()}
 STUDIES = [
     *((case, operators) for case in list(CASES)[:3] for operators in ("affine", "quadrature")),
-    ("loaded outlet", "corrected"),
+    pytest.param(("loaded outlet", "corrected"), marks=pytest.mark.slow),
     ("moving triangles", "corrected"),
     ("fixed triangles", "affine"),
 ]
@@ -56,10 +56,9 @@ def studied(tmp_path_factory):
     @cache
     def study_of(name, operators):
         case = CASES[name]()
-        finer, lines = (
-            case.refined(REFINEMENT),
-            Lines("reynolds" if name in ("airfoil", "loaded outlet") else None, dict.fromkeys(case.space.names, 1.0)),
-        )
+        finer = case.finer() if "triangles" in name else case.refined(REFINEMENT)
+        along = "reynolds" if name in ("airfoil", "loaded outlet") else None
+        lines = Lines(along, dict.fromkeys(case.space.names, 1.0))
         plan = Plan(
             case=case,
             method=Method(Sizing(10), operators=OPERATORS[operators]),

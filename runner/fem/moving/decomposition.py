@@ -53,7 +53,8 @@ def decompose(survey: Survey, motion: Motion, scales: Scales) -> tuple[Family, M
     moving = _moving_mesh(first, motion, first.outline.width * modes.reshape(-1, *reference.edges.nodes.shape))
     options = {"factors": survey.factors}
     shape, shape_miss = fit_polynomial(survey.variables, amplitudes, tolerance=SHAPE_TOLERANCE, **options)
-    coefficients, data = _data_terms(*map(np.array, zip(*rows)), reference.edges.lengths, scales.speed)
+    fluxes, tangential, pressures = map(np.array, zip(*rows))
+    coefficients, data = _data_terms(fluxes, tangential, pressures, reference.edges.lengths, scales.speed)
     sums, data_miss = fit_polynomial(survey.variables[kept], coefficients, tolerance=DATA_TOLERANCE, **options)
     family = Family(
         mesh=moving,

@@ -35,9 +35,9 @@ class _Span:
         self._rows: list[list[float]] = []
 
     def add(self, vector: Array) -> None:
-        left, row = vector.copy(), []
+        left, row = vector.copy(), list[float]()
         for direction in self.basis:
-            row.append(direction @ left)
+            row.append(float(direction @ left))
             left -= row[-1] * direction
         if (size := float(np.linalg.norm(left))) > TOLERANCE * np.linalg.norm(vector):
             self.basis.append(left / size)

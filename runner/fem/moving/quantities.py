@@ -1,8 +1,9 @@
 """The quantities of a family's problems, whose points and directions change with the variables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -35,10 +36,7 @@ class MovingQuantities:
     def at(self, variables: Array) -> tuple[dict[str, Quantity], float]:
         """The quantities, and the pressure that all others are above."""
         numbers = iter(self.settings(variables).tolist())
-        quantities = {
-            name: replace(quantity, **{key: (next(numbers), next(numbers)) for key in _vectors(quantity)})
-            for name, quantity in self.quantities.items()
-        }
+        quantities = {name: _with_vectors(quantity, numbers) for name, quantity in self.quantities.items()}
         return quantities, next(numbers)
 
     def measure(self, flow: Flow, variables: Array) -> Measurement:
@@ -87,6 +85,10 @@ def fit_quantities(
             sliding |= {name for name, stays in zip(kept, inside) if not stays}
     settings = Polynomial(fit.powers, fit.coefficients * scales)
     return MovingQuantities(first, settings, sizes, placement, frozenset(sliding)), miss
+
+
+def _with_vectors(quantity: Any, numbers: Iterator[float]) -> Quantity:
+    return replace(quantity, **{key: (next(numbers), next(numbers)) for key in _vectors(quantity)})
 
 
 def _vectors(quantity: Quantity) -> list[str]:

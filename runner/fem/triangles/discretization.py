@@ -177,6 +177,10 @@ class Equations:
     def damping(self) -> None:
         return None
 
+    def time_scales(self, unknowns: Array) -> list[tuple["Equations", float]]:
+        """Its own alone: stability.py chooses them, and keeps the best for its further searches."""
+        return [(self, 1.0)]
+
     def pressure_and_functionals(self, unknowns: Array) -> tuple[Array, Array]:
         measurement = self.measure(unknowns)
         return measurement.flow.pressure.ravel(), np.array(list(measurement.values.values()))

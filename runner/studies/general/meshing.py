@@ -25,6 +25,7 @@ from runner.studies.general.survey import RangeSurvey
 
 INWARD = 1.0, 0.8, 0.6, 0.4  # shares of the way to a corner, which are tried until the problem there is valid
 SLACK = 2.0  # the solver's estimate is about twice the true error of the lower degree, which a model is trained on
+EVERY = 2  # such surveyed point shows where the probes go
 LATEST = "mesh"  # the entry that a study with other outputs starts from
 
 log = logging.getLogger(__name__)
@@ -113,6 +114,8 @@ def _refined(
     if not any(each.speed for each in solutions.values()):
         raise InputError("Nothing drives a flow in this case. Give an inlet a flow or a pressure, or slide a wall.")
 
+    others = [each.boundary.problem for each in survey.valid[::EVERY] if each.boundary]
+    shared.cover_paths([each.problem for each in solutions.values()], others)
     mesh, kept = shared.motion.mesh, list(solutions.values())
     shortfalls = [
         f"At {survey.describe(design[i][0])}: {text}" for i, each in solutions.items() for text in each.warnings

@@ -71,7 +71,7 @@ def _sensitivities(solver: QuadratureSolver, rule: Rule, point: Array, x: Array,
     conditions = solver.parametrization.conditions(point)
     placed, rows = PlacedRule(rule, conditions), tests.shape[1]
     state = placed.jets(x), conditions.reynolds
-    slopes = placed.fluxes.tangents(*state)[:, :rows].transpose(2, 0, 1) @ tests.T
+    slopes = placed.pointwise.tangents(*state)[:, :rows].transpose(2, 0, 1) @ tests.T
     return Sensitivities(np.linalg.norm(slopes, axis=2).T, placed.fluxes.values(*state)[:rows])
 
 

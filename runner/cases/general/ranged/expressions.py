@@ -60,7 +60,7 @@ def inputs_of(case: Case, space: ParameterSpace, points: Array) -> Inputs:
         inertia=joined(density(case), "/", viscosity(case)),
         drag=joined(SHALLOW_DRAG, "/", gap) if case.depth else Expression((0.0,)),
     )
-    values, factors = inputs.values(points), {}
+    values, factors = inputs.values(points), dict[str, Expression]()
     for factor in dict.fromkeys(_factors(case)):
         if np.isfinite(column := factor.evaluate(values)).all() and np.ptp(column) > 0:
             factors[str(len(factors))] = joined(factor, "/", abs(column).max())
