@@ -6,16 +6,24 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
+
 from runner.tracking.provenance import OWN_PACKAGES, ROOT
 
 LOADER = "runner.tracking.pyfunc"
 REQUIREMENTS = "mlflow", "numba", "numpy", "pandas", "scipy", "threadpoolctl"
+FURTHER = {"case_file": ("pythoncdt",)}  # what the code of a kind of case imports besides
 
 
 def _code() -> list[Path]:
     """The whole package, as it may be the one that `import runner` gives once the model is loaded."""
     installed = (ROOT / "runner" / "conf").is_dir()
     return [ROOT / name for name in (OWN_PACKAGES if installed else (*OWN_PACKAGES, "conf"))]
+
+
+def _requirements(path: Path) -> tuple[str, ...]:
+    with np.load(path) as entries:
+        return *REQUIREMENTS, *FURTHER.get(str(entries.get("case.kind")), ())
 
 
 def log_model(client: Any, run_id: str, path: Path) -> None:
@@ -34,6 +42,6 @@ def log_model(client: Any, run_id: str, path: Path) -> None:
             data_path=str(path),
             code_paths=[str(folder) for folder in _code()],
             signature=ModelSignature(params=options),
-            pip_requirements=[f"{name}=={metadata.version(name)}" for name in REQUIREMENTS],
+            pip_requirements=[f"{name}=={metadata.version(name)}" for name in _requirements(path)],
         )
         client.log_artifacts(run_id, f"{scratch}/model", "model")

@@ -5,7 +5,7 @@ import yaml
 
 from runner import train
 from runner.cases.general.reading import load_case
-from tests.tasks.conftest import make_runner, runner  # noqa: F401  fixtures
+from tests.tasks.conftest import make_runner, port, runner  # noqa: F401  fixtures
 
 CHANNEL = """\
 fluid: {density: 1, viscosity: 0.1}

@@ -1,7 +1,11 @@
 """task=study on a case file: its settings, its run and its verdict."""
 
 import csv
+import os
 import shutil
+import subprocess
+import sys
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
@@ -13,6 +17,8 @@ from runner.studies.general import planning
 from runner.studies.general.verdict import accuracy_verdict, stability_verdict
 from runner.views.headline import Rank, headlines
 from tests.general.conftest import BUMP
+from tests.tasks.conftest import ROOT
+from tests.tasks.test_dask import Cluster
 from tests.tasks.test_settings import settings
 
 pytestmark = pytest.mark.xdist_group("case studies")
@@ -51,6 +57,23 @@ def test_a_checked_study_is_repeated_as_a_sweep_with_a_report(runner, tmp_path):
     assert few["velocity_error_mean"] > many["velocity_error_mean"] and many["snapshots_computed"] == 0
     assert "loss_error_mean" in text
     assert "mean loss error" in (runner.jobs()[0].parent / "report/report.html").read_text()
+
+
+@pytest.mark.slow
+def test_a_model_from_dask_is_served_with_only_its_requirements(runner, port, tmp_path):
+    (tmp_path / "bump.yaml").write_text(BUMP)
+    with ExitStack() as stack:
+        cluster = Cluster(stack, runner.folder, runner.env, port)
+        cluster.add_worker()
+        cluster.wait_for_workers(1)
+        runner("case=bump.yaml", *ROUGH, "M=4", "checks=false", f"dask.scheduler={cluster.address}")
+    model = runner.latest / "model.npz"
+    folder = runner.client().download_artifacts(runner.runs()[0].info.run_id, "model", str(tmp_path))
+    command = sys.executable, "-I", ROOT / "tests/tasks/only_requirements.py", folder, '{"speed": 2}', "loss"
+    served = subprocess.check_output(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    text = runner("task=predict", f"model={model}", "at.speed=2")
+    assert float(served) == pytest.approx(runner.metrics()["loss"]) and "No effect" not in text
+    assert runner.runs()[-1].info.run_name == "predict speed=2"
 
 
 def test_each_kind_has_its_defaults():

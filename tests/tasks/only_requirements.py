@@ -1,5 +1,9 @@
-"""python only_requirements.py MODEL_FOLDER: query an MLflow model as if only its requirements were installed."""
+"""python only_requirements.py MODEL_FOLDER [QUERY COLUMN]
 
+Query an MLflow model as if only its requirements were installed. The query is JSON.
+"""
+
+import json
 import sys
 from contextlib import suppress
 from importlib import metadata
@@ -30,5 +34,6 @@ for module, distributions in metadata.packages_distributions().items():
 
 import mlflow  # noqa: E402
 
-print(mlflow.pyfunc.load_model(str(folder)).predict({"alpha": 5, "u_inf": 4}).cl.item())
+query, column = sys.argv[2:] or ('{"alpha": 5, "u_inf": 4}', "cl")
+print(mlflow.pyfunc.load_model(str(folder)).predict(json.loads(query))[column].item())
 assert Path(sys.modules["runner"].__file__).is_relative_to(folder)
