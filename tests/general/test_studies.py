@@ -15,6 +15,7 @@ from runner.offline.growth import Round
 from runner.parameters import Axis, ParameterSpace
 from runner.studies.general import planning
 from runner.studies.general.verdict import accuracy_verdict, stability_verdict
+from runner.views.figures.general.study import stability_figure
 from runner.views.headline import Rank, headlines
 from tests.general.conftest import BUMP
 from tests.tasks.conftest import ROOT
@@ -133,3 +134,5 @@ def test_the_verdict_says_where_the_flow_is_unstable():
     space = ParameterSpace((Axis("gap", 1, 2), Axis("reynolds", 10, 80)))
     points = np.random.default_rng(0).uniform(space.low, space.high, (5000, 2))
     assert "all of it where reynolds is above 40.5." in stability_verdict(space, 0.56, points[points[:, 1] > 40.46])
+    (axes,) = stability_figure(space, points, points[:, 1] > 40.46).axes
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("reynolds", "gap")
