@@ -14,6 +14,8 @@ from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_limits
 
 from runner.fem.adjoints import Adjoints
+from runner.fem.reducible import Reducible
+from runner.linalg.dense import SmallFactors
 from runner.linalg.factorisation import symmetric_solver
 from runner.linalg.monomials import monomials
 from runner.linalg.pod import decompose
@@ -22,12 +24,14 @@ from runner.offline.fitting import fit_kernel
 from runner.offline.sampling import admissible_sobol_samples
 from runner.online.fits import KernelFit
 from runner.online.quadrature import QuadratureSolver
+from runner.online.rules import PlacedRule
 from runner.runtime.arrays import Array
 from runner.runtime.progress import stage
 
 POINTS_A_SNAPSHOT, MOST_POINTS = 6, 1200  # a point costs a tenth of a snapshot, and the fit grows as their cube
 STRETCHES = 0.5, 0.7, 1.0, 1.4  # of the snapshots' own kernel lengths, which are tried
 NUGGETS = 10.0 ** np.arange(-11, 4, 2)  # from interpolation to no correction at all
+STEPS = 2  # each leaves a few per cent of that error, since the Jacobian is the rule's
 ADJOINT_MODES = 120  # of each functional: a fit tells no more apart
 
 
@@ -82,9 +86,19 @@ def reference_functionals(
     with stage("Corrections", len(points)) as advance, threadpool_limits(1):
         weighted, rows = WeightedResiduals(ensemble, adjoints), []
         for point, x in zip(points, solutions):
-            rows.append(weighted(point, unknowns @ x))
+            rows.append(weighted(point, _on_the_whole_mesh(setup, solver, unknowns, point, x)))
             advance()
     return References(points, np.array(rows), weighted.known, perf_counter() - began)
+
+
+def _on_the_whole_mesh(setup: Reducible, solver: QuadratureSolver, modes: Array, point: Array, x: Array) -> Array:
+    """The unknowns of a reduced flow, after Newton steps that take the rule's own error out of it."""
+    conditions = solver.parametrization.conditions(point)
+    equations, rule = setup.equations(conditions), PlacedRule(solver.equations, conditions)
+    factors = SmallFactors(rule.jacobian(rule.jets(x)))
+    for _ in range(STEPS):
+        x = x - factors.solve(equations.residual(modes @ x) @ modes)
+    return modes @ x
 
 
 def corrected(solver: QuadratureSolver, references: References) -> QuadratureSolver:

@@ -29,7 +29,7 @@ MARGIN = 0.7  # of the tolerance: the worst of so few points is below that of th
 FIELD_FACTOR = 15.0  # times the tolerance, for the fields: adjoints make the outputs so much better than those
 WEAK = 0.1  # of the strongest field: a weaker one, as near rest, is judged as if it were so strong
 HOPEFUL = 0.5  # of what is allowed: a model is built once the forecast is so low
-STALLED = 30.0  # times its forecast: such an error is not the snapshots', but the jumps of a probe that crosses cells
+STALLED = 30.0  # times its forecast: such an error is not the snapshots', as where a probe crosses coarse cells
 
 log = logging.getLogger(__name__)
 

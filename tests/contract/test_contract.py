@@ -16,8 +16,8 @@ from tests.contract.conftest import CASES, STUDIES
 
 pytestmark = pytest.mark.xdist_group("contract")
 
-# The fields, a torque near zero, a peak, and two probes that cross the cells of a mesh whose own error is 5%.
-BOUNDS = {"velocity": 5e-3, "pressure": 5e-3, "spin": 2e-3, "peak": 2e-3, "wake": 0.02, "behind": 0.1}
+# The fields, a torque near zero, a peak, and two probes that cross cells.
+BOUNDS = {"velocity": 5e-3, "pressure": 5e-3, "spin": 2e-3, "peak": 2e-3, "wake": 2e-3, "behind": 0.02}
 
 
 @pytest.fixture(params=CASES)

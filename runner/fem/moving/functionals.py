@@ -9,12 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
-from runner.fem.moving.quantities import point_of
-from runner.fem.moving.readout import LinearPart, MovingReadout, Part, PressurePart, WallPart
+from runner.fem.moving.probes import PressureProbe, Reach, VelocityProbe
+from runner.fem.moving.readout import LinearPart, MovingReadout, Part, WallPart
 from runner.fem.reducible import GivenTests
-from runner.fem.triangles import bernstein
-from runner.fem.triangles.location import reference_points
-from runner.fem.triangles.problem import MaxShear, MeanShear, Reattachment
+from runner.fem.triangles.problem import MaxShear, MeanShear, Reattachment, VelocityAt
 from runner.fem.triangles.quantities import Measurement
 from runner.linalg.polynomials import Polynomial, fit_polynomial
 from runner.runtime.arrays import Array
@@ -56,6 +54,7 @@ class SampledFunctionals:
         self._tests: dict[str, _Span] = {name: _Span() for name in self._quantities}
         self._linear: dict[str, list[sparse.csr_array]] = defaultdict(list)
         self._constants: dict[str, list[float]] = defaultdict(list)
+        self._visited: dict[str, set[int]] = defaultdict(set)
         with stage("Outputs across the range", len(self._variables)) as advance:
             for index in range(len(self._variables)):
                 self._add(setup.equations(setup.samples.row(index)).measure(np.zeros(setup.size)))
@@ -65,11 +64,9 @@ class SampledFunctionals:
         flow = measurement.flow
         for name, quantity in measurement.quantities.items():
             test = np.zeros(flow.velocity.size)
-            if self._setup.quantities.is_sliding_pressure(name):
-                cell = np.array([measurement.placement.cells[name]])
-                place = reference_points(flow.forms.mesh, cell, point_of(quantity))
-                linear, constant = -flow.gauge, flow.forms.conditions.ambient
-                linear[cell] += bernstein.basis(flow.space.degree - 2, place)
+            if name in self._setup.quantities.sliding:
+                self._visited[name].add(measurement.placement.cells[name])
+                linear, constant = flow.gauge, flow.forms.conditions.ambient
             elif type(quantity) in WALL_KINDS:
                 linear, constant = np.zeros(1), 0.0
             else:
@@ -104,15 +101,25 @@ class SampledFunctionals:
         setup, quantity = self._setup, self._quantities[name]
         if isinstance(quantity, MaxShear | MeanShear | Reattachment):
             return self._wall(name, quantity, velocities)
+        if name in setup.quantities.sliding and isinstance(quantity, VelocityAt):
+            return VelocityProbe(*self._reach(name, velocities))
         linear, constant = sparse.vstack(self._linear[name]), self._fit(np.array(self._constants[name])[:, None])
         if setup.quantities.is_sliding_pressure(name):
-            values = linear @ pressures
-            return PressurePart(self._fit(values, 1 / (abs(values).max() or 1.0)), constant)
+            level = linear @ pressures
+            return PressureProbe(*self._reach(name, pressures), self._fit(level, 1 / (abs(level).max() or 1)), constant)
         data = setup.samples.data
         norm = np.sqrt(np.vecdot(data @ setup.lift_gram, data).mean())
         modes = np.arange(velocities.shape[1] - data.shape[1])
         typical = np.append(np.sqrt((data**2).mean(axis=0)), norm / (2 + modes))  # a mode's falls faster than that
         return LinearPart(self._fit(linear @ velocities, typical), constant)
+
+    def _reach(self, name: str, fields: Array) -> tuple[Reach, Array]:
+        """The cells that a probe was seen in and those round them, and the fields (dofs, count) there."""
+        setup, mesh = self._setup, self._setup.family.mesh
+        cells = np.flatnonzero(np.isin(mesh.cells, mesh.cells[list(self._visited[name])]).any(axis=1))
+        nets = np.array([term.jet_net[cells][:, [0, 6]] for term in mesh.terms])
+        table = fields.T.reshape(fields.shape[1], len(mesh.cells), -1)[:, cells] / self._sizes[name]
+        return Reach(nets, setup.quantities.settings_of(name), mesh.axisymmetric, setup.element.degree - 1), table
 
     def _wall(self, name: str, quantity: MaxShear | MeanShear | Reattachment, velocities: Array) -> WallPart:
         setup, placement = self._setup, self._setup.quantities.placement

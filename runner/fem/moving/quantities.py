@@ -49,6 +49,13 @@ class MovingQuantities:
         placement.wall_edges = {name: edge for name, edge in placement.wall_edges.items() if name not in found}
         return Measurement(replace(flow, forms=forms), placement)
 
+    def settings_of(self, name: str) -> Polynomial:
+        """The numbers of one quantity."""
+        owners = [owner for owner, each in self.quantities.items() for _ in 2 * _vectors(each)]
+        return Polynomial(
+            self.settings.powers, self.settings.coefficients[:, [i for i, owner in enumerate(owners) if owner == name]]
+        )
+
     def is_sliding_pressure(self, name: str) -> bool:
         return name in self.sliding and isinstance(self.quantities[name], PressureAt)
 

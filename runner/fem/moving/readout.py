@@ -52,13 +52,6 @@ class LinearPart:
         return self.weights(flow.variables).dot(flow.velocity) + self.constant(flow.variables)[0]
 
 
-class PressurePart(LinearPart):
-    """The same, of the pressure's coefficients."""
-
-    def value(self, flow: Reduced) -> float:
-        return self.weights(flow.variables).dot(flow.pressure()) + self.constant(flow.variables)[0]
-
-
 @dataclass(frozen=True, eq=False)
 class WallPart:
     """The "peak" or the "mean" of the shear, or the "reattachment", over a `size`, as walls.py has them.
@@ -92,12 +85,21 @@ class WallPart:
         shear[self.rough] = shear[self.rough].dot(weights)[:, None]
         sampled = shear.dot(sampling)
         if self.kind == "peak":
-            return abs(sampled).max() / self.size
+            return _peak(abs(sampled)) / self.size
         if self.kind == "mean":
             return np.trapezoid(abs(sampled) * (areas / weights).dot(sampling), SAMPLES).sum() / areas.sum() / self.size
         onward = np.where(self.backward[:, None], -sampled[:, ::-1], sampled)
         stretches = zip(np.split(onward, self.starts), np.split(lengths.sum(axis=1), self.starts))
         return max(_reattachment(*stretch) for stretch in stretches) / self.size
+
+
+def _peak(sizes: Array) -> float:
+    """The greatest of sizes (edges, samples), by a parabola through the best sample and its neighbours."""
+    edge, sample = divmod(int(sizes.argmax()), len(SAMPLES))
+    middle = min(max(sample, 1), len(SAMPLES) - 2)
+    before, at, after = sizes[edge, middle - 1 : middle + 2].tolist()
+    slope, bend = (after - before) / 2, 2 * at - before - after
+    return at + slope**2 / (2 * bend) if abs(slope) < bend else sizes[edge, sample]
 
 
 def _reattachment(onward: Array, lengths: Array) -> float:

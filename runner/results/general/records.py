@@ -7,7 +7,8 @@ from runner.cases.general.ranged.parametrization import CaseRange, Inputs
 from runner.fem.moving.family import BoundaryData, Family
 from runner.fem.moving.integrand import MovingIntegrand
 from runner.fem.moving.mesh import MovingMesh
-from runner.fem.moving.readout import LinearPart, MovingReadout, PressurePart, WallPart
+from runner.fem.moving.probes import PressureProbe, Reach, VelocityProbe
+from runner.fem.moving.readout import LinearPart, MovingReadout, WallPart
 from runner.fem.parametrization import Measure
 from runner.files.schema import ARRAY, COUNT, FLAG, JSON, NUMBER, TEXT, Named, OneOf, Plain, Record, as_json
 from runner.linalg.polynomials import Polynomial
@@ -114,9 +115,11 @@ INTEGRAND = Record(
     axis_radius=NUMBER,
     controls=COUNT,
 )
+REACH = Record(Reach, nets=ARRAY, settings=POLYNOMIAL, axisymmetric=FLAG, degree=COUNT)
 PART = OneOf(
-    velocity=Record(LinearPart, weights=POLYNOMIAL, constant=POLYNOMIAL),
-    pressure=Record(PressurePart, weights=POLYNOMIAL, constant=POLYNOMIAL),
+    linear=Record(LinearPart, weights=POLYNOMIAL, constant=POLYNOMIAL),
+    velocity=Record(VelocityProbe, reach=REACH, table=ARRAY),
+    pressure=Record(PressureProbe, reach=REACH, table=ARRAY, level=POLYNOMIAL, ambient=POLYNOMIAL),
     wall=Record(
         WallPart,
         quantity=("kind", TEXT),
