@@ -5,6 +5,7 @@ That needs no high-fidelity solve, so it can be had at many more points than the
 """
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from time import perf_counter
 
@@ -14,7 +15,7 @@ from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_limits
 
 from runner.fem.adjoints import Adjoints
-from runner.fem.reducible import Reducible
+from runner.fem.discretization import Equations
 from runner.linalg.dense import SmallFactors
 from runner.linalg.factorisation import symmetric_solver
 from runner.linalg.monomials import monomials
@@ -24,7 +25,7 @@ from runner.offline.fitting import fit_kernel
 from runner.offline.sampling import admissible_sobol_samples
 from runner.online.fits import KernelFit
 from runner.online.quadrature import QuadratureSolver
-from runner.online.rules import PlacedRule
+from runner.online.rules import PlacedRule, Rule
 from runner.runtime.arrays import Array
 from runner.runtime.progress import stage
 
@@ -40,7 +41,7 @@ class WeightedResiduals:
 
     def __init__(self, ensemble: Ensemble, adjoints: Sequence[Adjoints]) -> None:
         self._case, setup = ensemble.case, ensemble.discretization
-        self._setup, self._given = setup, setup.given_tests(ensemble.conditions.geometry)
+        self._given = setup.given_tests(ensemble.conditions.geometry)
         self.known = np.any([each.velocity.any(axis=0) for each in adjoints], axis=0)
         given, self._fits = self._given_weights(ensemble.conditions.geometry), {}
         for k in np.flatnonzero(self.known):
@@ -53,9 +54,8 @@ class WeightedResiduals:
     def _given_weights(self, geometries: Array) -> Array:
         return np.tensordot(monomials(self._given.powers, geometries), self._given.weights, 1)
 
-    def __call__(self, point: Array, unknowns: Array) -> Array:
-        conditions, unit = self._case.parametrization.conditions(point), self._case.space.unit(point)
-        equations = self._setup.equations(conditions)
+    def __call__(self, point: Array, equations: Equations, unknowns: Array) -> Array:
+        conditions, unit = equations.conditions, self._case.space.unit(point)
         residual, (_, functionals) = equations.residual(unknowns), equations.pressure_and_functionals(unknowns)
         functionals = functionals + self._given_weights(conditions.geometry) @ (residual @ self._given.extensions)
         for k, (fit, modes) in self._fits.items():
@@ -74,7 +74,7 @@ class References:
 
 
 def reference_functionals(
-    ensemble: Ensemble, modes: Array, _: object, *, solver: QuadratureSolver, adjoints: Sequence[Adjoints]
+    ensemble: Ensemble, modes: Array, _: object, *, solver: QuadratureSolver, adjoints: Sequence[Adjoints], threads: int
 ) -> References:
     """From the flows of a solver with these modes (dofs, count). The third argument tells solvers apart in a cache."""
     began, setup = perf_counter(), ensemble.discretization
@@ -84,18 +84,26 @@ def reference_functionals(
     solutions = solver.solve_many(points)[0][:, : solver.modes]
     points, solutions = (each[np.isfinite(solutions[:, 0])] for each in (points, solutions))
     with stage("Corrections", len(points)) as advance, threadpool_limits(1):
-        weighted, rows = WeightedResiduals(ensemble, adjoints), []
-        for point, x in zip(points, solutions):
-            rows.append(weighted(point, _on_the_whole_mesh(setup, solver, unknowns, point, x)))
+        weighted = WeightedResiduals(ensemble, adjoints)
+
+        def at(point: Array, x: Array) -> Array:
+            equations = setup.equations(solver.parametrization.conditions(point))
+            functionals = weighted(point, equations, _on_the_whole_mesh(equations, solver.equations, unknowns, x))
             advance()
+            return functionals
+
+        pool = ThreadPoolExecutor(threads)
+        try:
+            rows = list(pool.map(at, points, solutions))
+        finally:
+            pool.shutdown(cancel_futures=True)
     return References(points, np.array(rows), weighted.known, perf_counter() - began)
 
 
-def _on_the_whole_mesh(setup: Reducible, solver: QuadratureSolver, modes: Array, point: Array, x: Array) -> Array:
+def _on_the_whole_mesh(equations: Equations, rule: Rule, modes: Array, x: Array) -> Array:
     """The unknowns of a reduced flow, after Newton steps that take the rule's own error out of it."""
-    conditions = solver.parametrization.conditions(point)
-    equations, rule = setup.equations(conditions), PlacedRule(solver.equations, conditions)
-    factors = SmallFactors(rule.jacobian(rule.jets(x)))
+    placed = PlacedRule(rule, equations.conditions)
+    factors = SmallFactors(placed.jacobian(placed.jets(x)))
     for _ in range(STEPS):
         x = x - factors.solve(equations.residual(modes @ x) @ modes)
     return modes @ x

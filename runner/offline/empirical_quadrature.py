@@ -36,6 +36,7 @@ CANDIDATES = 20_000  # of the mesh's points, from which a rule's are chosen
 CANDIDATES_A_POINT = 8  # or so many for each point of a larger rule
 MIXTURES, EVEN_SHARE = 12, 0.3  # random sums of modes show where they are large, and no place goes without candidates
 POINTS_A_MODE = 10  # the rule's error is then below that of the modes
+ENOUGH_POINTS = 1000  # a larger mesh alone asks for no more
 OUTPUT_POINTS = 1.5  # times those of the equations
 OUTPUT_ROUNDS = 18  # their rule grows slowest, and sets their error: more rounds lower it, and slow a query down
 ROWS_A_POINT = 3.5  # with fewer, a rule fits its rows and not the flows between them
@@ -62,10 +63,14 @@ class Choices:
 
 
 class Tuning(NamedTuple):
-    """Each rule has its `share` of the points. The `restraint` is that of `sparse_weights`."""
+    """Each rule has its `share` of the points. The `restraint` is that of `sparse_weights`.
+
+    A flow that needs a large mesh needs a large rule: at least `mesh_share` of the mesh's points.
+    """
 
     shares: tuple[float, float, float]
     restraint: float
+    mesh_share: float
 
 
 @dataclass(frozen=True)
@@ -74,7 +79,7 @@ class EmpiricalQuadrature:
 
     points: int | None = None
 
-    tuning: ClassVar = Tuning(shares=(OUTPUT_POINTS, 1.0, 1.0), restraint=0.0)
+    tuning: ClassVar = Tuning(shares=(OUTPUT_POINTS, 1.0, 1.0), restraint=0.0, mesh_share=0.0)
 
     def solvers(self, parts: Ingredients, sizes: Sizes, stages: Stages, threads: int) -> Solvers:
         ensemble, bases = parts.ensemble, parts.bases
@@ -84,7 +89,8 @@ class EmpiricalQuadrature:
         more = parts.kind.richer(reduction, sizes) or sizes
         # With further supremizers, the richer model's tests of the pressure would not hold the model's own.
         more = more._replace(supremizer=min(more.supremizer, more.pressure + sizes.supremizer - sizes.pressure))
-        count = self.points or POINTS_A_MODE * more.velocity
+        least = min(round(self.tuning.mesh_share * len(ensemble.discretization.tabulation.weights)), ENOUGH_POINTS)
+        count = self.points or max(POINTS_A_MODE * more.velocity, least)
         choices = stages.cached("quadrature", choose_points)(
             ensemble,
             bases.velocity.modes[:, : more.velocity],
@@ -102,7 +108,7 @@ class CorrectedQuadrature(EmpiricalQuadrature):
     """The same, with fitted corrections of the functionals. Its rules for those and for the pressure are smaller."""
 
     # A flow's jumps are tiny, so a rule would else give facets weights of a million, and its misses would be rough.
-    tuning: ClassVar = Tuning(shares=(0.8, 1.0, 0.6), restraint=5e-3)
+    tuning: ClassVar = Tuning(shares=(0.8, 1.0, 0.6), restraint=5e-3, mesh_share=0.012)
 
     def solvers(self, parts: Ingredients, sizes: Sizes, stages: Stages, threads: int) -> Solvers:
         plain = super().solvers(parts, sizes, stages, threads)
@@ -117,7 +123,7 @@ class CorrectedQuadrature(EmpiricalQuadrature):
             stages.cached("corrections", reference_functionals),
             parts.bases.velocity.modes[:, : more.velocity],
         )
-        references = cached(parts.ensemble, modes, self.points, solver=richer, adjoints=parts.adjoints)
+        references = cached(parts.ensemble, modes, self.points, solver=richer, adjoints=parts.adjoints, threads=threads)
         seconds = plain.seconds + references.seconds
         return Solvers(corrected(solver, references), (corrected(richer, references), more), plain.reduction, seconds)
 

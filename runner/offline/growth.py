@@ -17,19 +17,20 @@ from runner.offline.corrections import WeightedResiduals
 from runner.offline.ensemble import Ensemble, norms, solve_adjoints_of, solve_ensembles
 from runner.offline.sampling import Samples, admissible_sobol_samples
 from runner.offline.training import Method, Training, train
+from runner.runtime.arrays import Array
 from runner.runtime.progress import step
 from runner.sizes import Sizing
 
 FIRST_ON_AN_AXIS, LEAST_FIRST = 12, 32  # snapshots of the first round
 GROWTH = 1.4, 3.0  # the least and the greatest factor on the snapshots, from one round to the next
 ORDER = 3.0  # an error falls about as this power of their number, which aims a round
-MODES_A_SNAPSHOT, MOST_MODES = 0.5, 80  # more modes would fit the snapshots and no others, or make too large a file
+MODES_A_SNAPSHOT, MOST_MODES = 0.5, 64  # more modes would fit the snapshots and no others, or make too large a file
 HELD_OUT = 24  # points that judge each round, and are never trained on
 MARGIN = 0.7  # of the tolerance: the worst of so few points is below that of the range
 FIELD_FACTOR = 15.0  # times the tolerance, for the fields: adjoints make the outputs so much better than those
 WEAK = 0.1  # of the strongest field: a weaker one, as near rest, is judged as if it were so strong
 HOPEFUL = 0.5  # of what is allowed: a model is built once the forecast is so low
-STALLED = 30.0  # times its forecast: such an error is not the snapshots', as where a probe crosses coarse cells
+STALLED = 30.0  # times its forecast: such an error is the rule's, or that of an output that crosses coarse cells
 
 log = logging.getLogger(__name__)
 
@@ -104,22 +105,23 @@ def grow(pool: WorkerPool, case: Case, method: Method, target: Target, threads: 
         count = len(samples) if GROWTH[0] * count > len(samples) else count
 
 
-def _forecast(ensemble: Ensemble, adjoints: Sequence[Adjoints], others: Ensemble, modes: int) -> dict[str, np.ndarray]:
+def _forecast(ensemble: Ensemble, adjoints: Sequence[Adjoints], others: Ensemble, modes: int) -> dict[str, Array]:
     """The errors at other points of the nearest flows that the modes hold, which takes no reduced operator."""
     gram, case = ensemble.discretization.gram, ensemble.case.parametrization
     basis = decompose(ensemble.unknowns / ensemble.velocity_norms, gram).modes[:, :modes]
     nearest, weighted = basis @ (basis.T @ (gram @ others.unknowns)), WeightedResiduals(ensemble, adjoints)
-    points = others.samples.points
-    functionals = np.array([weighted(*pair) for pair in zip(points, nearest.T)])
-    if not weighted.known.all():
-        true = [ensemble.discretization.equations(others.conditions.row(i)) for i in range(len(points))]
-        exact = [equations.pressure_and_functionals(x)[1] for equations, x in zip(true, others.unknowns.T)]
-        functionals = np.where(weighted.known, functionals, exact)
-    errors = output_errors(case, case.output_values(points, functionals), others.outputs)
+    points, functionals = others.samples.points, []
+    for i, point in enumerate(points):
+        equations = ensemble.discretization.equations(others.conditions.row(i))
+        functionals.append(weighted(point, equations, nearest[:, i]))
+        if not weighted.known.all():  # nothing can be foretold of those
+            _, true = equations.pressure_and_functionals(others.unknowns[:, i])
+            functionals[-1][~weighted.known] = true[~weighted.known]
+    errors = output_errors(case, case.output_values(points, np.array(functionals)), others.outputs)
     return {"velocity": norms(nearest - others.unknowns, gram) / others.velocity_norms} | errors
 
 
-def _judged(snapshots: int, modes: int, others: Ensemble, errors: dict[str, np.ndarray], target: Target) -> Round:
+def _judged(snapshots: int, modes: int, others: Ensemble, errors: dict[str, Array], target: Target) -> Round:
     errors = typical_errors(others, errors)
     for name, sizes in ("velocity", others.velocity_norms), ("pressure", others.pressure_norms):
         if name in errors:

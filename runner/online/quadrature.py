@@ -26,6 +26,7 @@ MOST_STEPS = 25  # at the slowest contraction that is accepted, far more than th
 TOLERANCE = 2e-7  # the tables' own round-off
 ADJOINT_TOLERANCE = 1e-6  # of the error that an adjoint leaves in the derivatives, relative to them
 CONTRACTION = 0.2  # the Jacobian is renewed after a step that shrinks the update by less
+COSTLY_CONTRACTION = 0.6  # the same for a Jacobian by differences, which costs forty residuals
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +148,7 @@ def _quasi_newton(
         if previous < np.inf and change * change / (previous - change) <= TOLERANCE:
             return x
         jets = equations.jets(x)
-        if change > CONTRACTION * previous:
+        if change > (CONTRACTION if equations.has_tangents else COSTLY_CONTRACTION) * previous:
             solve = SmallFactors(equations.jacobian(jets)).solve
         previous = change
     return None

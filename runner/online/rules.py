@@ -11,6 +11,8 @@ from runner.fem.parametrization import Conditions
 from runner.linalg.products import accumulate, combinations, inner_products, pointwise_products
 from runner.runtime.arrays import Array
 
+STEP = 1e-7  # of the velocity, for differences: they then have all the digits of single precision
+
 
 @dataclass(frozen=True, eq=False)
 class Rule:
@@ -55,6 +57,11 @@ class PlacedRule:
         self.modes = self.size = len(self.mode_jets)
 
     @property
+    def has_tangents(self) -> bool:
+        """Without them, a Jacobian takes a difference for each mode."""
+        return hasattr(self.fluxes, "tangents")
+
+    @property
     def pointwise(self) -> PointwiseFluxes:
         return cast(PointwiseFluxes, self.fluxes)
 
@@ -73,11 +80,15 @@ class PlacedRule:
 
     def jacobian(self, jets: Array, strength: float = 1.0) -> Array:
         """On the modes, with a row for each unknown, in single precision."""
-        if hasattr(self.fluxes, "tangents"):
+        if self.has_tangents:
             changes = pointwise_products(self.tangents(jets, strength).astype(np.float32), self.mode_jets)
-        else:  # central differences are exact, since the fluxes are quadratic
+        else:
             fluxes = partial(self.fluxes.values, reynolds=strength * self._reynolds)
-            changes = np.array([(fluxes(jets + mode) - fluxes(jets - mode)) / 2 for mode in self.mode_jets], np.float32)
+            here, ratio = fluxes(jets), np.linalg.norm(jets) / np.linalg.norm(self.mode_jets[0])
+            step = np.float64(STEP * (ratio or 1))
+            changes = np.empty(self.mode_jets.shape, np.float32)
+            for change, mode in zip(changes, self.mode_jets):
+                change[:] = (fluxes(jets + step * mode) - here) / step
         return _flat(changes) @ _flat(self.mode_jets).T
 
     def adjoint_fluxes(self, jets: Array, tests: Array) -> Array:

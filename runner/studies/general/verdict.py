@@ -80,7 +80,7 @@ def shortfall(config: Config, last: Round) -> str:
 
 def _spent(config: Config, last: Round) -> str:
     if last.stalled:
-        return "More snapshots would not help: the mesh is too coarse for a probe that moves. Lower mesh.tolerance."
+        return "More snapshots would not help. Raise operators.points, or lower mesh.tolerance."
     fixed = f"Raise M={config.M} or leave it unset, raise" if config.M != "auto" else "Raise"
     return (
         f"The budget of {last.snapshots} snapshots is spent. {fixed} train.max_snapshots, or narrow or fix a parameter "
