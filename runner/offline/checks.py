@@ -10,6 +10,7 @@ from runner.fem.case import Case
 from runner.offline.mesh_error import fit_mesh_error
 from runner.offline.stability_limit import Lines, StabilityLimit, find_stability_limit
 from runner.online.fits import KernelFit
+from runner.runtime.arrays import Array
 
 T = TypeVar("T")
 
@@ -17,11 +18,15 @@ log = logging.getLogger(__name__)
 
 
 class Checks(NamedTuple):
-    """The case on a `finer` mesh, and on one on which disturbances are `resolved`. Onsets are sought along `lines`."""
+    """The case on a `finer` mesh, and on one on which disturbances are `resolved`. Onsets are sought along `lines`.
+
+    With a `centre`, the mesh is also checked at the limit of what is admissible, where it is most distorted.
+    """
 
     finer: Case
     resolved: Case
     lines: Lines
+    centre: Array | None = None
 
 
 def unless_it_fails(what: str, check: Callable[[], T]) -> T | None:
@@ -35,4 +40,6 @@ def unless_it_fails(what: str, check: Callable[[], T]) -> T | None:
 
 def run_checks(pool: WorkerPool, case: Case, checks: Checks) -> tuple[StabilityLimit | None, dict[str, KernelFit]]:
     stability = unless_it_fails("The stability", lambda: find_stability_limit(pool, checks.resolved, checks.lines))
-    return stability, unless_it_fails("The mesh error", lambda: fit_mesh_error(pool, case, checks.finer)) or {}
+    return stability, unless_it_fails(
+        "The mesh error", lambda: fit_mesh_error(pool, case, checks.finer, checks.centre)
+    ) or {}

@@ -41,6 +41,7 @@ OUTPUT_POINTS = 1.5  # times those of the equations
 OUTPUT_ROUNDS = 18  # their rule grows slowest, and sets their error: more rounds lower it, and slow a query down
 ROWS_A_POINT = 3.5  # with fewer, a rule fits its rows and not the flows between them
 PROBE = 1e-6  # a relative change of a functional that shows its effect on the outputs
+ROUND_OFF = 1e-6  # of a table in single precision
 BLOCK = 256  # candidates whose products stay in the cache
 OUTPUTS, EQUATIONS, RECOVERY = range(3)  # the rules, the costliest first
 NUDGE = 0.01  # the relative distance from a snapshot at which the equations are fitted, which trains the Jacobian
@@ -101,14 +102,17 @@ class EmpiricalQuadrature:
             threads=threads,
         )
         solver, richer = (_solver(parts, reduction, choices, each) for each in (sizes, more))
+        ours, first = np.asarray(solver.recovery.tests), np.asarray(richer.recovery.tests)[: sizes.pressure]
+        if np.allclose(ours, first, rtol=0, atol=ROUND_OFF * abs(ours).max()):  # a file then holds the table once
+            solver = replace(solver, recovery=replace(solver.recovery, tests=first))
         return Solvers(solver, (richer, more), reduction, choices.seconds)
 
 
 class CorrectedQuadrature(EmpiricalQuadrature):
-    """The same, with fitted corrections of the functionals. Its rules for those and for the pressure are smaller."""
+    """The same, with fitted corrections of the functionals. Their own rule is then the smallest."""
 
     # A flow's jumps are tiny, so a rule would else give facets weights of a million, and its misses would be rough.
-    tuning: ClassVar = Tuning(shares=(0.8, 1.0, 0.6), restraint=5e-3, mesh_share=0.012)
+    tuning: ClassVar = Tuning(shares=(0.6, 1.3, 1.15), restraint=5e-3, mesh_share=0.012)
 
     def solvers(self, parts: Ingredients, sizes: Sizes, stages: Stages, threads: int) -> Solvers:
         plain = super().solvers(parts, sizes, stages, threads)

@@ -24,7 +24,7 @@ from runner.sizes import Sizing
 FIRST_ON_AN_AXIS, LEAST_FIRST = 12, 32  # snapshots of the first round
 GROWTH = 1.4, 3.0  # the least and the greatest factor on the snapshots, from one round to the next
 ORDER = 3.0  # an error falls about as this power of their number, which aims a round
-MODES_A_SNAPSHOT, MOST_MODES = 0.5, 64  # more modes would fit the snapshots and no others, or make too large a file
+MODES_A_SNAPSHOT, MOST_MODES = 0.5, 60  # more modes would fit the snapshots and no others, or make too large a file
 HELD_OUT = 24  # points that judge each round, and are never trained on
 MARGIN = 0.7  # of the tolerance: the worst of so few points is below that of the range
 FIELD_FACTOR = 15.0  # times the tolerance, for the fields: adjoints make the outputs so much better than those

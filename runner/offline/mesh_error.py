@@ -9,7 +9,7 @@ from runner.fem.case import Case, whole_key
 from runner.fem.parametrization import Parametrization
 from runner.fem.solver import FlowSolver
 from runner.offline.fitting import fit_kernel
-from runner.offline.sampling import chebyshev_samples, sobol_samples
+from runner.offline.sampling import chebyshev_samples, sobol_samples, to_the_limit
 from runner.offline.solving import Work
 from runner.online.fits import KernelFit
 from runner.runtime.arrays import Array
@@ -58,11 +58,15 @@ def errors_at(pool: WorkerPool, case: Case, finer: Case, points: Array) -> dict[
     return mesh_errors(case.parametrization, *(np.array([found.values for found in each]) for each in (ours, better)))
 
 
-def fit_mesh_error(pool: WorkerPool, case: Case, finer: Case) -> dict[str, KernelFit]:
-    """For each measure, a fit whose length is the estimate: the error's components, and what the fit may miss."""
+def fit_mesh_error(pool: WorkerPool, case: Case, finer: Case, centre: Array | None) -> dict[str, KernelFit]:
+    """For each measure, a fit whose length is the estimate: the error's components, and what the fit may miss.
+
+    A point that is not admissible is left out, or with an admissible `centre` moved towards that until it is.
+    """
     axes, fits = len(case.space.free), {}
     samples = chebyshev_samples(case, POINTS[axes]) if axes in POINTS else sobol_samples(case, SCATTERED_POINTS)
-    points = samples.points[case.admissible(samples.points) & finer.admissible(samples.points)]
+    points = samples.points if centre is None else to_the_limit(case, samples.points, centre)
+    points = points[case.admissible(points) & finer.admissible(points)]
     for name, errors in errors_at(pool, case, finer, points).items():
         fit = fit_kernel(case.space.unit(points), errors)
         doubt = np.median(np.linalg.norm(errors, axis=1)) / 2  # where the components pass through 0, this remains

@@ -15,6 +15,7 @@ FEW_AXES = 2  # on more, a grid has too many points
 SURVEY_ON_AN_AXIS, SURVEY_SCATTERED = 15, 100  # points at which a model's own estimates are read
 MOST_DRAWS = 100  # of random points, after which a range counts as having too few that are admissible
 SPARE = 8  # times the points that are wanted are drawn, since some may not be admissible
+HALVINGS = 7  # find the limit of what is admissible to under 1% of the way
 TIE = 0.999  # scores within this share of the largest are equal but for round-off
 EDGEWARD = 1.2  # how far scattered points are pushed outward: pi / 2 would give Chebyshev's density
 
@@ -122,6 +123,17 @@ def random_samples(case: Case, count: int) -> Samples:
         drawn = case.space.at(random.uniform(-1, 1, (count, len(case.space.free))))
         points = np.vstack([points, drawn[case.admissible(drawn)]])
     return Samples.equal(points[:count])
+
+
+def to_the_limit(case: Case, points: Array, centre: Array) -> Array:
+    """Each point, or if it is not admissible, about the furthest that is on the way there from the centre."""
+    ends, start = case.space.unit(points), case.space.unit(centre)
+    reached, beyond = np.zeros((len(points), 1)), np.ones((len(points), 1))
+    for _ in range(HALVINGS):
+        middle = (reached + beyond) / 2
+        good = case.admissible(case.space.at(start + middle * (ends - start)))[:, None]
+        reached, beyond = np.where(good, middle, reached), np.where(good, beyond, middle)
+    return np.where(case.admissible(points)[:, None], points, case.space.at(start + reached * (ends - start)))
 
 
 def survey_samples(case: Case) -> Samples:

@@ -1,7 +1,7 @@
 """The one mesh of a range, refined for its middle and for its corners."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,7 +23,7 @@ from runner.runtime.arrays import Array, Indices
 from runner.runtime.progress import stage
 from runner.studies.general.survey import RangeSurvey
 
-INWARD = 1.0, 0.8, 0.6, 0.4  # shares of the way to a corner, which are tried until the problem there is valid
+INWARD = 1.0, 0.9, 0.8, 0.6, 0.4  # shares of the way to a corner, which are tried until the problem there is valid
 SLACK = 2.0  # the solver's estimate is about twice the true error of the lower degree, which a model is trained on
 EVERY = 2  # such surveyed point shows where the probes go
 LATEST = "mesh"  # the entry that a study with other outputs starts from
@@ -63,7 +63,7 @@ def range_mesh(survey: RangeSurvey, tolerance: float, cache: CacheFolder) -> tup
     with claimed(cache.path(LATEST)):
         if (mesh := cache.read(name, RangeMesh)) is None:
             latest = cache.read(LATEST, RangeMesh)
-            mesh = _refined(survey, design, tolerance, latest.on(outlines[0]) if latest else None)
+            mesh = _refined(survey, list(design), tolerance, latest.on(outlines[0]) if latest else None)
             cache.write(name, mesh)
             cache.write(LATEST, mesh)
     return mesh, Motion(mesh.on(outlines[0]), outlines)
@@ -71,11 +71,19 @@ def range_mesh(survey: RangeSurvey, tolerance: float, cache: CacheFolder) -> tup
 
 def _design(survey: RangeSurvey) -> list[tuple[Array, FlowProblem]]:
     """The reference, and a valid point towards each corner."""
-    middle, chosen = survey.space.unit(survey.valid[0].point), [survey.valid[0]]
-    for corner in survey.corners:
-        tried = (survey.at(survey.space.at(middle + share * (corner - middle))) for share in INWARD)
-        chosen += [next(filter(lambda each: each.boundary, tried), survey.valid[0])]
-    return [(each.point, each.boundary.problem) for each in chosen if each.boundary]
+    point, boundary, _ = survey.valid[0]
+    assert boundary is not None
+    reference = point, boundary.problem
+    return [reference, *(next(_inward(survey, corner, INWARD), reference) for corner in survey.corners)]
+
+
+def _inward(survey: RangeSurvey, corner: Array, shares: Sequence[float]) -> Iterator[tuple[Array, FlowProblem]]:
+    """Those that are valid of the points on the way from the reference to a corner, which is in unit coordinates."""
+    middle = survey.space.unit(survey.valid[0].point)
+    for share in shares:
+        point, boundary, _ = survey.at(survey.space.at(middle + share * (corner - middle)))
+        if boundary:
+            yield point, boundary.problem
 
 
 def _refined(
@@ -100,17 +108,23 @@ def _refined(
             solutions.pop(index, None)
         except ConvergenceError as error:
             raise ConvergenceError(f"At {survey.describe(point)}: {error} Or narrow the ranges.") from None
-        advance()
 
     with stage("Mesh for the range", 2 * len(design)) as advance:
         for index in range(len(design)):  # for the velocity alone, to find how large the outputs are
             solve(index, 1.0, dict.fromkeys(case.measured, np.inf))
+            for nearer in _inward(survey, survey.space.unit(design[index][0]), INWARD[1:]):
+                if index in solutions:  # else the mesh has folded there
+                    break
+                design[index] = nearer
+                solve(index, 1.0, dict.fromkeys(case.measured, np.inf))
+            advance()
         table = {name: np.array([each.values[name] for each in solutions.values()]) for name in case.measured}
         through_zero = [name for name, row in table.items() if row.min() <= 0 <= row.max()]
         for index in sorted(solutions, key=lambda index: -solutions[index].reynolds):
             measurement = solutions[index].high.equations.measure(solutions[index].high.unknowns)
             scales = flow_scales(measurement.flow)
             solve(index, SLACK * tolerance, {name: natural_scale(measurement, name, scales) for name in through_zero})
+            advance()
     if not any(each.speed for each in solutions.values()):
         raise InputError("Nothing drives a flow in this case. Give an inlet a flow or a pressure, or slide a wall.")
 

@@ -50,12 +50,14 @@ def plan_case_study(
         log.warning("Warning: %s", warning)
     ranged = prepared.case
     config = _with_operators(config, moving=bool(ranged.parametrization.family.mesh.amplitudes))
+    usable = ranged.samples[ranged.admissible(ranged.samples)]
+    checks = Checks(ranged.finer(), ranged, Lines(None, ranged.onset_lengths), centre=usable[0])
     plan = Plan(
         case=ranged,
         method=Method(_sizing(config, len(space.free)), operators=_operators(config), weights=config.pod.weights),
         samples=_samples(config, ranged),
         tests=testing_samples(config, ranged, REJECTION) if tested else Samples.equal(space.low[None][:0]),
-        checks=Checks(ranged.finer(), ranged, Lines(None, ranged.onset_lengths)) if config.checks else None,
+        checks=checks if config.checks else None,
         info={
             "operators": config.operators.name,
             "tolerance": config.tolerance,

@@ -222,5 +222,6 @@ def _refusals(survey: RangeSurvey, folded: Array) -> list[str]:
         )
     if folded.any():
         example = survey.describe(survey.all[int(folded.argmax())].point)
-        sentences.append(f"The mesh folds at {folded.sum()} of {total} points of the ranges, such as {example}.")
+        remedy = "A narrower range of the geometry may avoid that."
+        sentences.append(f"The mesh folds at {folded.sum()} of {total} points, such as {example}. {remedy}")
     return [f"{sentence} Training leaves out such points, and the model refuses them." for sentence in sentences]

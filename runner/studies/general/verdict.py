@@ -51,6 +51,9 @@ def accuracy_verdict(
     )
     if worst.error > tolerance or failures:
         yield f"Verdict: the tolerance of {tolerance:g} is not met. {figures} {remedy}"
+    elif rounds and (judged := worst_of(rounds[-1].errors, outputs, "{}")).error > tolerance:
+        elsewhere = f"At the points that judged the training, {judged.name} is off by up to {judged.error:.1e}."
+        yield f"Verdict: the tolerance of {tolerance:g} is not met. {figures} {elsewhere} {remedy}"
     elif not (tested or rounds):
         yield f"Verdict: without test points, nothing shows that the tolerance of {tolerance:g} is met. {figures}"
     else:
@@ -94,7 +97,7 @@ def _dominant(reduction: Worst, mesh: Worst, tolerance: float) -> str:
     if mesh.error < reduction.error:
         return f"The reduction's error dominates: the mesh's is up to {mesh.error:.1e}, in {mesh.name}."
     advice = " To lower it, lower mesh.tolerance." * (mesh.error > tolerance)
-    advice += " More snapshots would not help." * (mesh.error > max(tolerance, DOMINANT * reduction.error))
+    advice += " More snapshots would not lower it." * (mesh.error > max(tolerance, DOMINANT * reduction.error))
     return f"The mesh's error dominates, at up to {mesh.error:.1e} in {mesh.name}.{advice}"
 
 
@@ -103,7 +106,7 @@ def _rival(metrics: Mapping[str, float], outputs: tuple[str, ...]) -> Iterator[s
     gains = {
         name: metrics[f"baseline_{name}_error_mean"] / max(metrics[f"{name}_error_mean"], 1e-300) for name in tested
     }
-    if better := [f"{name} {float(f'{gain:.2g}'):g} times" for name, gain in gains.items() if gain >= ALIKE]:
+    if better := [f"{name} {float(f'{gain:.2g}'):,.12g} times" for name, gain in gains.items() if gain >= ALIKE]:
         yield f"It is more accurate than the best plain fit of its snapshots: in {', '.join(better)}."
     if alike := [name for name, gain in gains.items() if gain < ALIKE]:
         yield f"A plain fit of its snapshots is as good as the model, or better, for {', '.join(alike)}."
