@@ -24,7 +24,7 @@ from runner.offline.ensemble import Ensemble
 from runner.offline.fitting import fit_kernel
 from runner.offline.sampling import admissible_sobol_samples
 from runner.online.fits import KernelFit
-from runner.online.quadrature import QuadratureSolver
+from runner.online.quadrature import Correction, QuadratureSolver
 from runner.online.rules import PlacedRule, Rule
 from runner.runtime.arrays import Array
 from runner.runtime.progress import stage
@@ -74,21 +74,31 @@ class References:
 
 
 def reference_functionals(
-    ensemble: Ensemble, modes: Array, _: object, *, solver: QuadratureSolver, adjoints: Sequence[Adjoints], threads: int
+    ensemble: Ensemble,
+    modes: Array,
+    fit: KernelFit,
+    _: object,
+    *,
+    solver: QuadratureSolver,
+    adjoints: Sequence[Adjoints],
+    threads: int,
 ) -> References:
-    """From the flows of a solver with these modes (dofs, count). The third argument tells solvers apart in a cache."""
+    """From the flows of a solver that has the first of these modes (dofs, count). The `fit` of the snapshots gives the
+    coefficients of the rest. The fourth argument tells solvers apart in a cache."""
     began, setup = perf_counter(), ensemble.discretization
     count = min(POINTS_A_SNAPSHOT * len(ensemble.samples), MOST_POINTS)
     points = admissible_sobol_samples(ensemble.case, count, seed=2).points
     unknowns = symmetric_solver(setup.gram)(setup.embedding.T @ (setup.stiffness @ modes))
+    own, further = (np.ascontiguousarray(part) for part in np.hsplit(unknowns, [solver.modes]))
     solutions = solver.solve_many(points)[0][:, : solver.modes]
     points, solutions = (each[np.isfinite(solutions[:, 0])] for each in (points, solutions))
     with stage("Corrections", len(points)) as advance, threadpool_limits(1):
         weighted = WeightedResiduals(ensemble, adjoints)
 
         def at(point: Array, x: Array) -> Array:
+            rest = further @ fit(solver.space.unit(point))[solver.modes :]
             equations = setup.equations(solver.parametrization.conditions(point))
-            functionals = weighted(point, equations, _on_the_whole_mesh(equations, solver.equations, unknowns, x))
+            functionals = weighted(point, equations, _on_the_whole_mesh(equations, solver.equations, own, x, rest))
             advance()
             return functionals
 
@@ -100,36 +110,47 @@ def reference_functionals(
     return References(points, np.array(rows), weighted.known, perf_counter() - began)
 
 
-def _on_the_whole_mesh(equations: Equations, rule: Rule, modes: Array, x: Array) -> Array:
+def _on_the_whole_mesh(equations: Equations, rule: Rule, modes: Array, x: Array, rest: Array) -> Array:
     """The unknowns of a reduced flow, after Newton steps that take the rule's own error out of it."""
     placed = PlacedRule(rule, equations.conditions)
     factors = SmallFactors(placed.jacobian(placed.jets(x)))
     for _ in range(STEPS):
-        x = x - factors.solve(equations.residual(modes @ x) @ modes)
-    return modes @ x
+        x = x - factors.solve(equations.residual(modes @ x + rest) @ modes)
+    return modes @ x + rest
 
 
-def corrected(solver: QuadratureSolver, references: References) -> QuadratureSolver:
-    misses = (references.functionals - solver.solve_many(references.points)[0][:, solver.size :]) * references.known
-    good = np.isfinite(misses).all(axis=1)
-    fit = _cross_validated(solver.space.unit(references.points[good]), misses[good], solver.guess.lengths)
-    return replace(solver, output_tests=replace(solver.output_tests, corrections=fit))
+def corrected(solvers: Sequence[QuadratureSolver], references: References) -> list[QuadratureSolver]:
+    """Each functional fits what its solver misses, or else the whole value if that is the smoother of the two."""
+    space, count = solvers[0].space, len(references.known)
+    own = [solver.solve_many(references.points)[0][:, solver.size :] for solver in solvers]
+    good = np.isfinite(np.hstack([references.functionals, *own])).all(axis=1)
+    values = [references.functionals, *((references.functionals - each) * references.known for each in own)]
+    fit, misses = _cross_validated(
+        space.unit(references.points[good]), np.hstack(values)[good], solvers[0].guess.lengths, count
+    )
+    kept = (misses[count : 2 * count] <= misses[:count]) | ~references.known
+    found = []
+    for place, solver in enumerate(solvers, 1):
+        weights = fit.weights[:, np.arange(count) + place * count * kept].copy()
+        own_fit = replace(fit, weights=weights, mean=np.zeros(count))
+        found.append(replace(solver, correction=Correction(kept.astype(float), own_fit)))
+    return found
 
 
-def _cross_validated(sites: Array, values: Array, likely: Array) -> KernelFit:
-    """The lengths, and for each value the nugget, that best foretell a site that is left out.
+def _cross_validated(sites: Array, values: Array, likely: Array, count: int) -> tuple[KernelFit, Array]:
+    """With the lengths, and for each value the nugget, that best foretell a site that is left out. Also those misses.
 
     So many sites would take too long for `fit_kernel`, and a part of them would pass their finer features for noise.
     """
-    best, least = None, np.inf
+    found = []
     for stretch in STRETCHES:
         lengths = stretch * likely
         sizes, vectors = linalg.eigh(np.exp(-0.5 * cdist(sites / lengths, sites / lengths, "sqeuclidean")))
         inverses = 1 / (np.maximum(sizes, 0) + NUGGETS[:, None])
         weights = vectors @ (inverses[..., None] * (vectors.T @ values))  # (nuggets, sites, values)
         misses = abs(weights / (inverses @ vectors.T**2)[..., None]).mean(axis=1)
-        if (score := np.log(misses.min(axis=0) + 1e-300).sum()) < least:
-            chosen = weights[misses.argmin(axis=0), :, np.arange(values.shape[1])].T.copy()
-            best, least = KernelFit(np.ascontiguousarray(sites), lengths, chosen, np.zeros(values.shape[1])), score
-    assert best is not None
-    return best
+        chosen = weights[misses.argmin(axis=0), :, np.arange(values.shape[1])].T
+        fit = KernelFit(np.ascontiguousarray(sites), lengths, chosen, np.zeros(values.shape[1]))
+        found.append((fit, misses.min(axis=0)))
+    # The lengths are shared, and are judged by the best fit of each of the `count` functionals.
+    return min(found, key=lambda each: np.log(each[1].reshape(-1, count).min(axis=0) + 1e-300).sum())

@@ -118,18 +118,12 @@ class CorrectedQuadrature(EmpiricalQuadrature):
         plain = super().solvers(parts, sizes, stages, threads)
         if not parts.adjoints or plain.richer is None:
             return plain
-        solver, richer, more = (
-            cast(QuadratureSolver, plain.solver),
-            cast(QuadratureSolver, plain.richer[0]),
-            plain.richer[1],
-        )
-        cached, modes = (
-            stages.cached("corrections", reference_functionals),
-            parts.bases.velocity.modes[:, : more.velocity],
-        )
-        references = cached(parts.ensemble, modes, self.points, solver=richer, adjoints=parts.adjoints, threads=threads)
-        seconds = plain.seconds + references.seconds
-        return Solvers(corrected(solver, references), (corrected(richer, references), more), plain.reduction, seconds)
+        richer, more = cast(QuadratureSolver, plain.richer[0]), plain.richer[1]
+        flows = parts.ensemble, parts.bases.velocity.modes, parts.snapshot_fit
+        cached = stages.cached("corrections", reference_functionals)
+        references = cached(*flows, (self, more), solver=richer, adjoints=parts.adjoints, threads=threads)
+        solver, richer = corrected([cast(QuadratureSolver, plain.solver), richer], references)
+        return Solvers(solver, (richer, more), plain.reduction, plain.seconds + references.seconds)
 
 
 def _recovery_fields(bases: Bases, reduction: Reduction, sizes: Sizes) -> Array:

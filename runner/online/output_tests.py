@@ -19,14 +19,12 @@ class OutputTests:
     """Each functional's test as a combination of stored fields: first the given ones, then adjoint modes.
 
     The weights of the former are a polynomial in the geometry, with the `powers` and the coefficients `given` (terms,
-    functionals, fields). `adjoints` fits those of the latter (functionals times modes). `corrections` fits what
-    is still missing of the functionals.
+    functionals, fields). `adjoints` fits those of the latter (functionals times modes).
     """
 
     powers: Indices
     given: Array
     adjoints: KernelFit | None
-    corrections: KernelFit | None = None
 
     @property
     def count(self) -> int:
@@ -47,13 +45,10 @@ class OutputTests:
 
     def values(self, unit: Array, geometry: Array, residuals: Array) -> Array:
         """The functionals (..., count), given the residuals on the fields (..., fields)."""
-        values = (self.weights(unit, geometry) @ residuals[..., None])[..., 0]
-        return values + self.corrections(unit) if self.corrections else values
+        return (self.weights(unit, geometry) @ residuals[..., None])[..., 0]
 
     def slopes(self, unit: Array, geometry: Array, residuals: Array) -> tuple[Array, Array]:
         """The derivatives of the functionals by the unit coordinates and by the geometry, each (n, functionals)."""
         on_given, on_adjoints = residuals[: self.given.shape[2]], residuals[self.given.shape[2] :]
         by_unit = self.adjoints.slopes(unit, on_adjoints) if self.adjoints else np.zeros((len(unit), self.count))
-        if self.corrections:
-            by_unit += self.corrections.slopes(unit, np.ones(1))
         return by_unit, monomial_slopes(self.powers, geometry) @ self.given.dot(on_given)

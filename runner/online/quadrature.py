@@ -26,6 +26,7 @@ MOST_STEPS = 25  # at the slowest contraction that is accepted, far more than th
 TOLERANCE = 2e-7  # the tables' own round-off
 ADJOINT_TOLERANCE = 1e-6  # of the error that an adjoint leaves in the derivatives, relative to them
 CONTRACTION = 0.2  # the Jacobian is renewed after a step that shrinks the update by less
+CORRECTED_REACH = 1.05  # in unit coordinates: further out the rule alone is safer than a fit
 COSTLY_CONTRACTION = 0.6  # the same for a Jacobian by differences, which costs forty residuals
 
 
@@ -38,6 +39,17 @@ class InverseFit:
 
     def __call__(self, unit: Array) -> Array:
         return combine(self.weights(unit)[None], self.matrices)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """Better functionals: the `fit` plus `kept` times the rule's own. Each of those factors is 1 or 0."""
+
+    kept: Array
+    fit: KernelFit
+
+    def reaches(self, unit: Array) -> bool:
+        return max(map(abs, unit.tolist())) <= CORRECTED_REACH
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +70,7 @@ class QuadratureSolver:
     guess: KernelFit
     inverse: InverseFit
     readout: Readout | None = None
+    correction: Correction | None = None
 
     def __post_init__(self) -> None:
         _, data, geometry = self.parametrization.conditions(self.space.low)
@@ -93,6 +106,8 @@ class QuadratureSolver:
         functionals = self.output_tests.values(unit, conditions.geometry, residuals)
         if self.readout:
             functionals += read_out(self.readout, self, conditions, x)
+        if self.correction and self.correction.reaches(unit):
+            functionals = self.correction.kept * functionals + self.correction.fit(unit)
         return np.concatenate([x, functionals]), iteration.steps
 
     def consult(self, point: Array) -> Array:
@@ -130,7 +145,10 @@ class QuadratureSolver:
             through_equations = integrate(equations.adjoint_fluxes(jets, adjoints), equations.lift_jets)
             slopes += changes.data @ (by_coefficients[:, :lifts] - through_equations).T
         by_unit, by_geometry = self.output_tests.slopes(unit, conditions.geometry, outputs.residual(output_jets))
-        return slopes + self.space.unit_slopes(point) @ by_unit + changes.geometry @ by_geometry
+        slopes += (to_unit := self.space.unit_slopes(point)) @ by_unit + changes.geometry @ by_geometry
+        if self.correction and self.correction.reaches(unit):
+            return self.correction.kept * slopes + to_unit @ self.correction.fit.slopes(unit, np.ones(1))
+        return slopes
 
 
 def _quasi_newton(

@@ -21,7 +21,7 @@ from runner.online.estimator import Estimator
 from runner.online.fits import KernelFit
 from runner.online.model import ReducedModel
 from runner.online.output_tests import OutputTests
-from runner.online.quadrature import InverseFit, QuadratureSolver
+from runner.online.quadrature import Correction, InverseFit, QuadratureSolver
 from runner.online.rules import Rule
 from runner.online.surrogate import InverseOnset, Surrogate
 from runner.online.system import Form, Momentum, ReducedSystem
@@ -80,7 +80,7 @@ READOUTS = OneOf(moving=Deferred(GENERAL, "READOUT"))
 FIT = Record(KernelFit, sites=ARRAY, lengths=ARRAY, weights=ARRAY, mean=ARRAY)
 FORM = Record(Form, powers=ARRAY, terms=ARRAY)
 MOMENTUM = Record(Momentum, viscous=FORM, convection=FORM, gradient=FORM)
-OUTPUT_TESTS = Record(OutputTests, powers=ARRAY, given=ARRAY, adjoints=Maybe(FIT), corrections=Maybe(FIT))
+OUTPUT_TESTS = Record(OutputTests, powers=ARRAY, given=ARRAY, adjoints=Maybe(FIT))
 RULE = Record(Rule, integrand=INTEGRANDS, trials=ARRAY, tests=Maybe(ARRAY))
 SOLVER = OneOf(
     quadrature=Record(
@@ -93,6 +93,7 @@ SOLVER = OneOf(
         recovery=RULE,
         guess=FIT,
         inverse=Record(InverseFit, weights=FIT, matrices=ARRAY),
+        correction=Maybe(Record(Correction, kept=ARRAY, fit=FIT)),
         readout=Maybe(READOUTS),
     ),
     affine=Record(

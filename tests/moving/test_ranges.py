@@ -8,7 +8,7 @@ from runner.execution.cache import CacheFolder
 from runner.execution.pool import WorkerPool
 from runner.fem.solver import FlowSolver, Snapshot
 from runner.offline.ensemble import solve_ensembles
-from runner.offline.sampling import random_samples
+from runner.offline.sampling import random_samples, to_the_limit
 from tests.moving.cases import CASES, PIPE, POST, prepared, ranged
 
 pytestmark = pytest.mark.xdist_group("contract")
@@ -66,3 +66,12 @@ def test_a_further_output_solves_no_snapshot_again(tmp_path):
         found.append((pool.computed[Snapshot], ensemble.outputs))
     assert [count for count, _ in found] == [3, 0]
     np.testing.assert_allclose(found[1][1], [FlowSolver(case).solve(x).outputs for x in ensemble.samples.points])
+
+
+def test_a_point_beyond_the_limit_is_moved_to_it():
+    case = prepared({**POST, "outputs": {"drag": POST["outputs"]["drag"]}}, speed=(1, 1), height=(0.3, 0.9)).case
+    inside, moved = to_the_limit(case, np.array([[1, 0.4], [1, 0.9]]), centre=np.array([1, 0.6]))
+    assert inside[1] == 0.4 and case.admissible(np.array([moved, moved + np.array([0, 0.005])])).tolist() == [
+        True,
+        False,
+    ]

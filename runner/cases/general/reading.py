@@ -132,6 +132,9 @@ def _read_fluid(section: Entry, names: list[str]) -> Fluid:
 def _boundary_name(geometry: Geometry, entry: Entry) -> str:
     typed = entry.text("the name of one boundary")
     name = geometry.aliases.get(typed, typed)
+    alike = [each for each in geometry.names if each.casefold() == name.casefold()]
+    if isinstance(geometry, Drawing) and len(alike) == 1:  # CAD programs write their layers in upper case
+        return alike[0]
     if name not in geometry.names:
         raise entry.error(unknown(typed, geometry.names, "boundary of the geometry"))
     return name

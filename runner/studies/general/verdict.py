@@ -17,6 +17,7 @@ from runner.studies.verdict import ALIKE, DOMINANT
 from runner.views.wording import percent
 
 NEAR_THE_END = 0.05  # in unit coordinates: unstable points that come so near an end of a range reach it
+EXACT = 1e-8  # smaller errors are those of the snapshots' own solves
 
 
 class Worst(NamedTuple):
@@ -96,7 +97,8 @@ def _dominant(reduction: Worst, mesh: Worst, tolerance: float) -> str:
         return "The mesh's error is not known, and may be far larger. checks=true estimates it."
     if mesh.error < reduction.error:
         return f"The reduction's error dominates: the mesh's is up to {mesh.error:.1e}, in {mesh.name}."
-    advice = " To lower it, lower mesh.tolerance." * (mesh.error > tolerance)
+    advice = " That is a cautious estimate for the whole range. To lower it, lower mesh.tolerance."
+    advice *= mesh.error > tolerance
     advice += " More snapshots would not lower it." * (mesh.error > max(tolerance, DOMINANT * reduction.error))
     return f"The mesh's error dominates, at up to {mesh.error:.1e} in {mesh.name}.{advice}"
 
@@ -104,7 +106,8 @@ def _dominant(reduction: Worst, mesh: Worst, tolerance: float) -> str:
 def _rival(metrics: Mapping[str, float], outputs: tuple[str, ...]) -> Iterator[str]:
     tested = (name for name in outputs if f"baseline_{name}_error_mean" in metrics)
     gains = {
-        name: metrics[f"baseline_{name}_error_mean"] / max(metrics[f"{name}_error_mean"], 1e-300) for name in tested
+        name: max(metrics[f"baseline_{name}_error_mean"], EXACT) / max(metrics[f"{name}_error_mean"], EXACT)
+        for name in tested
     }
     if better := [f"{name} {float(f'{gain:.2g}'):,.12g} times" for name, gain in gains.items() if gain >= ALIKE]:
         yield f"It is more accurate than the best plain fit of its snapshots: in {', '.join(better)}."
