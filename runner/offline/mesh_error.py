@@ -58,7 +58,7 @@ def errors_at(pool: WorkerPool, case: Case, finer: Case, points: Array) -> dict[
     return mesh_errors(case.parametrization, *(np.array([found.values for found in each]) for each in (ours, better)))
 
 
-def fit_mesh_error(pool: WorkerPool, case: Case, finer: Case, centre: Array | None) -> dict[str, KernelFit]:
+def fit_mesh_error(pool: WorkerPool, case: Case, finer: Case, centre: Array | None = None) -> dict[str, KernelFit]:
     """For each measure, a fit whose length is the estimate: the error's components, and what the fit may miss.
 
     A point that is not admissible is left out, or with an admissible `centre` moved towards that until it is.

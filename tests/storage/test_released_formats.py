@@ -6,6 +6,8 @@ solver of their name, and the JSON files hold what that release answered.
 
 version_2 is from `runner.train(mesh={"around": 16, "layers": 8}, **keywords)` at 50b06c3, for each entry of
 studies.json. Its cache, of which the high-fidelity results are kept, is for test_stale_results.py.
+
+version_3 is of POST in tests/moving/cases.py, with mesh.tolerance=0.05 M=3 train.snapshots=8 operators.points=30.
 """
 
 import json
@@ -74,3 +76,9 @@ def test_a_model_of_version_2_opens_whole_and_can_be_saved_again(name, tmp_path)
         assert set(values) == set(expected)
         for key, value in expected.items():  # a quadrature rule's tables are in single precision
             assert values[key] == pytest.approx(value, rel=1e-4 if name in ("kulfan", "naca") else 1e-7), key
+
+
+def test_a_model_of_a_case_file_answers_as_it_did():
+    folder = STORED.with_name("version_3")
+    outputs = load_model(folder / "post.npz").solve(speed=1.3, height=0.57).outputs
+    assert outputs == pytest.approx(json.loads((folder / "answers.json").read_text()), rel=1e-4)

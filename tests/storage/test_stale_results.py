@@ -16,6 +16,10 @@ import numpy as np
 import pytest
 
 import runner
+from runner.cases.general.ranged.training import TRIANGLES_VERSION
+from runner.fem.moving.discretization import MovingDiscretization
+from runner.fem.newton import Newton
+from runner.fem.triangles.steady import DEGREE
 from runner.offline.solving import Work
 
 pytestmark = pytest.mark.xdist_group("stale results")
@@ -131,3 +135,15 @@ def test_a_kernel_is_compiled_again_after_an_edit_to_what_it_inlines(source, tmp
     assert (source(script), source(script)) == (["2", "0"], ["2", "1"])
     rewrite(inner, "2 * x", "3 * x")
     assert source(script) == ["3", "0"]
+
+
+def test_a_snapshot_on_triangles_does_not_change_without_its_version():
+    """The mesh is the stored model's, since a new one depends on the machine's round-off."""
+    case = runner.load_model(STORED / "version_3" / "post.npz").surrogate.case
+    stored = np.load(STORED / "version_3" / "snapshot.npz")
+    setup = MovingDiscretization(case.family, None, case.conditions(np.array([[1.0, 0.525]])), DEGREE)
+    found = Newton().solve(setup.equations(case.conditions(stored["point"])), stored["velocity"], 1e-9)
+    assert stored["version"] == TRIANGLES_VERSION, "Store the new snapshot, with its version."
+    np.testing.assert_allclose(
+        found, stored["velocity"], rtol=0, atol=1e-7 * abs(found).max(), err_msg="Raise TRIANGLES_VERSION."
+    )
