@@ -30,7 +30,7 @@ from runner.runtime.arrays import Array
 from runner.runtime.progress import stage
 
 POINTS_A_SNAPSHOT, MOST_POINTS = 6, 1200  # a point costs a tenth of a snapshot, and the fit grows as their cube
-STRETCHES = 0.5, 0.7, 1.0, 1.4  # of the snapshots' own kernel lengths, which are tried
+STRETCHES = 0.125, 0.25, 0.5, 0.7, 1.0, 1.4  # of the snapshots' own kernel lengths, which are tried
 NUGGETS = 10.0 ** np.arange(-11, 4, 2)  # from interpolation to no correction at all
 STEPS = 2  # each leaves a few per cent of that error, since the Jacobian is the rule's
 ADJOINT_MODES = 120  # of each functional: a fit tells no more apart
@@ -124,21 +124,18 @@ def corrected(solvers: Sequence[QuadratureSolver], references: References) -> li
     space, count = solvers[0].space, len(references.known)
     own = [solver.solve_many(references.points)[0][:, solver.size :] for solver in solvers]
     good = np.isfinite(np.hstack([references.functionals, *own])).all(axis=1)
-    values = [references.functionals, *((references.functionals - each) * references.known for each in own)]
-    fit, misses = _cross_validated(
-        space.unit(references.points[good]), np.hstack(values)[good], solvers[0].guess.lengths, count
-    )
-    kept = (misses[count : 2 * count] <= misses[:count]) | ~references.known
-    found = []
-    for place, solver in enumerate(solvers, 1):
-        weights = fit.weights[:, np.arange(count) + place * count * kept].copy()
-        own_fit = replace(fit, weights=weights, mean=np.zeros(count))
-        found.append(replace(solver, correction=Correction(kept.astype(float), own_fit)))
-    return found
+    sites, lengths = space.unit(references.points[good]), solvers[0].guess.lengths
+    missed = np.hstack([references.functionals - each for each in own])[good] * np.tile(references.known, len(own))
+    # Misses have finer features than values, so each of the two has its own lengths.
+    values, value_errors = _cross_validated(sites, references.functionals[good], lengths)
+    misses, miss_errors = _cross_validated(sites, missed, lengths)
+    kept = (miss_errors[:count] <= value_errors) | ~references.known
+    fits = (replace(misses, weights=part.copy(), mean=np.zeros(count)) for part in np.hsplit(misses.weights, len(own)))
+    return [replace(solver, correction=Correction(kept, fit, values)) for solver, fit in zip(solvers, fits)]
 
 
-def _cross_validated(sites: Array, values: Array, likely: Array, count: int) -> tuple[KernelFit, Array]:
-    """With the lengths, and for each value the nugget, that best foretell a site that is left out. Also those misses.
+def _cross_validated(sites: Array, values: Array, likely: Array) -> tuple[KernelFit, Array]:
+    """With the lengths, and for each value the nugget, that best foretell a site that is left out. Also those errors.
 
     So many sites would take too long for `fit_kernel`, and a part of them would pass their finer features for noise.
     """
@@ -152,5 +149,4 @@ def _cross_validated(sites: Array, values: Array, likely: Array, count: int) -> 
         chosen = weights[misses.argmin(axis=0), :, np.arange(values.shape[1])].T
         fit = KernelFit(np.ascontiguousarray(sites), lengths, chosen, np.zeros(values.shape[1]))
         found.append((fit, misses.min(axis=0)))
-    # The lengths are shared, and are judged by the best fit of each of the `count` functionals.
-    return min(found, key=lambda each: np.log(each[1].reshape(-1, count).min(axis=0) + 1e-300).sum())
+    return min(found, key=lambda each: np.log(each[1] + 1e-300).sum())

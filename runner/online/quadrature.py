@@ -43,10 +43,18 @@ class InverseFit:
 
 @dataclass(frozen=True, eq=False)
 class Correction:
-    """Better functionals: the `fit` plus `kept` times the rule's own. Each of those factors is 1 or 0."""
+    """Better functionals: where `kept`, the rule's own plus the fit of its `misses`, and else the fit of `values`."""
 
     kept: Array
-    fit: KernelFit
+    misses: KernelFit
+    values: KernelFit
+
+    def applied(self, own: Array, unit: Array) -> Array:
+        return np.where(self.kept, own + self.misses(unit), self.values(unit))
+
+    def slopes(self, own: Array, unit: Array, to_unit: Array) -> Array:
+        misses, values = (to_unit @ fit.slopes(unit, np.ones(1)) for fit in (self.misses, self.values))
+        return np.where(self.kept, own + misses, values)
 
     def reaches(self, unit: Array) -> bool:
         return max(map(abs, unit.tolist())) <= CORRECTED_REACH
@@ -107,7 +115,7 @@ class QuadratureSolver:
         if self.readout:
             functionals += read_out(self.readout, self, conditions, x)
         if self.correction and self.correction.reaches(unit):
-            functionals = self.correction.kept * functionals + self.correction.fit(unit)
+            functionals = self.correction.applied(functionals, unit)
         return np.concatenate([x, functionals]), iteration.steps
 
     def consult(self, point: Array) -> Array:
@@ -147,7 +155,7 @@ class QuadratureSolver:
         by_unit, by_geometry = self.output_tests.slopes(unit, conditions.geometry, outputs.residual(output_jets))
         slopes += (to_unit := self.space.unit_slopes(point)) @ by_unit + changes.geometry @ by_geometry
         if self.correction and self.correction.reaches(unit):
-            return self.correction.kept * slopes + to_unit @ self.correction.fit.slopes(unit, np.ones(1))
+            return self.correction.slopes(slopes, unit, to_unit)
         return slopes
 
 

@@ -93,7 +93,7 @@ SOLVER = OneOf(
         recovery=RULE,
         guess=FIT,
         inverse=Record(InverseFit, weights=FIT, matrices=ARRAY),
-        correction=Maybe(Record(Correction, kept=ARRAY, fit=FIT)),
+        correction=Maybe(Record(Correction, kept=ARRAY, misses=FIT, values=FIT)),
         readout=Maybe(READOUTS),
     ),
     affine=Record(
