@@ -89,10 +89,8 @@ def _refined(solver: AffineSolver, series: Array) -> Array | None:
         if tails.max() < best_tail:
             blocks = np.array_split(np.hstack([solver.space.at(unit), unknowns]), len(unit) // BLOCK + 1)
             functionals = np.vstack([solver.functionals(*np.hsplit(b, [-solver.size])) for b in blocks])
-            best, best_tail = (
-                _with_functionals(series, chebyshev_series(functionals.reshape(*(degrees + 1), -1))),
-                tails.max(),
-            )
+            best = _with_functionals(series, chebyshev_series(functionals.reshape(*(degrees + 1), -1)))
+            best_tail = tails.max()
         # The tail of an analytic function falls geometrically, which tells the degree that is needed.
         wanted = np.ceil(DEGREE_MARGIN * degrees * np.log(NEGLIGIBLE) / np.log(np.clip(tails, 1e-300, 0.5)))
         grown = np.where(tails > NEGLIGIBLE, np.minimum(wanted, np.minimum(MOST_GROWTH * degrees, MAX_DEGREE)), degrees)

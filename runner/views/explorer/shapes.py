@@ -22,10 +22,8 @@ MOST_NODES = 30_000  # each is a shape to evaluate
 def family_payload(body: Body, space: ParameterSpace) -> Json:
     """Tables hold the base first, and then each mode."""
     family = body.family
-    low, high = (
-        np.minimum(space.low[SHAPE_AXES], family.base_values),
-        np.maximum(space.high[SHAPE_AXES], family.base_values),
-    )
+    low = np.minimum(space.low[SHAPE_AXES], family.base_values)
+    high = np.maximum(space.high[SHAPE_AXES], family.base_values)
     middle, half = (low + high) / 2, (high - low) / 2
     degrees, series = _linear(family, middle, half) or _interpolated(family, middle, half)
     return {
