@@ -46,7 +46,7 @@ def test_a_sweep_skips_survives_and_reports(runner):
     assert "report.html" in {file.path for file in runner.client().list_artifacts(logged.info.run_id)}
 
 
-@pytest.mark.parametrize("launcher", ["parallel", "slurm_local"])
+@pytest.mark.parametrize("launcher", ["parallel", pytest.param("slurm_local", marks=pytest.mark.slow)])
 def test_launchers_share_an_ensemble_and_outlive_a_failure(runner, launcher):
     text = runner.tiny("-m", f"hydra/launcher={launcher}", "M=4,99,5", code=1)
     assert "Job 1 failed: M=99 is above the rank" in text
