@@ -15,6 +15,7 @@ from runner.runtime.arrays import Array
 
 OVERSHOOT = 1.3  # onsets a little above a range give a fit its slope at the range's edge
 BRACKET = 0.06  # in ln Re, as are all steps
+BRACKET_OF_A_GAP = 2.01 * BRACKET
 LONGEST_STEP = 0.7
 SLOPE = 0.27  # of a wake mode's rate over its frequency, by ln Re. It only aims the steps
 MOST_STEPS = 30
@@ -45,18 +46,20 @@ def find_onset(mode_at: Callable[[float], Mode], highest: float, guess: float = 
     """Bracket the onset, unless the flow is stable up to the `highest` Reynolds number and a little beyond."""
     top, ceiling = np.log(highest), np.log(OVERSHOOT * highest)
     modes: dict[float, Mode] = {}
-    place = min(np.log(guess), ceiling)
+    place, narrow = min(np.log(guess), ceiling), BRACKET
     for _ in range(MOST_STEPS):
         try:
             modes[place] = mode_at(float(np.exp(place)))
         except ConvergenceError:
-            if place <= top:
-                raise
-            place = ceiling = top
-            continue
+            if place > top:
+                place = ceiling = top
+                continue
+            # Where flows branch, a mesh that lacks their symmetry leaves a short gap without one. Step over it.
+            modes |= {side: mode_at(float(np.exp(side))) for side in (place - BRACKET, place + BRACKET)}
+            narrow = BRACKET_OF_A_GAP
         below = max((x for x, mode in modes.items() if mode.growth_rate < 0), default=-np.inf)
         above = min((x for x, mode in modes.items() if mode.growth_rate >= 0), default=np.inf)
-        if above - below <= BRACKET or (below >= ceiling and above == np.inf):
+        if above - below <= narrow or (below >= ceiling and above == np.inf):
             return Onset(np.exp(list(modes)), np.array([mode.growth_rate for mode in modes.values()]))
         place = _next_place(modes, below, above)
         if above == np.inf:

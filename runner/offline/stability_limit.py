@@ -29,6 +29,7 @@ from runner.runtime.arrays import Array, Indices
 TOLERANCE = 0.03  # of an onset
 ON_ONE_AXIS, SCATTERED = 161, 1024  # candidate lines, which cost no solve
 MOST_LINES = 32  # and two more for each axis: each costs several eigenproblems
+STEADY = 1e-3  # a mode's frequency over its rate, below which it leads to another steady flow
 CONSTANT = 1e9  # a kernel's length along an axis that changes nothing
 
 Search = Callable[[Array, Array], list[Onset]]  # from a point on each line, and guesses of their onsets
@@ -57,9 +58,16 @@ class StabilityLimit:
 
 
 def _onset_from(solver: FlowSolver, point: Array, axis: int, guess: float) -> Onset:
+    """Past a branching there are stable flows too. So below a flow that has lost to them, that one is the start."""
+    branched: dict[float, Array] = {}
+
     def mode_at(value: float) -> Mode:
-        moved = _moved(point, axis, value)
-        return fastest_mode(solver.equations(moved), solver.solve(moved).velocity)
+        moved, above = _moved(point, axis, value), [each for each in branched if each > value]
+        velocity = solver.solve(moved, branched[min(above)] if above else None).velocity
+        mode = fastest_mode(solver.equations(moved), velocity)
+        if mode.growth_rate >= 0 and mode.frequency < STEADY * mode.growth_rate:
+            branched[value] = velocity
+        return mode
 
     return find_onset(mode_at, point[axis], guess)
 

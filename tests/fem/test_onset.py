@@ -49,3 +49,13 @@ def test_a_solve_may_fail_above_the_range_but_not_within_it():
 def test_a_flow_that_is_never_stable_has_no_onset():
     with pytest.raises(ConvergenceError, match="No onset was bracketed"):
         find_onset(lambda _: Mode(0.1, 2.0, np.zeros(1)), 300)
+
+
+@pytest.mark.parametrize("guess", [np.inf, 101.0])
+def test_a_gap_without_flows_at_a_branching_is_stepped_over(guess):
+    def mode_at(reynolds):
+        if 99 < reynolds < 104:
+            raise ConvergenceError("No steady flow was found.")
+        return Mode(0.1 * (1 - 100 / reynolds), 0.0, np.zeros(1))
+
+    assert find_onset(mode_at, 300, guess).value == pytest.approx(100, rel=0.01)
