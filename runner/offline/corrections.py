@@ -120,7 +120,10 @@ def _on_the_whole_mesh(equations: Equations, rule: Rule, modes: Array, x: Array,
 
 
 def corrected(solvers: Sequence[QuadratureSolver], references: References) -> list[QuadratureSolver]:
-    """Each functional fits what its solver misses, or else the whole value if that is the smoother of the two."""
+    """Each functional fits what its solver misses. The first solver takes the whole value's fit where that is better.
+
+    The others never do: an estimate is the distance to them, and must show where that fit goes astray.
+    """
     space, count = solvers[0].space, len(references.known)
     own = [solver.solve_many(references.points)[0][:, solver.size :] for solver in solvers]
     good = np.isfinite(np.hstack([references.functionals, *own])).all(axis=1)
@@ -129,9 +132,10 @@ def corrected(solvers: Sequence[QuadratureSolver], references: References) -> li
     # Misses have finer features than values, so each of the two has its own lengths.
     values, value_errors = _cross_validated(sites, references.functionals[good], lengths)
     misses, miss_errors = _cross_validated(sites, missed, lengths)
-    kept = (miss_errors[:count] <= value_errors) | ~references.known
+    kept = np.ones((len(own), count), bool)
+    kept[0] = (miss_errors[:count] <= value_errors) | ~references.known
     fits = (replace(misses, weights=part.copy(), mean=np.zeros(count)) for part in np.hsplit(misses.weights, len(own)))
-    return [replace(solver, correction=Correction(kept, fit, values)) for solver, fit in zip(solvers, fits)]
+    return [replace(solver, correction=Correction(mask, fit, values)) for solver, mask, fit in zip(solvers, kept, fits)]
 
 
 def _cross_validated(sites: Array, values: Array, likely: Array) -> tuple[KernelFit, Array]:
