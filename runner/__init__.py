@@ -9,13 +9,23 @@ from typing import TYPE_CHECKING, Any
 from runner.errors import ConvergenceError, InputError, ModelFileError, RunnerError
 
 if TYPE_CHECKING:
-    from runner.api import solve, train
+    from runner.api import snapshots, solve, train
     from runner.cli.embedded import run
     from runner.results.loading import load_model
 
-__all__ = ["ConvergenceError", "InputError", "ModelFileError", "RunnerError", "load_model", "run", "solve", "train"]
+__all__ = [
+    "ConvergenceError",
+    "InputError",
+    "ModelFileError",
+    "RunnerError",
+    "load_model",
+    "run",
+    "snapshots",
+    "solve",
+    "train",
+]
 
-_HOMES = {"load_model": "results.loading", "run": "cli.embedded", "solve": "api", "train": "api"}
+_HOMES = {"load_model": "results.loading", "run": "cli.embedded", "snapshots": "api", "solve": "api", "train": "api"}
 
 
 def __getattr__(name: str) -> Any:

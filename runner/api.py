@@ -18,11 +18,11 @@ from runner.config.relevance import given_in_vain
 from runner.config.settings import check
 from runner.errors import InputError
 from runner.results.airfoil.flow import Flow
-from runner.results.airfoil.model import AirfoilModel
 from runner.results.loading import model_of
+from runner.results.snapshots import Snapshots
 from runner.studies.planning import plan_study
 from runner.studies.single import plan_solve
-from runner.studies.study import conduct
+from runner.studies.study import Plan, conduct, training_ensemble
 from runner.tasks import cores
 
 if TYPE_CHECKING:
@@ -84,27 +84,39 @@ def train(**keywords: Any) -> Any:
     True
     """
     with _settings("study", keywords) as (config, cache), threadpool_limits(1):
-        return TRAINERS[kind_of(config.case)](config, cache, cores.share(None, config.workers))
-
-
-def _train_airfoil(config: schema.Config, cache: Path, cores: int) -> AirfoilModel:
-    _, plan = plan_study(config, cache, cores, tested=False)
-    return AirfoilModel(conduct(plan).surrogate)
-
-
-def _train_case_file(config: schema.Config, cache: Path, cores: int) -> Any:
-    from runner.cases.general.reading import load_case
-    from runner.studies.general.planning import plan_case_study
-    from runner.studies.general.verdict import shortfall
-
-    config, plan, _ = plan_case_study(config, load_case(config.case), cache, cores, tested=False)
-    study = conduct(plan)
+        config, plan = PLANNERS[kind_of(config.case)](config, cache, cores.share(None, config.workers))
+        study = conduct(plan)
     if study.rounds and not study.rounds[-1].met:
+        from runner.studies.general.verdict import shortfall
+
         log.warning("%s", shortfall(config, study.rounds[-1]))
     return model_of(study.surrogate)
 
 
-TRAINERS = {AIRFOIL: _train_airfoil, CASE_FILE: _train_case_file}
+def snapshots(**keywords: Any) -> Snapshots:
+    """The high-fidelity flows that `train` makes its model from, given the same keywords.
+
+    >>> data = runner.snapshots(mesh="coarse", parameters={"alpha": [0, 15], "reynolds": 40}, train={"snapshots": 5})
+    >>> data.points.shape, data.velocities.shape[1], list(data.outputs)
+    ((5, 2), 5, ['cd', 'cl', 'cm'])
+    """
+    with _settings("study", keywords) as (config, cache), threadpool_limits(1):
+        _, plan = PLANNERS[kind_of(config.case)](config, cache, cores.share(None, config.workers))
+        return Snapshots.of(training_ensemble(plan), plan.method.weights)
+
+
+def _plan_airfoil(config: schema.Config, cache: Path, cores: int) -> tuple[schema.Config, Plan[Any]]:
+    return plan_study(config, cache, cores, tested=False)
+
+
+def _plan_case_file(config: schema.Config, cache: Path, cores: int) -> tuple[schema.Config, Plan[Any]]:
+    from runner.cases.general.reading import load_case
+    from runner.studies.general.planning import plan_case_study
+
+    return plan_case_study(config, load_case(config.case), cache, cores, tested=False)[:2]
+
+
+PLANNERS = {AIRFOIL: _plan_airfoil, CASE_FILE: _plan_case_file}
 
 
 @contextmanager

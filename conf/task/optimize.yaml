@@ -1,2 +1,2 @@
-# The best shape and angle that the file `model` finds for the duty in `optimize`.
+# The best parameters that the file `model` finds for the objective and the constraints in `optimize`.
 name: optimize

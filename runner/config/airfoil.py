@@ -4,7 +4,7 @@ from runner.cases.airfoil.domains import DOMAINS
 from runner.config import limits
 from runner.config.method import check_method
 from runner.config.ranges import check_point, check_ranges
-from runner.config.schema import Config
+from runner.config.schema import MODEL_TASKS, Config
 from runner.errors import InputError, Unworkable
 
 VISCOSITY = 1 / 6
@@ -13,7 +13,7 @@ VISCOSITY = 1 / 6
 def check_airfoil(config: Config) -> None:
     if config.operators.name == "auto":
         config.operators.name = "affine" if config.shape.name == "none" else "quadrature"
-    if config.task.name != "predict":  # there the model's file tells the kind of case
+    if config.task.name not in MODEL_TASKS:  # there the model's file tells the kind of case
         refuse_at(config)
     if config.task.name == "check":
         raise InputError("task=check draws a case file. Add case=path/to/case.yaml, or an example such as case=chip.")

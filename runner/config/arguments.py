@@ -16,7 +16,7 @@ from runner.config.schema import GROUPS
 from runner.errors import InputError
 from runner.files.text import read_text
 
-PATH_KEYS = "case", "airfoil", "model", "queries", "output_dir", "report.filter", "mlflow.experiment"
+PATH_KEYS = "case", "airfoil", "model", "queries", "measurements", "output_dir", "report.filter", "mlflow.experiment"
 SPEEDS = "parameters.u_inf", "parameters.reynolds"
 EXPERIMENT_BYTES = 1_000_000
 

@@ -6,7 +6,7 @@ from math import isfinite
 from runner.config.freezing import frozen
 from runner.config.method import check_budget, decide_samples, whole_number
 from runner.config.ranges import checked_range, ends
-from runner.config.schema import POINT_KEYS, Config, Parameters
+from runner.config.schema import MODEL_TASKS, POINT_KEYS, Config, Parameters
 from runner.errors import InputError
 from runner.parameters import ParameterSpace
 from runner.sizes import MAX_MODES
@@ -21,7 +21,7 @@ def check_case_file(config: Config) -> None:
             raise InputError(
                 f"{key} is a key of the airfoil. If it is a parameter of the case, write at.{key} instead."
             )
-    if config.at and task not in ("solve", "check", "predict"):
+    if config.at and task not in ("solve", "check", *MODEL_TASKS):
         fixing = f", or fix a study's parameter with parameters.{next(iter(config.at))}" * (task == "study")
         raise InputError(f"task={task} does not use at. Add task=solve, task=check or task=predict{fixing}.")
     if task == "study":

@@ -7,7 +7,7 @@ from typing import Any
 from runner.config import schema
 from runner.config.airfoil import check_airfoil
 from runner.config.case_file import check_case_file
-from runner.config.schema import POINT_KEYS, SHAPE_KEYS, Config
+from runner.config.schema import POINT_KEYS, SHAPE_KEYS, USERS_NAMES, Config
 
 BODY = "airfoil", "domain", "viscosity", "chord", "shape", "rotation.profile"
 PROBLEM = *BODY, "discretization", "mapping", "mesh", "checks", "mlflow.experiment", "workers"
@@ -33,7 +33,7 @@ class Kind:
     check: Callable[[Config], None]
     defaults: Mapping[str, Any]
     always_adapts: bool
-    own: tuple[str, ...] = ("at.",)
+    own: tuple[str, ...] = USERS_NAMES
     likely: tuple[str, ...] = ()
     hint: str = ""
 
@@ -72,7 +72,7 @@ CASE_FILE = Kind(
         "test.points": None,
         "test.samples": 50,
     },
-    own=("at.", "parameters."),
+    own=(*USERS_NAMES, "parameters."),
     always_adapts=True,
     likely=("task", "output_dir", *CASE_KEYS, *CASE_STUDY, "train.snapshots", "train.max_snapshots", "test.samples"),
     hint=" A parameter of the case is set with at.{name}, and its range in a study with parameters.{name}.",

@@ -6,10 +6,13 @@ from runner.cases.airfoil.shapes.families import FAMILIES
 from runner.config.kinds import kind_of
 from runner.config.schema import AIRFOIL, POINT_KEYS
 
+HELD = *POINT_KEYS, "at", "viscosity", "chord", "model", "mlflow.experiment"
 # The keys of the tasks that need no case.
 READS = {
     "predict": (*POINT_KEYS, "at", "airfoil", "model", "queries", "viscosity", "chord", "extrapolate", "estimate"),
-    "optimize": (*POINT_KEYS, "model", "queries", "viscosity", "chord", "optimize", "mlflow.experiment"),
+    "optimize": (*HELD, "queries", "optimize"),
+    "calibrate": (*HELD, "measurements", "calibrate"),
+    "uncertainty": (*HELD, "vary", "uncertainty"),
     "explorer": ("model",),
     "report": ("report.filter",),
     "cache": ("cache",),

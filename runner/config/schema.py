@@ -17,6 +17,8 @@ AIRFOIL = "airfoil"  # the one case that is no file
 GROUPS = "task", "discretization", "mapping", "solver", "supremizers", "mesh", "shape", "operators"
 SHAPE_NUMBERS = {key: float | None for family in FAMILIES.values() for key in family.limits}
 SHAPE_KEYS = SHAPE_NUMBERS | {key: list[float] | None for family in FAMILIES.values() for key in family.lists}
+USERS_NAMES = "at.", "vary.", "calibrate.noise."  # the sections whose keys are names of parameters or outputs
+MODEL_TASKS = "predict", "optimize", "calibrate", "uncertainty"  # they put a saved model to work
 POINT_KEYS = "alpha", "u_inf", "reynolds", *SHAPE_KEYS  # of the airfoil
 
 
@@ -125,11 +127,28 @@ class Test(Section):
 
 @dataclass
 class Optimize(Section):
-    objective: str = "lift_to_drag"
+    minimize: Any = None  # an expression, or a list of them
+    maximize: Any = None
+    subject_to: Any = None  # a constraint, or a list of them
+    points: int = 21  # of a Pareto front
+    objective: str | None = None
     min_thickness: float | None = None
     min_area: float | None = None
     min_cl: float | None = None
     min_cm: float | None = None
+
+
+@dataclass
+class Calibrate(Section):
+    unknown: Any = None  # a parameter's name, or a list of them
+    noise: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Uncertainty(Section):
+    samples: int = 1024
+    seed: int = 0
+    subject_to: Any = None
 
 
 @dataclass
@@ -188,6 +207,10 @@ class Config(Section):
     model: str | None = None
     queries: str | None = None
     optimize: Optimize = field(default_factory=Optimize)
+    measurements: str | None = None
+    calibrate: Calibrate = field(default_factory=Calibrate)
+    vary: dict[str, Any] = field(default_factory=dict)
+    uncertainty: Uncertainty = field(default_factory=Uncertainty)
     extrapolate: bool = MISSING
     estimate: bool = MISSING
     output_dir: str = MISSING
@@ -200,8 +223,8 @@ class Config(Section):
 
 def register() -> None:
     node = OmegaConf.structured(Config)
-    OmegaConf.set_struct(node.at, False)  # its keys are the user's, and need no +
-    OmegaConf.set_struct(node.parameters, False)
+    for section in (node.at, node.parameters, node.vary, node.calibrate.noise):
+        OmegaConf.set_struct(section, False)  # its keys are the user's, and need no +
     ConfigStore.instance().store("schema", node)
 
 
@@ -211,14 +234,14 @@ def keys(cls: Any = Config, prefix: str = "") -> Iterator[str]:
         yield from keys(part.type, f"{part.name}.") if is_dataclass(part.type) else [prefix + part.name]
 
 
-def unknown(given: Iterable[str], own: tuple[str, ...] = ("at.",)) -> list[str]:
+def unknown(given: Iterable[str], own: tuple[str, ...] = USERS_NAMES) -> list[str]:
     """Those of the dotted keys that the config does not have. A case file checks the names in its `own` sections."""
     return sorted(key for key in set(given) - set(keys()) if not key.startswith(own))
 
 
 def short_key(key: str) -> str:
     """A choice goes by the name of its group: `mesh`, and not `mesh.name`."""
-    return key if key.startswith(("at.", "parameters.")) else key.removesuffix(".name")
+    return key if key.startswith((*USERS_NAMES, "parameters.")) else key.removesuffix(".name")
 
 
 def flatten(values: dict[Any, Any], prefix: str = "") -> dict[str, Any]:

@@ -14,13 +14,12 @@ from runner.config import limits, schema
 from runner.config.freezing import frozen
 from runner.config.kinds import Kind, kind_of
 from runner.config.method import SOLVERS, whole_number
-from runner.config.schema import POINT_KEYS, Config
-from runner.design.duty import OBJECTIVES
+from runner.config.schema import MODEL_TASKS, POINT_KEYS, Config
 from runner.errors import InputError, MalformedSetting
 from runner.sizes import MAX_MODES
 
 CHOICES: dict[str, Collection[str]] = {
-    "task.name": ("study", "solve", "check", "predict", "optimize", "report", "explorer", "cache", "ui"),
+    "task.name": ("study", "solve", "check", *MODEL_TASKS, "report", "explorer", "cache", "ui"),
     "discretization.name": ("conforming", "taylor_hood"),
     "mapping.name": ("piola", "canonical"),
     "solver.name": SOLVERS,
@@ -32,7 +31,6 @@ CHOICES: dict[str, Collection[str]] = {
     "pod.weights": ("relative", "quadrature", "none"),
     "train.sampling": ("auto", "chebyshev", "sobol", "gauss", "uniform", "greedy"),
     "domain": DOMAINS,
-    "optimize.objective": OBJECTIVES,
     "rotation.profile": ("paper", "compact"),
     "forces": ("auto", "adjoint", "residual"),
     "shape.name": FAMILIES,
@@ -61,8 +59,9 @@ RANGES: dict[str, tuple[float, float]] = {
 RANGED = vars(schema.Parameters())
 # Keys that are unset by default, and the tasks that read them.
 READ_BY = {
-    **dict.fromkeys(POINT_KEYS, ("solve", "predict", "optimize")),
-    "model": ("predict", "optimize", "explorer"),
+    **dict.fromkeys(POINT_KEYS, ("solve", *MODEL_TASKS)),
+    "model": (*MODEL_TASKS, "explorer"),
+    "measurements": ("calibrate",),
     "queries": ("predict", "optimize"),
     "cache.keep_gb": ("cache",),
 }

@@ -40,6 +40,7 @@ class Plain:
 ARRAY, NUMBER, FLAG, TEXT = Plain(), Plain(float), Plain(bool), Plain(str)
 JSON = Plain(lambda entry: json.loads(str(entry)), json.dumps)
 COUNT = Plain(int)
+BYTES = Plain(lambda entry: entry.tobytes(), lambda value: np.frombuffer(value, np.uint8))
 
 
 def as_json(decode: Callable[[Any], Any], encode: Callable[[Any], Any] = lambda value: value) -> Plain:

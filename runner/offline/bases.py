@@ -37,6 +37,10 @@ class Bases:
     def available(self) -> Sizes:
         return Sizes(*(space.modes.shape[1] for space in (self.velocity, self.supremizer, self.pressure)))
 
+    @property
+    def spectra(self) -> dict[str, Array]:
+        return {"velocity": self.velocity.singular_values, "pressure": self.pressure.singular_values}
+
 
 class Pod(NamedTuple):
     """The decomposition of some snapshots, and the factors that they were first multiplied by."""

@@ -31,12 +31,15 @@ class Surrogate(Generic[P]):
     """`info` tells how the model was made. Points are (..., axes).
 
     For each measure of the outputs that was checked, the length of its fit in `mesh_error` is the snapshots' error.
+    `spectra` are the singular values of each field's snapshots. `files` state the problem, if the case does not.
     """
 
     reduced: ReducedModel
     info: dict[str, Any]
     mesh_error: Mapping[str, KernelFit] = field(default_factory=dict)
     inverse_onset: InverseOnset | None = None
+    spectra: Mapping[str, Array] | None = None
+    files: Mapping[str, bytes] | None = None
 
     @cached_property
     def case(self) -> P:

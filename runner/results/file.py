@@ -15,7 +15,21 @@ from runner.errors import ModelFileError
 from runner.fem.ogrid.integrand import GridIntegrand
 from runner.files.archive import DamagedArchive, NewerArchive, read_entries, write_entries
 from runner.files.repeats import with_repeats, without_repeats
-from runner.files.schema import ARRAY, FLAG, JSON, NUMBER, TEXT, Deferred, Entries, Maybe, Named, OneOf, Plain, Record
+from runner.files.schema import (
+    ARRAY,
+    BYTES,
+    FLAG,
+    JSON,
+    NUMBER,
+    TEXT,
+    Deferred,
+    Entries,
+    Maybe,
+    Named,
+    OneOf,
+    Plain,
+    Record,
+)
 from runner.online.affine import AffineSolver, FirstGuess
 from runner.online.estimator import Estimator
 from runner.online.fits import KernelFit
@@ -123,6 +137,8 @@ SURROGATE = Record(
     info=JSON,
     mesh_error=Named(FIT),
     inverse_onset=Maybe(Record(InverseOnset, parameter=Maybe(TEXT), fit=FIT)),
+    spectra=Maybe(Named(ARRAY)),
+    files=Maybe(Named(BYTES)),
 )
 
 

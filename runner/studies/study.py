@@ -1,5 +1,6 @@
 """A study of any case: solve, reduce, check and measure."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -14,7 +15,7 @@ from runner.offline.checks import Checks, run_checks
 from runner.offline.empirical_quadrature import CorrectedQuadrature
 from runner.offline.ensemble import Ensemble, solve_adjoints_of, solve_ensembles
 from runner.offline.greedy import Greedy, GreedyResult, greedy_samples
-from runner.offline.growth import Round, Target, grow, held_out_samples
+from runner.offline.growth import Grown, Round, Target, grow, held_out_samples
 from runner.offline.operators import Affine
 from runner.offline.sampling import Samples
 from runner.offline.stability_limit import StabilityLimit
@@ -28,7 +29,7 @@ C = TypeVar("C", bound=Case)
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plan(Generic[C]):
-    """What a study will do, once all that can be refused quickly has been. `info` goes into the model's own.
+    """What a study will do, once all that can be refused quickly has been. `info` and `files` go into the model.
 
     Without `adjoints`, the outputs are tested with the discretization's given fields alone.
     """
@@ -41,6 +42,7 @@ class Plan(Generic[C]):
     adjoints: bool = True
     checks: Checks | None = None
     info: dict[str, Any] = field(default_factory=dict)
+    files: Mapping[str, bytes] | None = None
     workers: int = 1
     threads: int = 1
     scheduler: str | None = None
@@ -73,16 +75,10 @@ class Assessment:
 
 def conduct(plan: Plan[Any]) -> Study:
     """The offline stage."""
-    case, method, samples = plan.case, plan.method, plan.samples
-    greedy, grown = None, None
+    case, method = plan.case, plan.method
     on_start = precompile if isinstance(method.operators, Affine) and not is_precompiled() else None
     with WorkerPool(plan.cache_folder(), plan.workers, plan.scheduler, on_start) as pool:
-        if isinstance(samples, Greedy):
-            greedy = greedy_samples(pool, case, method, samples)
-            samples = greedy.samples
-        elif isinstance(samples, Target):
-            grown = grow(pool, case, method, samples, plan.threads)
-            samples = grown.ensemble.samples
+        samples, greedy, grown = _choose_samples(pool, plan)
         ensemble, test = solve_ensembles(pool, case, samples, plan.tests)
         is_corrected = isinstance(method.operators, CorrectedQuadrature)
         held_out = solve_ensembles(pool, case, held_out_samples(case))[0] if is_corrected else None
@@ -102,7 +98,7 @@ def conduct(plan: Plan[Any]) -> Study:
     inverse_onset = stability.inverse_onset if stability else None
     solving = sum(snapshot.seconds for snapshot in ensemble.snapshots) + sum(adjoint.seconds for adjoint in adjoints)
     return Study(
-        surrogate=Surrogate(training.model, info, mesh_error, inverse_onset),
+        surrogate=Surrogate(training.model, info, mesh_error, inverse_onset, training.bases.spectra, plan.files),
         training=training,
         ensemble=ensemble,
         test=test,
@@ -112,6 +108,23 @@ def conduct(plan: Plan[Any]) -> Study:
         snapshots_computed=pool.computed[Snapshot],
         seconds=solving + training.seconds + sum(each.seconds for each in (greedy, grown) if each),
     )
+
+
+def training_ensemble(plan: Plan[Any]) -> Ensemble:
+    """The snapshots that `conduct` trains on."""
+    with WorkerPool(plan.cache_folder(), plan.workers, plan.scheduler) as pool:
+        return solve_ensembles(pool, plan.case, _choose_samples(pool, plan)[0])[0]
+
+
+def _choose_samples(pool: WorkerPool, plan: Plan[Any]) -> tuple[Samples, GreedyResult | None, Grown | None]:
+    """The training points, and the record of any search for them."""
+    if isinstance(plan.samples, Greedy):
+        greedy = greedy_samples(pool, plan.case, plan.method, plan.samples)
+        return greedy.samples, greedy, None
+    if isinstance(plan.samples, Target):
+        grown = grow(pool, plan.case, plan.method, plan.samples, plan.threads)
+        return grown.ensemble.samples, None, grown
+    return plan.samples, None, None
 
 
 def assess(plan: Plan[Any], study: Study) -> Assessment:

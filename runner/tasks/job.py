@@ -33,7 +33,7 @@ from runner.tracking.view import advice, run_page
 from runner.views.headline import without_round_off
 from runner.views.labels import short_settings
 
-REPEATABLE = "study", "solve", "optimize"  # the tasks that write their settings as an experiment file
+REPEATABLE = "study", "solve", "optimize", "calibrate", "uncertainty"  # they write their settings as an experiment file
 COMPUTING = *REPEATABLE, "predict"  # the tasks that only write to MLflow
 TRACKED = *COMPUTING, "report"
 LOCAL_KEYS = "output_dir", "workers", "dask"  # they say where a run computes, not what
@@ -202,7 +202,7 @@ def _job(composed: DictConfig, outcome: Outcome, launcher: DictConfig | None, sw
 
 def _run_task(job: Job, outcome: Outcome) -> None:
     name = job.config.task.name
-    if name in ("solve", "predict", "optimize") and (job.folder / "model.npz").exists():
+    if name in ("solve", *schema.MODEL_TASKS) and (job.folder / "model.npz").exists():
         raise InputError(f"{job.folder} holds a study, whose files would be overwritten. Use another hydra.run.dir.")
     with step("Loading"):
         task = importlib.import_module(kind_of(job.config.case).module_of(name))

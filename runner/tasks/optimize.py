@@ -22,9 +22,15 @@ POLAR_ANGLES = 31
 def run(job: Job) -> Metrics:
     config = job.config
     model = AirfoilModel(airfoil_surrogate(str(config.model), "optimize"))
+    objective = config.optimize.objective or "lift_to_drag"
     held = {name: getattr(config, name) for name in (*FLOW_KEYS, *SHAPE_KEYS) if getattr(config, name) is not None}
-    with job.tracked(f"optimize {config.optimize.objective} {model.name}") as tracked:
-        optimum = model.optimize(**asdict(config.optimize), queries=config.queries, **held)
+    with job.tracked(f"optimize {objective} {model.name}") as tracked:
+        optimum = model.optimize(
+            **{k: v for k, v in asdict(config.optimize).items() if k.startswith("min_")},
+            objective=objective,
+            queries=config.queries,
+            **held,
+        )
         tracked.metrics, tracked.verdict = optimum.metrics, summary(optimum)
         tracked.tags |= {"domain": model.domain}
         job.write_metrics(optimum.metrics)
@@ -34,7 +40,7 @@ def run(job: Job) -> Metrics:
             f"{name}_verified": [getattr(flow, name) for flow in optimum.verified] for name in ("cl", "cd", "cm")
         }
         write_csv(job.folder / "optimum.csv", {**columns, **verified, "domain": [model.domain] * len(optimum.verified)})
-        words = OBJECTIVES[config.optimize.objective].words
+        words = OBJECTIVES[objective].words
         title = f"{model.name}: {words} from {optimum.objective_start:.4g} to {optimum.objective:.4g}"
         save(
             design_figure(title, _section(model, optimum.start), _section(model, optimum.flow)),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from itertools import takewhile
 
-FILES = "case", "airfoil", "model", "queries"
+FILES = "case", "airfoil", "model", "queries", "measurements"
 # The values of these say by themselves what they are.
 SELF_EVIDENT = (
     *FILES,

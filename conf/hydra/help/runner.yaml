@@ -17,12 +17,15 @@ template: |
     python -m runner task=predict model=model.npz at.flow=12     or queries=table.csv
     python -m runner experiment=shapes            one model for a family of airfoils
     python -m runner task=optimize model=model.npz reynolds=100
+    python -m runner task=optimize model=model.npz optimize.minimize=loss 'optimize.subject_to=["share >= 0.3"]'
+    python -m runner task=calibrate model=model.npz measurements=bench.csv 'calibrate.unknown=[severity]'
+    python -m runner task=uncertainty model=model.npz 'vary.side_width="normal(100, 3)"'
     python -m runner -m M=10,20,30 solver=block,coupled     a sweep
     python -m runner -m experiment=paper          the paper's methods, with a report
     python -m runner task=ui                      browse the runs in MLflow
 
   Choices (the default first):
-    task            study, solve, check, predict, optimize, report, explorer, cache, ui
+    task            study, solve, check, predict, optimize, calibrate, uncertainty, report, explorer, cache, ui
     case            airfoil; the examples cavity, chip, cylinder, junction, stenosis, step; or the path of a case file
     experiment      none, quick, paper, shapes, naca, quick_shapes, or the path of your own YAML file
     domain          paper, free_air

@@ -39,7 +39,10 @@ class Fluid:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """`boundaries` has one for every name of the geometry. `notes` say what was assumed in reading the case."""
+    """`boundaries` has one for every name of the geometry. `notes` say what was assumed in reading the case.
+
+    `files` are the case file and those that it names, such that they can be read again from any one folder.
+    """
 
     name: str
     axisymmetric: bool
@@ -52,6 +55,7 @@ class Case:
     outputs: Mapping[str, Output]
     notes: tuple[str, ...]
     place: Place
+    files: Mapping[str, bytes]
 
     @property
     def measured(self) -> dict[str, Measured]:

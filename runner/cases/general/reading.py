@@ -14,6 +14,7 @@ from runner.cases.general.entries import Entry, listed, unknown
 from runner.cases.general.geometry.drawing import Drawing, read_drawing
 from runner.cases.general.geometry.typed import TypedGeometry, read_typed
 from runner.cases.general.outputs import OF_WALLS, Measured, read_outputs
+from runner.cases.general.packing import packed
 from runner.cases.general.parameters import read_variables
 from runner.cases.general.terms import read_term
 from runner.cases.general.units import read_units
@@ -105,8 +106,9 @@ def _read_case(root: Entry, stem: str, files: Attachments) -> Case:
         geometry = read_typed(sections["geometry"], names, files)
     boundaries = _read_boundaries(conditions, geometry, names)
     walls = {name: Boundary("wall", sections["boundaries"].place) for name in geometry.names if name not in boundaries}
+    name = stem if sections["name"].value is None else " ".join(given["name"].text("a title").split())
     case = Case(
-        name=stem if sections["name"].value is None else " ".join(given["name"].text("a title").split()),
+        name=name,
         axisymmetric=symmetry == "axisymmetric",
         units=units,
         depth=read_term(given["depth"], names) if "depth" in given else None,
@@ -117,6 +119,7 @@ def _read_case(root: Entry, stem: str, files: Attachments) -> Case:
         outputs=read_outputs(sections["outputs"], names, units, partial(_boundary_name, geometry)),
         notes=(*geometry.notes, *([f"Taken as walls, for want of a condition: {listed(walls)}."] if walls else [])),
         place=root.place,
+        files=packed(root, name, files),
     )
     for output in case.measured.values():
         _check_output(output, case)

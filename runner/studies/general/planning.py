@@ -63,6 +63,7 @@ def plan_case_study(
             "tolerance": config.tolerance,
             "mesh_tolerance": config.mesh.tolerance,
         },
+        files=case.files,
         cache=cache,
         workers=workers_within_memory(_unknowns(ranged.finer() if config.checks else ranged), cores),
         threads=cores,
