@@ -13,6 +13,7 @@ from runner.tasks import cores
 from runner.tasks.console import print_table
 from runner.tasks.job import TRACKED, RunFailed
 from runner.tasks.outcome import Outcome, OutcomeFiles
+from runner.tracking.view import advice, in_sweep, runs_page
 from runner.views.headline import Rank, headlines
 
 _started: list[tuple[Path, DictConfig]] = []
@@ -62,7 +63,6 @@ def _finish_in_mlflow(config: DictConfig, sweep: str, experiments: set[str | Non
     """Close the runs of jobs that were killed, and print the link to the sweep's runs."""
     from runner.tracking.entries import close_abandoned
     from runner.tracking.store import connect, explained
-    from runner.tracking.view import advice, runs_page
 
     output = Path(config.output_dir)
     with explained("The sweep could not be closed in MLflow"):
@@ -97,4 +97,4 @@ def report() -> None:
         if config.report.after_sweep and any(job.status == "finished" for job in OutcomeFiles(folder).read().values()):
             from runner.tasks.report import report_on
 
-            report_on(Path(config.output_dir), f"tags.sweep = '{folder.name}'", folder / "report")
+            report_on(Path(config.output_dir), in_sweep(folder.name), folder / "report")

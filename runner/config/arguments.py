@@ -6,23 +6,27 @@ from typing import Any
 
 from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.core.override_parser.types import QuotedString
 from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from yaml import YAMLError
 
-from runner.config.literals import decimal_argument, literal_yaml
-from runner.config.schema import GROUPS
+from runner.config.expressions import QUOTED, expression_argument, quoted, takes_expression
+from runner.config.literals import decimal_argument, literal_yaml, whole_expressions
+from runner.config.schema import GROUPS, USERS_NAMES
 from runner.errors import InputError
 from runner.files.text import read_text
 
-PATH_KEYS = "case", "airfoil", "model", "queries", "measurements", "output_dir", "report.filter", "mlflow.experiment"
+FOLDER_KEYS = "output_dir", "hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir"  # no sweep varies them
+BESIDE_KEYS = "case", "measurements"  # files that a run copies into its folder, beside its experiment file
+PATH_KEYS = *FOLDER_KEYS, *BESIDE_KEYS, "airfoil", "model", "queries", "report.filter", "mlflow.experiment"
+OPEN_SECTIONS = *USERS_NAMES, "parameters."
 SPEEDS = "parameters.u_inf", "parameters.reynolds"
 EXPERIMENT_BYTES = 1_000_000
 
 
 def prepare(arguments: list[str], conf: Path) -> list[str]:
-    """Quote paths, read numbers as decimal, and register the user's own experiment files."""
+    """Quote paths and expressions, read numbers as decimal, and register the user's own experiment files."""
     sweeping = bool({"-m", "--multirun"} & set(arguments))
     own = _config_dir(arguments, conf)
     given = {argument.partition("=")[0] for argument in arguments}
@@ -34,11 +38,8 @@ def prepare(arguments: list[str], conf: Path) -> list[str]:
             argument = "experiment=" + ",".join(_experiment(name, own, given) for name in names)
             if value in ("none", "null"):
                 continue
-        elif key in PATH_KEYS and equals and not _understood(argument, value, sweeping):
-            values = value.split(",") if sweeping and key != "output_dir" and not _exists(value) else [value]
-            argument = f"{key}=" + ",".join(QuotedString(v, Quote.single).with_quotes() for v in values)
-        elif equals and key.lstrip("+") not in PATH_KEYS and not key.lstrip("+").startswith(("hydra", "-")):
-            argument = f"{key}={decimal_argument(value)}"
+        elif equals and not key.startswith("-"):
+            argument = f"{key}={_value(key.lstrip('+'), value, sweeping)}"
         prepared.append(argument)
     if len(speeds := given & set(SPEEDS)) == 1:  # the one that is given replaces an experiment's other
         last = max(i for i, argument in enumerate(prepared) if argument.startswith(SPEEDS))
@@ -47,22 +48,40 @@ def prepare(arguments: list[str], conf: Path) -> list[str]:
     return sorted(prepared, key=lambda argument: argument not in ("-m", "--multirun"))
 
 
+def _value(key: str, typed: str, sweeping: bool) -> str:
+    """What was typed for a key, in Hydra's grammar."""
+    if key in FOLDER_KEYS:
+        folder = _from_home(typed[1:-1] if QUOTED.fullmatch(typed) and typed[1:2] == "~" else typed)
+        return folder if _understood(folder, sweeping=False) else quoted(folder)
+    if key in PATH_KEYS:
+        paths = typed.split(",") if sweeping and not _exists(typed) else [typed]
+        return typed if _understood(typed, sweeping) else ",".join(map(quoted, paths))
+    if takes_expression(key):
+        return expression_argument(typed, sweeping=sweeping)
+    return typed if key.startswith("hydra") else decimal_argument(typed)
+
+
+def _from_home(path: str) -> str:
+    """No shell expands the ~ in hydra.run.dir=~/wing, and Hydra would make a folder of that name."""
+    return os.path.expanduser(path)  # noqa: PTH111  unlike pathlib's, it leaves the rest of the text as it is
+
+
 def _without_plus(argument: str) -> str:
     """Hydra's habit of +at.name=value or +parameters.name=value, which it refuses if that name is set already."""
     key = argument.lstrip("+").partition("=")[0]
-    if key.startswith(("at.", "parameters.")) and not key.isascii():
+    if key.startswith(OPEN_SECTIONS) and not key.isascii():
         raise InputError(f"{key}: the command line takes only ASCII names. Rename it, or set it in an experiment file.")
-    return argument.lstrip("+") if key.partition(".")[0] in ("at", "case", "parameters") else argument
+    return argument.lstrip("+") if f"{key}.".startswith((*OPEN_SECTIONS, "case.")) else argument
 
 
 def _exists(path: str) -> bool:
     return os.path.exists(path)  # noqa: PTH110  unlike pathlib's, it does not raise on an overlong name
 
 
-def _understood(argument: str, value: str, sweeping: bool) -> bool:
-    """Whether Hydra reads the argument as it was meant."""
+def _understood(value: str, sweeping: bool) -> bool:
+    """Whether Hydra reads a path as it was meant."""
     try:
-        override = OverridesParser.create().parse_override(argument)
+        override = OverridesParser.create().parse_override(f"path={value}")
     except HydraException:
         return False
     if override.is_sweep_override():
@@ -102,19 +121,33 @@ def _experiment(name: str, own: Path | None, given: set[str]) -> str:
     elif path.suffix not in (".yaml", ".yml") and len(path.parts) < 2:
         return name
     try:
-        text = literal_yaml(read_text(path, "experiment file", EXPERIMENT_BYTES), PATH_KEYS)
+        text = literal_yaml(whole_expressions(read_text(path, "experiment file", EXPERIMENT_BYTES)), PATH_KEYS)
         content = OmegaConf.to_container(OmegaConf.create(text))
     except (YAMLError, AssertionError) as error:
         raise InputError(f"The experiment file {path} is not valid YAML. Mend it: {error}") from None
     if not isinstance(content, dict) or not content:
         raise InputError(f"The experiment file {path} sets nothing. Write lines such as 'M: 20'.")
-    if isinstance(case := content.get("case"), str) and Path(case).suffix and _exists(str(path.parent / case)):
-        content["case"] = str(path.parent / case)  # as in a run's folder, wherever that has been moved
+    content = _nested(content)
+    _complete_paths(content, path.parent)
     store = ConfigStore.instance()
     stem = "".join(c if c.isascii() and c.isalnum() else "_" for c in path.stem)
     name = f"own{len(store.repo.get('experiment', ())) or ''}_{stem}"
-    store.store(name, _with_choices(_nested(content), given), group="experiment", package="_global_")
+    store.store(name, _with_choices(content, given), group="experiment", package="_global_")
     return name
+
+
+def _complete_paths(content: dict[Any, Any], folder: Path) -> None:
+    """Find files beside the experiment file, as in a run's folder wherever that has been moved, and expand each ~."""
+    for key in BESIDE_KEYS:
+        if isinstance(name := content.get(key), str) and Path(name).suffix and _exists(str(folder / name)):
+            content[key] = str(folder / name)
+    for key in FOLDER_KEYS:
+        *sections, last = key.split(".")
+        section: Any = content
+        for name in sections:
+            section = section.get(name) if isinstance(section, dict) else None
+        if isinstance(section, dict) and isinstance(section.get(last), str):
+            section[last] = _from_home(section[last])
 
 
 def _nested(content: dict[Any, Any]) -> dict[Any, Any]:

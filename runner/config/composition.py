@@ -1,21 +1,31 @@
 """The config folder, and settings composed from it in a running program."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 import numpy as np
 from hydra import compose, initialize_config_dir
-from hydra.core.global_hydra import GlobalHydra
+from hydra._internal.sources_registry import SourcesRegistry
+from hydra.core.config_store import ConfigStore
+from hydra.core.plugins import Plugins
+from hydra.core.singleton import Singleton
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig, OmegaConf
+from omegaconf.basecontainer import BaseContainer
 from omegaconf.errors import OmegaConfBaseException
 
 from runner.config import schema
 from runner.config.arguments import SPEEDS, prepare
 from runner.config.kinds import CASE_FILE, kind_of
 from runner.errors import InputError, MalformedSetting
+
+SHARED = ConfigStore, Plugins, SourcesRegistry  # those of Hydra's singletons that hold its own parts
+
+_composing = Lock()
 
 
 def config_folder() -> Path:
@@ -47,20 +57,31 @@ def compose_keywords(task: str, keywords: Mapping[str, Any]) -> tuple[DictConfig
 
 
 def _compose(overrides: list[str]) -> DictConfig:
-    """The caller may be a Hydra program itself, whose state is put back."""
-    schema.register()
-    state = GlobalHydra.instance()
-    theirs, state.hydra = state.hydra, None
     try:
-        with initialize_config_dir(str(config_folder()), version_base="1.3"):
+        with _own_hydra_state(), initialize_config_dir(str(config_folder()), version_base="1.3"):
+            schema.register()
             return compose("config", prepare(overrides, config_folder()))
     except MissingConfigException as error:
         group, _, name = str(error.missing_cfg_file).rpartition("/")
         raise InputError(f"{group}={name} is not a choice. Use one of {', '.join(error.options or ())}.") from None
     except (HydraException, OmegaConfBaseException) as error:
         raise MalformedSetting(f"The settings cannot be composed: {str(error).splitlines()[0]}") from None
-    finally:
-        GlobalHydra.instance().hydra = theirs
+
+
+@contextmanager
+def _own_hydra_state() -> Iterator[None]:
+    """The caller may be a Hydra program itself. Its settings and stored configs are set aside, and then put back."""
+    with _composing:
+        Plugins.instance()  # they store their configs once, when they are first looked for
+        store, resolvers = ConfigStore.instance(), dict(BaseContainer._resolvers)
+        singletons, configs = Singleton._instances, store.repo
+        Singleton._instances = {kind: singletons[kind] for kind in SHARED if kind in singletons}
+        store.repo = {"hydra": configs["hydra"]}
+        try:
+            yield
+        finally:
+            Singleton._instances, store.repo = singletons, configs
+            BaseContainer._resolvers.update(resolvers)
 
 
 def _plain(value: Any) -> Any:

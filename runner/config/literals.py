@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterator
 
 import yaml
 
+from runner.config.expressions import NUMBER, takes_expression
+
 LEADING_ZEROS = re.compile(r"(?<![\w.])0+(?=\d)")
 PADDED_NUMBER = re.compile(r"[+-]?0[\d_]+(\.\d*)?([eE][+-]?\d+)?")
 # A number, a list, or a sweep such as range(00,20,05).
@@ -31,6 +33,31 @@ def literal_yaml(text: str, text_keys: Collection[str]) -> str:
     for end, (old, new) in sorted(changes.items(), reverse=True):
         text = text[: end - len(old)] + new + text[end:]
     return text
+
+
+def whole_expressions(text: str) -> str:
+    """A YAML text with its expressions quoted. In brackets or braces, YAML would cut max(a, b) in two at the comma."""
+    pieces, done = [], 0
+    for key, node in _plain_scalars(yaml.compose(text, Loader=yaml.SafeLoader), "", set()):
+        start, end = node.end_mark.index - len(node.value), node.end_mark.index
+        on_one_line = text[start:end] == node.value
+        if takes_expression(key) and start >= done and on_one_line:
+            end = _after_parentheses(text, start, end)
+            if (expression := text[start:end]) not in NULLS and not NUMBER.fullmatch(expression):
+                pieces += [text[done:start], json.dumps(expression, ensure_ascii=False)]
+                done = end
+    return "".join([*pieces, text[done:]])
+
+
+def _after_parentheses(text: str, start: int, end: int) -> int:
+    """Where an item ends that YAML ends at `end`, if commas between parentheses are part of it."""
+    for mark in re.compile(r"[,\]}\n]|$").finditer(text, end):
+        item = text[start : mark.start()]
+        if item.count("(") <= item.count(")"):
+            return end if item.count(",") == text.count(",", start, end) else start + len(item.rstrip())
+        if mark[0] != ",":
+            break
+    return end
 
 
 def _plain_scalars(node: yaml.Node | None, key: str, seen: set[int]) -> Iterator[tuple[str, yaml.ScalarNode]]:

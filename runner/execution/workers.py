@@ -1,5 +1,6 @@
 """Where tasks run. A worker is one process that does its tasks in turn, and keeps what they share between them."""
 
+import multiprocessing
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -26,6 +27,8 @@ def with_kept(key: str, make: Callable[[], Any], function: Callable[..., Any], *
 @contextmanager
 def local_workers(count: int) -> Iterator[list[Worker]]:
     """Further processes, which end with this one, and a thread of this one, which needs no start."""
+    if multiprocessing.current_process().daemon:  # as in a multiprocessing.Pool: it may start no process
+        count = 1
     with ExitStack() as stack:
         stack.callback(_kept.clear)
         stack.callback((thread := ThreadPoolExecutor(1)).shutdown, cancel_futures=True)

@@ -60,8 +60,20 @@ def terminate_with(parent: int) -> None:
 
 def _when_orphaned(parent: int, act: Callable[[], object]) -> None:
     def watch() -> None:
-        while os.getppid() == parent:
+        while _descends_from(parent):
             time.sleep(0.2)
         act()
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+def _descends_from(ancestor: int) -> bool:
+    """A launcher may stand between the two, as a virtual environment's python.exe does on Windows."""
+    if os.name == "posix" and os.getppid() == ancestor:  # on Windows, that number outlasts the process
+        return True
+    import psutil
+
+    try:
+        return any(process.pid == ancestor for process in psutil.Process().parents())
+    except psutil.NoSuchProcess:  # one of them has just ended: the next look tells which
+        return True

@@ -36,7 +36,8 @@ def _imported(path: Path) -> list[Path]:
     modules = []
     for module, names in IMPORT.findall(path.read_text("utf-8")):
         modules += [module, *(f"{module}.{name}" for name in re.findall(r"\w+", names))]  # a name may be a module
-    return [file for module in modules if (file := ROOT / f"{module.replace('.', '/')}.py").is_file()]
+    places = [ROOT / module.replace(".", "/") for module in modules]
+    return [file for place in places for file in (Path(f"{place}.py"), place / "__init__.py") if file.is_file()]
 
 
 def _digest(paths: Iterable[Path]) -> str:

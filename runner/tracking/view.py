@@ -41,7 +41,7 @@ def run_page(experiment: str, run: str) -> str:
 
 def runs_page(client: "MlflowClient", experiment: str, sweep: str | None = None) -> str | None:
     """Save a view of an experiment's runs, or of one sweep's, and give its page. None if there are no runs."""
-    condition = f"tags.sweep = {_quoted(sweep)}" if sweep else ""
+    condition = in_sweep(sweep) if sweep else ""
     if not (runs := client.search_runs([experiment], condition, max_results=RUNS_LOOKED_AT)):
         return None
     columns = _columns(runs)
@@ -60,8 +60,9 @@ def runs_page(client: "MlflowClient", experiment: str, sweep: str | None = None)
     return f"#/experiments/{experiment}/runs?{MODE}&viewStateShareKey={key}"
 
 
-def _quoted(text: str) -> str:
-    return f'"{text}"' if "'" in text else f"'{text}'"
+def in_sweep(name: str) -> str:
+    """The search filter for the runs of a sweep."""
+    return f'tags.sweep = "{name}"' if "'" in name else f"tags.sweep = '{name}'"
 
 
 def _columns(runs: Sequence["Run"]) -> dict[str, int]:

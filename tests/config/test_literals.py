@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 from hydra import compose, initialize_config_dir
+from hydra.core.override_parser.overrides_parser import OverridesParser
 
 from runner.config import schema
 from runner.config.arguments import prepare
@@ -10,11 +11,11 @@ from runner.errors import InputError
 CONF = Path(__file__).parents[2] / "conf"
 
 
-def composed(*arguments):
+def composed(*arguments, **options):
     schema.register()
     prepared = prepare(list(arguments), CONF)
     with initialize_config_dir(str(CONF), version_base="1.3"):
-        return compose("config", prepared)
+        return compose("config", prepared, **options)
 
 
 def test_leading_zeros_on_the_command_line_are_decimal():
@@ -45,3 +46,20 @@ def test_a_leading_zero_in_an_own_choice_is_refused(tmp_path):
     (tmp_path / "mesh" / "own.yaml").write_text("name: own\naround: 064\n")
     with pytest.raises(InputError, match=r"line 2: .* Write 'around: 64'"):
         prepare(["--config-dir", str(tmp_path)], CONF)
+
+
+@pytest.mark.parametrize("key", ["output_dir", "hydra.run.dir", "hydra.sweep.dir", "model", "++queries", "case"])
+def test_a_path_arrives_as_it_was_typed(key):
+    paths = "outputs/flügel", "outputs/wing (2)", "outputs/M=10", "it's", "a,b", "[1]", "1e3", "true", "C:\\a b\\"
+    for path in paths:
+        (argument,) = prepare([f"{key}={path}"], CONF)
+        assert OverridesParser.create().parse_override(argument).value() == path
+
+
+def test_a_folder_may_start_at_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "own.yaml").write_text("output_dir: ~/all\nhydra.sweep.dir: ~/wing (2)\n")
+    config = composed(f"experiment={tmp_path / 'own.yaml'}", "hydra.run.dir='~/wing'", return_hydra_config=True)
+    folders = config.output_dir, config.hydra.sweep.dir, config.hydra.run.dir
+    assert folders == tuple(str(tmp_path / name) for name in ("all", "wing (2)", "wing"))
+    assert composed("output_dir=~/a").output_dir == str(tmp_path / "a")

@@ -53,6 +53,18 @@ def test_failures_are_the_products_errors(runner, monkeypatch, arguments, kind, 
         run(*arguments)
 
 
+def test_a_launcher_may_stand_for_python(runner, monkeypatch):
+    """As python.exe does in a virtual environment on Windows."""
+    launcher = runner.folder / "python"
+    launcher.write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
+    launcher.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    monkeypatch.chdir(runner.folder)
+    sweep = run("-m", "task=cache", "cache.keep_gb=1,2", "hydra.sweep.dir=outputs/flügel (2), M=10")
+    assert [job.status for job in sweep.jobs] == ["finished", "finished"]
+    assert sweep.folder == runner.folder / "outputs/flügel (2), M=10"
+
+
 @pytest.mark.slow
 def test_ctrl_c_in_a_script_without_a_main_guard(runner):
     script = runner.folder / "script.py"
