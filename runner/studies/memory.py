@@ -17,7 +17,6 @@ from runner.offline.projection import MAX_THREADS
 from runner.offline.training import Method
 from runner.sizes import Sizes, adjoint_modes, extra_modes, projected_modes
 from runner.studies.setup import series_order
-from symbolic.affine import affine_forms
 
 
 def _size_of(case: AirfoilCase) -> tuple[int, int, bool]:
@@ -27,6 +26,8 @@ def _size_of(case: AirfoilCase) -> tuple[int, int, bool]:
 
 
 def reduction_bytes(config: Config, case: AirfoilCase, method: Method, cores: int) -> float:
+    from symbolic.affine import affine_forms  # a single solve needs no sympy
+
     axes, reach = len(case.space.free), projected_modes(method.sizing.largest)
     trained, _ = training_budget(config, axes)
     modes = min(reach + extra_modes(reach), trained)

@@ -26,7 +26,6 @@ from runner.offline.operators import Affine, Operators
 from runner.offline.sampling import Samples, chebyshev_samples, random_samples, sobol_samples, tensor_samples
 from runner.offline.solvers import SOLVERS
 from runner.offline.training import Method
-from symbolic.series import order_for
 
 SERIES_TOLERANCE = 1e-10  # that of the snapshots
 
@@ -97,6 +96,8 @@ def with_series_order(config: Config, case: AirfoilCase) -> Config:
     """The config with rotation.order=auto decided."""
     if config.rotation.order != "auto":
         return config
+    from symbolic.series import order_for  # a single solve needs no sympy
+
     order = "exact" if config.mapping.name == "piola" else order_for(SERIES_TOLERANCE, steepest_angle(case))
     return revised(config, rotation={"order": order})
 
