@@ -146,7 +146,7 @@ class Calibrate(Section):
 
 @dataclass
 class Uncertainty(Section):
-    samples: int = 1024
+    samples: int = 2048
     seed: int = 0
     subject_to: Any = None
 

@@ -1,1 +1,1 @@
-"""The search for the best shape and angle, on any solver that gives forces and their derivatives."""
+"""Optimisation, calibration and uncertainty, over the named parameters and outputs of any `Response`."""

@@ -17,6 +17,13 @@ def as_numbers(name: str, value: Any) -> Array:
         raise InputError(f"{name} takes numbers: {error}") from None
 
 
+def by_name(argument: str, values: Any) -> dict[str, Any]:
+    """The value of an argument that takes a mapping, or None for an empty one."""
+    if values is not None and not hasattr(values, "keys"):
+        raise InputError(f"{argument} takes values by name. Give a dict, as in {argument}={{'name': 1.5}}.")
+    return {} if values is None else dict(values)
+
+
 def broadcast(given: dict[str, Array]) -> tuple[Array, ...]:
     try:
         return np.broadcast_arrays(*given.values())

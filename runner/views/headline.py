@@ -36,7 +36,7 @@ class Headline:
 HEADLINES = (
     Headline("objective", "objective", Rank.SWEEP),
     Headline("objective_verified", "objective at high fidelity", Rank.SWEEP),
-    Headline("objective_start", "objective of the base shape", Rank.SWEEP),
+    Headline("objective_start", "objective at the start", Rank.SWEEP),
     Headline("cl", "lift coefficient", Rank.SWEEP),
     Headline("cd", "drag coefficient", Rank.SWEEP),
     Headline("cd_pressure", "drag by pressure"),
@@ -60,6 +60,7 @@ HEADLINES = (
     Headline("mesh_error_estimate_max", "worst estimated mesh error", Rank.REPORT, "least"),
     Headline("growth_rate", "growth rate of the leading mode", Rank.SWEEP),
     Headline("frequency", "angular frequency of the leading mode"),
+    Headline("chance", "chance that the constraints hold", Rank.SWEEP, "greatest"),
     Headline("queries", "queries"),
     Headline("newton_failures", "points without a solution"),
     Headline("train_snapshots", "training snapshots"),
@@ -85,7 +86,7 @@ def headlines(*runs: Mapping[str, float], rank: Rank = Rank.DETAIL) -> list[Head
     present = {metric for metrics in runs for metric in metrics}
     untested = any("train_velocity_error_mean" in run and "velocity_error_mean" not in run for run in runs)
     stand_in = "train_velocity_error_mean" if untested else None  # the only error of a study without test points
-    outputs = _outputs_of_cases(runs)
+    outputs = [*_outputs_of_cases(runs), *_findings(runs)]
     present -= {*outputs, *(name + ERROR_SUFFIX for name in outputs)}
     modelled = [line for name in outputs_of_models(runs) for line in _errors_of(name)]
     lines = {line.metric: line for line in (*modelled, *HEADLINES)}.values()
@@ -97,6 +98,13 @@ def _outputs_of_cases(runs: Iterable[Mapping[str, float]]) -> list[str]:
     """The names that users chose. Each has an estimate beside it, in a run that counts its unknowns."""
     solved = (metrics for metrics in runs if "unknowns" in metrics)
     return list(dict.fromkeys(name for metrics in solved for name in metrics if name + ERROR_SUFFIX in metrics))
+
+
+def _findings(runs: Iterable[Mapping[str, float]]) -> list[str]:
+    """The estimates of calibrations, and the means and deviations of uncertainty studies."""
+    endings = {"measurements": ("_calibrated",), "samples_used": ("_mean", "_std")}
+    found = (name for run in runs for mark in endings if mark in run for name in run if name.endswith(endings[mark]))
+    return list(dict.fromkeys(found))
 
 
 def outputs_of_models(runs: Iterable[Mapping[str, float]]) -> list[str]:

@@ -7,12 +7,11 @@ from time import perf_counter
 import numpy as np
 
 from runner.cases.airfoil.case import case_round
-from runner.design.duty import Duty
 from runner.design.search import Search
 from runner.fem.adjoints import solve_adjoints
 from runner.fem.solver import FlowSolver
 from runner.offline.sampling import random_samples
-from runner.results.airfoil.optimum import held_points, with_default_thickness
+from runner.results.airfoil.optimum import Duty
 from tests.benchmarks import cases
 from tests.benchmarks.tables import COMPARISON, comparison, table
 from tests.benchmarks.timing import Timing, agreement, alternate
@@ -100,12 +99,14 @@ def high_fidelity_forces(case):
 def design(folder):
     model, case = _setting(folder)
     surrogate, exact = model.surrogate, high_fidelity_forces(case)
-    held, _ = held_points(surrogate, {"reynolds": 200})
-    duty, timings = with_default_thickness(surrogate, Duty(), held), []
+    reduced, timings = model.response({"reynolds": 200}), []
+    (goal,), constraints = Duty(None, None, None, None, {}).goals(reduced)
     surrogate.outputs_and_slopes(random_samples(case, 1).points)  # compiles
     for forces in surrogate.outputs_and_slopes, exact:
-        began, found = perf_counter(), Search(surrogate, forces, duty, held).best(starts=1)
-        timings.append(Timing(np.array([perf_counter() - began]), found.value))
+        response = model.response({"reynolds": 200})
+        search, response.values_and_slopes = Search(response, response.held), forces
+        began, found = perf_counter(), search.best(goal.cost, constraints, starts=1)
+        timings.append(Timing(np.array([perf_counter() - began]), goal.value(found.values)))
     ours, theirs = timings
     row = comparison(
         "The best cl / cd at Re 200, from one start",

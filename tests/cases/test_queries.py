@@ -201,7 +201,7 @@ def test_the_columns_are_reported(read, caplog):
     read("run,AoA (rad),Re,mu,speed limit\n1,0.1,20,0.5,3\n")
     assert caplog.messages == [
         "Used: alpha from column 2, 'AoA (rad)', times 57.2958; reynolds from column 3, 'Re'.",
-        "Only copied: 'run', 'mu', 'speed limit'.",
+        "Not read: 'run', 'mu', 'speed limit'.",
         "The column 'mu' is copied and not read. Name it viscosity if it is that.",
     ]
 

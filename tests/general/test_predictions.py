@@ -7,7 +7,7 @@ import pytest
 from runner import InputError, load_model
 from runner.cases.queries.table import open_table
 from runner.cases.queries.vocabulary import CaseVocabulary
-from runner.tasks import explorer, optimize, predict
+from runner.tasks import optimize, predict
 from runner.tasks.job import Job
 from tests.tasks.test_settings import settings
 
@@ -59,10 +59,9 @@ def test_what_is_refused(job, arguments, table, message):
         predict.run(job(*arguments.split(), table=table))
 
 
-@pytest.mark.parametrize(("task", "module"), [("optimize", optimize), ("explorer", explorer)])
-def test_the_airfoils_own_tasks_refuse_it(job, task, module):
-    with pytest.raises(InputError, match=f"task={task} takes only models of airfoils"):
-        module.run(job(task=task))
+def test_the_airfoils_own_keys_of_design_are_refused(job):
+    with pytest.raises(InputError, match=r"optimize\.min_cl is for an airfoil's design"):
+        optimize.run(job("optimize.min_cl=1", task="optimize"))
 
 
 @pytest.mark.parametrize(

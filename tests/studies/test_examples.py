@@ -9,11 +9,13 @@ import pytest
 import runner
 from runner.results.airfoil.flow import Flow
 from runner.results.airfoil.model import AirfoilModel
+from runner.results.model import Model
 
 pytestmark = pytest.mark.xdist_group("examples")
 
 FUNCTIONS = [function for name in runner.__all__ if inspect.isfunction(function := getattr(runner, name))]
-METHODS = AirfoilModel.solve, AirfoilModel.optimize, AirfoilModel.save, Flow.velocity
+OF_ANY_MODEL = Model.optimize, Model.calibrate, Model.uncertainty, Model.basis.fget, Model.save
+METHODS = AirfoilModel.solve, AirfoilModel.optimize, *OF_ANY_MODEL, Flow.velocity
 
 
 class LastLines(doctest.OutputChecker):

@@ -34,7 +34,7 @@ def test_the_command_line_completes_a_file_of_several_blocks(runner, predict, mo
     angles, reynolds = np.linspace(*model.alpha_range, BLOCK_ROWS + 3), np.mean(model.reynolds_range)
     output = predict("run,AoA\n" + "".join(f"r{i},{a}\n" for i, a in enumerate(angles)), f"reynolds={reynolds}")
     assert "Used: alpha from column 2, 'AoA'." in output
-    assert "Only copied: 'run'." in output
+    assert "Not read: 'run'." in output
     rows = predictions(runner)
     assert list(rows[0])[:5] == ["alpha", "u_inf", "cl", "cd", "cm"]
     assert [row["run"] for row in rows] == [f"r{i}" for i in range(len(angles))]

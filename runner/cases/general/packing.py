@@ -66,5 +66,5 @@ class _Loader(yaml.SafeLoader):
 
 
 def _written(document: dict[str, Any]) -> bytes:
-    options = {"sort_keys": False, "default_flow_style": None, "allow_unicode": True, "width": LINE_WIDTH}
-    return str(yaml.dump(document, Dumper=_Dumper, **options)).encode()  # type: ignore[call-overload]
+    options: Any = {"sort_keys": False, "default_flow_style": None, "allow_unicode": True, "width": LINE_WIDTH}
+    return str(yaml.dump(document, Dumper=_Dumper, **options)).encode()

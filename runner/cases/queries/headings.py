@@ -18,7 +18,7 @@ class Quantity:
 
     The best name comes first: beside `u_inf`, a column `speed` is the user's own. `resembles` matches the names
     of columns that are not read but may have been meant. Values may run to thousands if they are `large`, and never
-    do if they are an `angle`.
+    do if they are an `angle`. The cells of an `optional` one may be empty.
     """
 
     names: tuple[str, ...]
@@ -28,6 +28,7 @@ class Quantity:
     resembles: str | None = None
     large: bool = False
     angle: bool = False
+    optional: bool = False
 
 
 QUANTITIES = {

@@ -12,6 +12,7 @@ from runner.files.numerals import AMBIGUOUS, ambiguous_mark, decimal_mark, parse
 from runner.files.text import excerpt
 from runner.runtime.arrays import Array
 
+NO_VALUE = "", "-", "na", "n/a", "#n/a", "nan"
 PLAIN_CELLS = re.compile(r"[-+0-9eE., \n]*")
 AMBIGUOUS_CELL = re.compile(rf"^ *{AMBIGUOUS.pattern} *$", re.MULTILINE)
 
@@ -93,6 +94,8 @@ def _without_degrees(quantity: Quantity, cell: str) -> str:
 
 def _number(name: str, quantity: Quantity, cell: str, line: int) -> float:
     value = parse_number(_without_degrees(quantity, cell))
+    if value is None and quantity.optional and cell.strip().lower() in NO_VALUE:
+        return np.nan
     if value is None:
         fault = f"is {excerpt(cell)}, not a finite number" if cell.strip() else "is empty"
         raise LineError(line, f"{name} {fault}. Correct the row, or remove it.")

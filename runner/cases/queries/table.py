@@ -125,7 +125,7 @@ class QueriesFile:
         bare = f"the file's one column, as {first}{' in degrees' * self._known[first].angle}"
         log.info("Used: %s.", "; ".join(sources) if header.line else bare)
         if self.own:
-            log.info("Only copied: %s.", ", ".join(map(repr, self.own)))
+            log.info("Not read: %s.", ", ".join(map(repr, self.own)))
         if is_polar(header):
             log.info("Only the angles of this polar are used, not the Reynolds number above its table.")
         if self._summaries:
@@ -143,14 +143,14 @@ def open_queries(path: Path, further: Sequence[str] = ()) -> AbstractContextMana
 
 
 @contextmanager
-def open_table(path: Path, vocabulary: Vocabulary) -> Iterator[QueriesFile]:
+def open_table(path: Path, vocabulary: Vocabulary, what: str = "queries file") -> Iterator[QueriesFile]:
     """A queries file of any size."""
-    with open_text(path, "queries file", SIZE_LIMIT) as text:
+    with open_text(path, what, SIZE_LIMIT) as text:
         try:
             yield QueriesFile(text, vocabulary)
         except LineError as error:
             line, fault = error.args
-            raise InputError(f"The queries file {path}, line {line}: {fault}") from None
+            raise InputError(f"The {what} {path}, line {line}: {fault}") from None
 
 
 def read_queries(path: Path, further: Sequence[str] = ()) -> Queries:

@@ -12,18 +12,18 @@ from numpy.typing import ArrayLike
 from runner.cases.airfoil.body import ALPHA_AXIS, REYNOLDS_AXIS, SHAPE_AXES, Body, Range
 from runner.cases.airfoil.forces import FORCES, force_coefficients
 from runner.cases.airfoil.shapes.validity import ShapeCheck
-from runner.design.duty import Duty
 from runner.errors import InputError
 from runner.online.surrogate import Surrogate
 from runner.results.airfoil.flow import Flow
 from runner.results.airfoil.query import Query, parse_query, shape_values
 from runner.results.airfoil.shape_columns import check_unread_columns
 from runner.results.model import Model
-from runner.results.queries import columns_of, shaped
+from runner.results.queries import by_name, columns_of, shaped
 from runner.runtime.arrays import Array
 
 if TYPE_CHECKING:
-    from runner.results.airfoil.optimum import Optimum
+    from runner.design.goals import Texts
+    from runner.results.airfoil.response import AirfoilResponse
 
 SCALARS = float, int
 COLUMNS = "alpha", "u_inf", "viscosity", "reynolds", "chord"
@@ -122,34 +122,39 @@ class AirfoilModel(Model[Body]):
         check_unread_columns(family, unread, query)
         return self.solve(**query, estimate=self.has_estimate, **options).as_dict()
 
+    def response(self, at: Mapping[str, Any]) -> "AirfoilResponse":
+        from runner.results.airfoil.response import AirfoilResponse
+
+        return AirfoilResponse(self, at)
+
     def optimize(
         self,
-        objective: str = "lift_to_drag",
+        objective: str | None = None,
         *,
+        minimize: "Texts" = None,
+        maximize: "Texts" = None,
+        subject_to: "Texts" = None,
+        at: Mapping[str, Any] | None = None,
+        points: int = 21,
         min_thickness: float | None = None,
         min_area: float | None = None,
         min_cl: float | None = None,
         min_cm: float | None = None,
         queries: str | Path | None = None,
         **held: Any,
-    ) -> "Optimum":
-        """The best design, verified at high fidelity. Arguments of `solve` are held, and the other parameters free.
+    ) -> Any:
+        """As for any model, with short forms: a named `objective`, limits, and arguments of `solve` that are held.
 
-        Lists of them, or the rows of a `queries` file, are operating points, over which the objective's mean counts.
+        Lists of those, or the rows of a `queries` file, are operating points, over which the objective's mean counts.
 
         >>> model.optimize("lift", reynolds=30).bounds
         ['alpha at its upper bound 10']
         """
-        from runner.cases.queries.table import read_queries
-        from runner.results.airfoil.optimum import optimize
+        from runner.results.airfoil.optimum import Duty, held_once
 
-        duty = Duty(objective, min_thickness, min_area, min_cl, min_cm)
-        if queries is not None:
-            rows = read_queries(Path(queries).expanduser(), list(self.parameters)).values
-            if twice := sorted(rows.keys() & {name for name, value in held.items() if value is not None}):
-                raise InputError(f"Both {twice[0]}= and a column of {queries} give that. Drop one of them.")
-            held |= rows
-        return optimize(self.surrogate, self.solve, duty, held)
+        limits = {"min_thickness": min_thickness, "min_area": min_area, "min_cl": min_cl, "min_cm": min_cm}
+        duty = Duty(objective, minimize, maximize, subject_to, limits)
+        return duty.optimize(self.response(held_once(self, held, by_name("at", at), queries)), points)
 
     def _fitted(self, airfoil: str | Path, shape: dict[str, Any], extrapolate: bool) -> tuple[dict[str, Any], float]:
         from runner.results.airfoil.named_shapes import fit_airfoil
@@ -229,8 +234,8 @@ class _Reduced:
     def estimates(self, points: Array, solutions: Array) -> dict[str, Any]:
         if points.ndim == 1:
             return self._reduced.estimates(points, solutions)
-        by_name = self._reduced.estimates(*_rows(points, solutions))
-        return {name: values.reshape(points.shape[:-1]) for name, values in by_name.items()}
+        found = self._reduced.estimates(*_rows(points, solutions))
+        return {name: values.reshape(points.shape[:-1]) for name, values in found.items()}
 
     def force_estimates(self, points: Array, solutions: Array) -> Array | None:
         return None if self._reduced.estimator is None else np.asarray(self.estimates(points, solutions)["force"])

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from math import isnan
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,9 @@ from runner.results.general.query import Region, check_unread_columns, parse_que
 from runner.results.general.reduced_flow import ReducedFlow, Source
 from runner.results.model import Model
 from runner.results.queries import columns_of, shaped
+
+if TYPE_CHECKING:
+    from runner.results.general.response import CaseResponse
 
 SCALARS = float, int
 
@@ -75,6 +78,11 @@ class CaseModel(Model[CaseRange]):
 
     def query_at(self, at: Mapping[str, Any]) -> Callable[..., ReducedFlow]:
         return partial(self.solve, at)
+
+    def response(self, at: Mapping[str, Any]) -> "CaseResponse":
+        from runner.results.general.response import CaseResponse
+
+        return CaseResponse(self, at)
 
     def answer_columns(self, table: Any, **options: Any) -> dict[str, Any]:
         """The answers to a data frame or a dict whose names are the parameters."""
