@@ -3,12 +3,12 @@
 import gc
 import sys
 
-from runner.runtime.processes import collect_garbage_rarely
+from runner.cli.startup import head_start
 
 if __name__ == "__main__":
-    collect_garbage_rarely()
-    from runner.cli.main import main
+    with head_start(sys.argv[1:]):
+        from runner.cli.main import main
 
-    code = main()
+        code = main()
     gc.freeze()  # so that Python's exit does not scan all objects
     sys.exit(code)

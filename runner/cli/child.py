@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from runner import errors
-from runner.cli.main import execute
+from runner.cli.startup import head_start
 from runner.runtime.interruption import terminate_with
-from runner.runtime.processes import collect_garbage_rarely
 
 
 def _reply(arguments: list[str]) -> dict[str, Any] | None:
+    from runner.cli.main import execute
+
     try:
         outcome, jobs = execute(arguments)
     except errors.RunnerError as error:
@@ -23,10 +24,10 @@ def _reply(arguments: list[str]) -> dict[str, Any] | None:
 
 if __name__ == "__main__":
     reply_file, caller, *given = sys.argv[1:]
-    terminate_with(int(caller))
-    collect_garbage_rarely()
     try:
-        if reply := _reply(given):
-            Path(reply_file).write_text(json.dumps(reply, default=float))
+        with head_start(given):
+            terminate_with(int(caller))
+            if reply := _reply(given):
+                Path(reply_file).write_text(json.dumps(reply, default=float))
     except KeyboardInterrupt:
         sys.exit("Interrupted. Repeat the call to resume.")

@@ -11,7 +11,8 @@ from runner.cli import launchers
 from runner.errors import RunnerError
 from runner.tasks import cores
 from runner.tasks.console import print_table
-from runner.tasks.job import TRACKED, RunFailed
+from runner.tasks.job import RunFailed
+from runner.tasks.names import TRACKED
 from runner.tasks.outcome import Outcome, OutcomeFiles
 from runner.tracking.view import advice, in_sweep, runs_page
 from runner.views.headline import Rank, headlines

@@ -6,7 +6,7 @@ import importlib
 import json
 import logging
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import chdir, contextmanager, nullcontext, suppress
+from contextlib import chdir, contextmanager, suppress
 from dataclasses import dataclass
 from math import isfinite
 from pathlib import Path
@@ -25,17 +25,16 @@ from runner.errors import InputError, RunnerError, Unworkable
 from runner.files.atomic import write_text
 from runner.runtime.progress import step
 from runner.tasks import cores
+from runner.tasks.names import REPEATABLE, SHORT, TRACKED
 from runner.tasks.outcome import Outcome, OutcomeFiles
 from runner.tasks.run_names import name_in_sweep
 from runner.tracking.entries import Run
-from runner.tracking.run import Caller, in_this_process, mlflow_process, tracked_run
+from runner.tracking.run import tracked_run
+from runner.tracking.store import named_uri
 from runner.tracking.view import advice, run_page
 from runner.views.headline import without_round_off
 from runner.views.labels import short_settings
 
-REPEATABLE = "study", "solve", "optimize", "calibrate", "uncertainty"  # they write their settings as an experiment file
-COMPUTING = *REPEATABLE, "predict"  # the tasks that only write to MLflow
-TRACKED = *COMPUTING, "report"
 LOCAL_KEYS = "output_dir", "workers", "dask"  # they say where a run computes, not what
 
 Metrics = dict[str, float]
@@ -63,7 +62,6 @@ class Job:
     sweep: Path | None
     overrides: Sequence[str] = ()
     run: Run | None = None
-    call_mlflow: Caller = in_this_process
 
     @property
     def output(self) -> Path:
@@ -87,7 +85,8 @@ class Job:
         run = Run(name, self._parameters())
         if self.sweep:
             run.name, run.tags = name_in_sweep(self.sweep, self.overrides) or name, {"sweep": self.sweep.name}
-        with tracked_run(run, self.config.mlflow.experiment, self.output, self.folder, explain, self.call_mlflow):
+        wait = self.config.task.name not in SHORT or bool(named_uri())  # a server that is down is reported at once
+        with tracked_run(run, self.config.mlflow.experiment, self.output, self.folder, explain, wait=wait):
             self.run = run
             if self.config.task.name in REPEATABLE:
                 given = repeat or as_dict(self.config)
@@ -162,9 +161,7 @@ def _run_alone(composed: DictConfig, outcome: Outcome) -> None:
             idle -= {"mlflow.experiment", "mlflow.port"}  # they are in the link
         if idle:
             log.warning("No effect on this run: %s.", ", ".join(sorted(idle)))
-        overlap = job.cores > 1 and job.config.task.name in COMPUTING
-        with mlflow_process() if overlap else nullcontext(in_this_process) as job.call_mlflow:
-            _run_task(job, outcome)
+        _run_task(job, outcome)
     except Exception as error:
         log.exception("The run failed.")
         raise RunFailed(error) from error

@@ -12,7 +12,6 @@ from runner.tasks.answers import Subject, load_models, ordered_answers, subjects
 from runner.tasks.console import print_table
 from runner.tasks.exports import export_flow, surface_metrics
 from runner.tasks.job import Job, Metrics
-from runner.tasks.predict_table import answer_file, answer_polars
 
 QUERY_KEYS = "alpha", "u_inf", "reynolds", "viscosity", "chord", *SHAPE_KEYS
 
@@ -45,11 +44,11 @@ def _answer_airfoils(job: Job, models: dict[str, AirfoilModel]) -> tuple[Metrics
             log.info("This model has no error estimate: only solver=block gives one.")
     keywords = {key: value for key in QUERY_KEYS if (value := getattr(config, key)) is not None}
     keywords |= {"extrapolate": config.extrapolate, "estimate": config.estimate}
-    if config.queries:
-        return answer_file(job, asked, keywords)
-    if len(asked) > 1:
-        return answer_polars(job, asked, keywords)
-    return _answer_point(job, asked[0], keywords)
+    if not config.queries and len(asked) == 1:
+        return _answer_point(job, asked[0], keywords)
+    from runner.tasks.predict_table import answer_file, answer_polars  # one point is answered without Matplotlib
+
+    return answer_file(job, asked, keywords) if config.queries else answer_polars(job, asked, keywords)
 
 
 def _answer_point(job: Job, subject: Subject, keywords: dict[str, Any]) -> tuple[Metrics, str]:
@@ -58,6 +57,6 @@ def _answer_point(job: Job, subject: Subject, keywords: dict[str, Any]) -> tuple
         raise ConvergenceError(f"The reduced equations did not converge here. {subject.model.failure_remedy}")
     answer = ordered_answers(flow) | surface_metrics(flow)
     print_table(["quantity", "value"], [(k, f"{v:.6g}" if k in ("cl", "cd", "cm") else v) for k, v in answer.items()])
-    export_flow(flow, job.folder)
+    export_flow(flow, job.folder, job.cores)
     warn_of_error(worst_error(answer), flow.off_branch)
     return {name: float(value) for name, value in answer.items()}, flow_verdict(flow)

@@ -6,14 +6,12 @@ import uuid
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from runner.files.locks import Claim
 from runner.tracking import lineage
 from runner.tracking.description import describe
-from runner.tracking.packaging import log_model
 from runner.tracking.provenance import version_tags
 from runner.tracking.store import all_runs, connect, experiment_id, named_uri
 from runner.tracking.view import run_page
@@ -26,7 +24,8 @@ FORMAT_VERSION = 1  # of the names and artifacts that a report reads
 RUNNING = "running"  # a folder with a claimed marker for each open run
 DESCRIPTION = "mlflow.note.content"
 
-_open: dict[str, tuple["MlflowClient", str]] = {}  # by a run's id: its client, and the link to its model's maker
+# By the marker of each open run: its client, its id, and the link to its model's maker.
+_open: dict[Path, tuple["MlflowClient", str, str]] = {}
 
 
 @dataclass
@@ -40,14 +39,9 @@ class Run:
     curves: list[tuple[str, int, float]] = field(default_factory=list)  # name, step, value
     model: Path | None = None
     verdict: str = ""  # plain text, for the description
-    id: str = ""
+    start_time: int | None = None  # in milliseconds
+    id: str = ""  # known when the run has finished
     experiment_id: str = ""
-
-
-def prepare() -> None:
-    """The slow part of opening a run, which touches no store."""
-    import_module("mlflow.store.tracking.sqlalchemy_store")
-    version_tags()
 
 
 def new_marker(output: Path) -> Path:
@@ -55,7 +49,7 @@ def new_marker(output: Path) -> Path:
     return output / RUNNING / f"{_store_mark()}-{uuid.uuid4().hex}"
 
 
-def open_run(run: Run, experiment: str, output: Path, folder: Path, marker: Path) -> tuple[str, str]:
+def open_run(run: Run, marker: Path, experiment: str, output: Path, folder: Path) -> tuple[str, str]:
     """The ids of the experiment and of the new run."""
     client = connect(output)
     close_abandoned(client, output)
@@ -63,34 +57,37 @@ def open_run(run: Run, experiment: str, output: Path, folder: Path, marker: Path
     marker.touch()
     tags = {"marker": marker.name, "folder": str(folder), "format_version": str(FORMAT_VERSION)}
     tags |= version_tags() | model_tags | run.tags | {DESCRIPTION: describe(run.settings, {}, "", model_link)}
-    info = client.create_run(experiment_id(client, output, experiment), tags=tags, run_name=run.name[:200]).info
-    _open[info.run_id] = client, model_link
+    info = client.create_run(experiment_id(client, output, experiment), run.start_time, tags, run.name[:200]).info
+    _open[marker] = client, info.run_id, model_link
     return info.experiment_id, info.run_id
 
 
-def log_settings(run: Run, settings: Mapping[str, str]) -> None:
+def log_settings(run: Run, marker: Path, settings: Mapping[str, str]) -> None:
     from mlflow.entities import Param
 
-    _open[run.id][0].log_batch(run.id, params=[Param(*setting) for setting in settings.items()])
+    client, run_id, _ = _open[marker]
+    client.log_batch(run_id, params=[Param(*setting) for setting in settings.items()])
 
 
-def finish_run(run: Run, settings: Mapping[str, str], files: list[Path]) -> None:
-    client, model_link = _open[run.id]
-    log_settings(run, settings)
-    _log_figures(client, run, model_link)
+def finish_run(run: Run, marker: Path, settings: Mapping[str, str], files: list[Path]) -> None:
+    client, run_id, model_link = _open[marker]
+    log_settings(run, marker, settings)
+    _log_figures(client, run_id, run, model_link)
     for path in files:
-        client.log_artifact(run.id, str(path))
+        client.log_artifact(run_id, str(path))
     if run.model:
-        log_model(client, run.id, run.model)
-    client.set_terminated(run.id, "FINISHED")
+        from runner.tracking.packaging import log_model  # it needs NumPy
+
+        log_model(client, run_id, run.model)
+    client.set_terminated(run_id, "FINISHED")
 
 
-def fail_run(run: Run, settings: Mapping[str, str], status: str, cause: str, marker: Path) -> None:
-    client, _ = _open[run.id]
-    client.set_tag(run.id, "error", cause[:5000])
-    client.set_terminated(run.id, status)
+def fail_run(run: Run, marker: Path, settings: Mapping[str, str], status: str, cause: str) -> None:
+    client, run_id, _ = _open[marker]
+    client.set_tag(run_id, "error", cause[:5000])
+    client.set_terminated(run_id, status)
     marker.unlink()
-    log_settings(run, settings)
+    log_settings(run, marker, settings)
 
 
 def close_abandoned(client: "MlflowClient", output: Path) -> None:
@@ -118,7 +115,7 @@ def _origin_of_model(client: "MlflowClient", run: Run) -> tuple[dict[str, str], 
     return {}, ""
 
 
-def _log_figures(client: "MlflowClient", run: Run, model_link: str) -> None:
+def _log_figures(client: "MlflowClient", run_id: str, run: Run, model_link: str) -> None:
     from mlflow.entities import Metric, RunTag
 
     now, metrics = int(1000 * time.time()), without_round_off(run.metrics)
@@ -128,4 +125,4 @@ def _log_figures(client: "MlflowClient", run: Run, model_link: str) -> None:
     if run.model:
         tags[lineage.MADE] = lineage.checksum(run.model)
     logged = [Metric(name, float(value), now, step) for name, step, value in points]
-    client.log_batch(run.id, logged, tags=[RunTag(*tag) for tag in tags.items()])
+    client.log_batch(run_id, logged, tags=[RunTag(*tag) for tag in tags.items()])

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 DATABASE, ARTIFACTS = "mlflow.db", "artifacts"
 SQLITE = "sqlite:///"
+CHECK_THE_STORE = "Check MLFLOW_TRACKING_URI or the store."
 ANSWER_SECONDS = 4
 EXPERIMENTS_A_SEARCH = 500  # SQL limits the length of a list
 
@@ -56,7 +57,7 @@ def require_server() -> None:
 
 
 @contextmanager
-def explained(what: str, remedy: str = "Check MLFLOW_TRACKING_URI or the store.") -> Iterator[None]:
+def explained(what: str, remedy: str = CHECK_THE_STORE) -> Iterator[None]:
     """Make a TrackingError of whatever MLflow passes on from requests, SQLAlchemy and the file system."""
     try:
         yield

@@ -15,11 +15,11 @@ from runner.errors import ConvergenceError, InputError
 from runner.files.spreadsheet import write_csv_blocks
 from runner.results.general.model import CaseModel
 from runner.results.general.query import check_unread_columns
+from runner.runtime.forks import meanwhile
 from runner.tasks.answers import warn_of_error
 from runner.tasks.console import print_table
 from runner.tasks.job import Job, Metrics
 from runner.tasks.query_tables import Counts, naming_the_line, with_own_columns
-from runner.views.figures.style import save
 from runner.views.wording import case_at, counted
 
 AIRFOIL_KEYS = *POINT_KEYS, "airfoil", "viscosity", "chord"
@@ -47,8 +47,10 @@ def _answer_point(job: Job, model: CaseModel) -> tuple[Metrics, str]:
     rows = [(name, f"{value:.6g}", flow.units[name], errors.get(name)) for name, value in flow.outputs.items()]
     cells = [(*row, None if error is None or isnan(error) else f"{error:.2g}") for *row, error in rows]
     print_table(["output", "value", "unit", "estimated error"], cells)
-    save(flow.plot(), job.folder / "flow.png")
-    flow.save_vtk(job.folder / "flow.vtu")
+    with meanwhile(lambda: flow.save_vtk(job.folder / "flow.vtu"), cores=job.cores):
+        from runner.views.figures.style import save  # only now that the answer is given
+
+        save(flow.plot(), job.folder / "flow.png")
     warn_of_error(0.0, flow.off_branch)
     stability = {None: "", True: "The flow is stable.", False: f"Here {UNSTABLE}"}[flow.stable]
     verdict = [OUTSIDE] if flow.extrapolated else [_coverage(job, model), stability]

@@ -13,11 +13,10 @@ from runner.config.freezing import revised
 from runner.files.spreadsheet import write_csv
 from runner.results.general.exact import solve_case
 from runner.results.general.flow import CaseFlow
+from runner.runtime.forks import meanwhile
 from runner.runtime.progress import step
 from runner.tasks.console import print_table
 from runner.tasks.job import Job, Metrics
-from runner.views.figures.general.flow import mesh_figure
-from runner.views.figures.style import save
 from runner.views.labels import short_settings
 from runner.views.wording import case_at
 
@@ -54,15 +53,17 @@ def run(job: Job) -> Metrics:
         verdict = [*(f"Warning: {warning}" for warning in flow.warnings), *_findings(flow), *assumptions(case, point)]
         tracked.verdict = " ".join(verdict)
         job.write_metrics(metrics)
+        if job.sweep:
+            for warning in flow.warnings:
+                log.warning("Warning: %s", warning)
+        else:
+            print(f"\n{case_at(case.name, point)}")
+            _print_outputs(flow)
+            print("\n".join(verdict), flush=True)
         with step("Tables and pictures"):
-            _export(flow, job.folder)
-    if job.sweep:
-        for warning in flow.warnings:
-            log.warning("Warning: %s", warning)
-    else:
-        print(f"\n{case_at(case.name, point)}")
-        _print_outputs(flow)
-        print("\n".join(verdict) + f"\n\nResults: {job.folder}")
+            _export(flow, job.folder, job.cores)
+    if not job.sweep:
+        print(f"\nResults: {job.folder}")
     return metrics
 
 
@@ -101,8 +102,14 @@ def _print_outputs(flow: CaseFlow) -> None:
         print("\nThe case has no outputs. Add them to its file for numbers with their errors.\n")
 
 
-def _export(flow: CaseFlow, folder: Path) -> None:
-    flow.save_vtk(folder / "flow.vtu")
-    write_csv(folder / "wall_shear.csv", flow.fields.wall_shear())
-    save(flow.plot(), folder / "flow.png")
-    save(mesh_figure(flow.fields), folder / "mesh.png")
+def _export(flow: CaseFlow, folder: Path, cores: int) -> None:
+    from runner.views.figures.general.flow import mesh_figure  # only now that the answer is given
+    from runner.views.figures.style import save
+
+    def all_but_the_flows_picture() -> None:
+        flow.save_vtk(folder / "flow.vtu")
+        write_csv(folder / "wall_shear.csv", flow.fields.wall_shear())
+        save(mesh_figure(flow.fields), folder / "mesh.png")
+
+    with meanwhile(all_but_the_flows_picture, cores=cores):
+        save(flow.plot(), folder / "flow.png")
