@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
-from runner.runtime.processes import ONE_THREAD, collect_garbage_rarely
+from runner.runtime.processes import ONE_THREAD, become_command
 from runner.tasks.names import COMPUTING, SHORT
 from runner.tracking.recorder import recorder_process
 
@@ -13,7 +13,7 @@ CONFIG_FLAGS = "--config-dir", "-cd"  # any other flag asks for a sweep, or for 
 
 @contextmanager
 def head_start(arguments: list[str]) -> Iterator[None]:
-    collect_garbage_rarely()
+    become_command()
     typed = {key.lstrip("+"): value for key, _, value in (argument.partition("=") for argument in arguments)}
     task = typed.get("task", "study")  # unless an experiment file names another
     if task in SHORT and "queries" not in typed and not ONE_THREAD.keys() & os.environ.keys():

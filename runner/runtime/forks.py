@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import BinaryIO, NoReturn
 
 from runner.errors import RunnerError
-from runner.runtime.interruption import terminate_with
+from runner.runtime.interruption import signals_blocked, terminate_with
 
 CAN_FORK = sys.platform == "linux"  # Windows has no fork, and the libraries of macOS do not survive one
 
@@ -40,13 +40,9 @@ def _afterwards(work: Callable[[], object]) -> Iterator[None]:
 def _in_a_copy(work: Callable[[], object]) -> Iterator[None]:
     parent, (reading, writing) = os.getpid(), os.pipe()
     with open(reading, "rb") as from_copy, open(writing, "wb") as to_parent:  # noqa: PTH123  they are no paths
-        # A signal must not raise in the copy before it is in `_work_and_exit`, or it would unwind the parent's blocks.
-        unblocked = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
-        try:
+        with signals_blocked():  # one that raised in the copy here would unwind the parent's blocks
             if (copy := os.fork()) == 0:
-                _work_and_exit(work, parent, to_parent, unblocked)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, unblocked)
+                _work_and_exit(work, parent, to_parent)
         to_parent.close()
         try:
             try:
@@ -67,12 +63,11 @@ def _in_a_copy(work: Callable[[], object]) -> Iterator[None]:
         raise RunnerError("The process that writes the pictures died, perhaps for lack of memory. Try workers=1.")
 
 
-def _work_and_exit(work: Callable[[], object], parent: int, to_parent: BinaryIO, mask: set[int]) -> NoReturn:
+def _work_and_exit(work: Callable[[], object], parent: int, to_parent: BinaryIO) -> NoReturn:
     code = 1
     try:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a file that is half written is removed
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])  # the parent decides what the others mean
         terminate_with(parent)
         work()
         code = 0

@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
 
 class Terminated(KeyboardInterrupt):
     """SIGTERM or SIGHUP, which unwind as Ctrl-C does."""
@@ -37,8 +39,7 @@ def raise_on_signals() -> None:
 def signals_held() -> Iterator[None]:
     """Put off Ctrl-C and termination until the end of a step that must not be cut in two."""
     received: list[int] = []
-    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    handlers = {number: signal.signal(number, lambda caught, _: received.append(caught)) for number in numbers}
+    handlers = {number: signal.signal(number, lambda caught, _: received.append(caught)) for number in ENDING_SIGNALS}
     try:
         yield
     finally:
@@ -46,6 +47,19 @@ def signals_held() -> Iterator[None]:
             signal.signal(number, handler)
         if received:
             signal.raise_signal(received[0])
+
+
+@contextmanager
+def signals_blocked() -> Iterator[None]:
+    """Keep Ctrl-C and termination from this thread for the block, and from the processes that it starts meanwhile."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, ENDING_SIGNALS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def end_with(parent: int) -> None:

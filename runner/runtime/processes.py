@@ -1,6 +1,7 @@
 """How this package's processes start: the command's own, and the helpers that end with it."""
 
 import gc
+import logging
 import multiprocessing
 import os
 import signal
@@ -10,9 +11,19 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
 from runner.runtime.forks import CAN_FORK
-from runner.runtime.interruption import end_with
+from runner.runtime.interruption import ENDING_SIGNALS, end_with, signals_blocked
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+LARGEST_COPY = 600e6  # bytes. A copy keeps the memory that this process frees later, so a large one is not copied
+
+_is_command = False
+
+
+def become_command() -> None:
+    """Say that this process is ours. Unlike a user's program, it has no unknown threads, so helpers may be copies."""
+    global _is_command
+    _is_command = True
+    collect_garbage_rarely()
 
 
 def collect_garbage_rarely() -> None:
@@ -22,11 +33,18 @@ def collect_garbage_rarely() -> None:
 
 @contextmanager
 def helper_process() -> Iterator[Executor]:
-    """A process on one thread that starts with its first task. It ends with the block, or with this process."""
+    """A process on one thread. It ends with the block, or with this process.
+
+    A copy of this one is at work at once. A new one needs about a second for its imports and its compiled code.
+    """
+    import psutil
     from joblib.externals import loky
 
-    pool = loky.ProcessPoolExecutor(1, initializer=_serve_in_loky, initargs=(os.getpid(),), env=ONE_THREAD)
+    copied = CAN_FORK and _is_command and psutil.Process().memory_info().rss < LARGEST_COPY
+    start = {"context": multiprocessing.get_context("fork")} if copied else {"env": ONE_THREAD}
+    pool = loky.ProcessPoolExecutor(1, initializer=_serve_numerics, initargs=(os.getpid(),), **start)
     try:
+        _start(pool)
         yield pool
     finally:
         # loky leaves its feeder thread to free the semaphores. If Python exits under it, they are reported as leaked.
@@ -37,31 +55,44 @@ def helper_process() -> Iterator[Executor]:
 
 
 @contextmanager
-def forked_helper() -> Iterator[Executor]:
-    """As `helper_process`, but a copy of this one where the system allows. Call it while this has only one thread."""
+def early_helper() -> Iterator[Executor]:
+    """A helper for the command's first moment, which does not wait for the import of loky and NumPy.
+
+    Its results must be small: Python's own pool would hang on one that is cut short when the helper is killed.
+    """
     if not CAN_FORK:
         with helper_process() as spawned:
             yield spawned
         return
     with ProcessPoolExecutor(1, multiprocessing.get_context("fork"), _serve, (os.getpid(),)) as pool:
         try:
+            _start(pool)
             yield pool
         finally:
             for process in list(pool._processes.values()):  # from Python 3.14, this is kill_workers()
                 process.kill()
 
 
+def _start(pool: Executor) -> None:
+    """A pool starts its process with its first task. That inherits the block, so Ctrl-C cannot break into its start."""
+    with signals_blocked():
+        pool.submit(os.getpid)
+
+
 def _serve(parent: int) -> None:
-    for name in "SIGINT", "SIGTERM", "SIGHUP":  # the parent decides what they mean
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.SIG_IGN)
+    for number in ENDING_SIGNALS:  # the parent decides what they mean
+        signal.signal(number, signal.SIG_IGN)
+    logging.disable(logging.INFO)  # and it tells of the progress
     collect_garbage_rarely()
     end_with(parent)
 
 
-def _serve_in_loky(parent: int) -> None:
-    _serve(parent)
+def _serve_numerics(parent: int) -> None:
     from joblib.externals.loky import process_executor
+    from threadpoolctl import threadpool_limits
 
+    _serve(parent)
+    threadpool_limits(1)
+    gc.freeze()  # loky collects garbage every second
     # loky would take what a task keeps for a leak, and replace the process.
     process_executor._MAX_MEMORY_LEAK_SIZE = sys.maxsize

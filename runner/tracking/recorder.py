@@ -10,7 +10,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 from typing import Any
 
-from runner.runtime.processes import ONE_THREAD, forked_helper
+from runner.runtime.processes import ONE_THREAD, early_helper
 
 # MLflow imports them if they are installed, but needs them only for models. Its own mlflow-skinny comes without them.
 FOR_MODELS = "numpy", "pandas", "polars", "pyarrow", "scipy", "sklearn"
@@ -31,7 +31,7 @@ class _InThisProcess(Executor):
 @contextmanager
 def recorder_process(*, logs_models: bool) -> Iterator[None]:
     """Within the block, `recorder` gives a process that has been importing MLflow since the block began."""
-    with forked_helper() as process:
+    with early_helper() as process:
         process.submit(_import_mlflow, logs_models)
         _started.append(process)
         try:

@@ -8,6 +8,7 @@ from time import perf_counter
 import numpy as np
 
 from runner.offline.sampling import Samples, tensor_samples
+from runner.runtime.processes import become_command
 from tests.benchmarks import cases
 from tests.benchmarks.fresh import in_fresh_process
 from tests.benchmarks.tables import COMPARISON, comparison, table
@@ -26,6 +27,7 @@ def solve_all(cores, choices):
     """The seconds for all snapshots, and their forces."""
     if hasattr(os, "sched_setaffinity"):  # else one worker has a second core for the cache's files
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
+    become_command()  # as a study's process does
     case = cases.case(**choices)
     _ = case.problem  # a study has its grid before it asks for snapshots
     with TemporaryDirectory() as empty:
