@@ -3,8 +3,11 @@
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import hydra
+from hydra._internal.hydra import Hydra
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
@@ -21,6 +24,7 @@ from runner.tasks.job import RunFailed, explain, run_job
 from runner.tasks.outcome import Outcome
 
 SHOW_TRACEBACK = os.environ.get("HYDRA_FULL_ERROR") == "1"
+MAY_SET_MODE = "-", "experiment", "hydra.mode", "hydra=", "hydra/", "hydra.searchpath"  # how such arguments start
 
 
 def main() -> int:
@@ -64,13 +68,26 @@ def _start_hydra(arguments: list[str]) -> tuple[Outcome | None, list[Outcome]]:
 
     sys.argv[1:] = arguments
     try:
-        hydra.main(str(config_folder()), "config", version_base="1.3")(task)()
+        with _composed_once(arguments):
+            hydra.main(str(config_folder()), "config", version_base="1.3")(task)()
     except RunFailed as failure:
         raise failure.args[0] from None
     finally:
         whole, jobs = sweep.finish(interrupted=isinstance(sys.exception(), KeyboardInterrupt))
     sweep.report()
     return whole or next(iter(outcomes), None), jobs
+
+
+@contextmanager
+def _composed_once(arguments: list[str]) -> Iterator[None]:
+    """Hydra composes the config twice, first only to read hydra.mode. That is skipped if nothing can set it."""
+    get_mode = Hydra.get_mode
+    if not any(argument.lstrip("+~").startswith(MAY_SET_MODE) for argument in arguments):
+        Hydra.get_mode = lambda *_, **__: None  # type: ignore[method-assign]
+    try:
+        yield
+    finally:
+        Hydra.get_mode = get_mode  # type: ignore[method-assign]
 
 
 def _kind_named_in(arguments: list[str]) -> Kind:

@@ -15,20 +15,22 @@ from runner.runtime.interruption import ENDING_SIGNALS, end_with, signals_blocke
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 LARGEST_COPY = 600e6  # bytes. A copy keeps the memory that this process frees later, so a large one is not copied
+OBJECTS_BETWEEN_SCANS = 200_000
+SHORT_COMMANDS_OBJECTS = 1_000_000  # more than all its imports make
 
 _is_command = False
 
 
-def become_command() -> None:
+def become_command(*, short: bool = False) -> None:
     """Say that this process is ours. Unlike a user's program, it has no unknown threads, so helpers may be copies."""
     global _is_command
     _is_command = True
-    collect_garbage_rarely()
+    collect_garbage_rarely(SHORT_COMMANDS_OBJECTS if short else OBJECTS_BETWEEN_SCANS)
 
 
-def collect_garbage_rarely() -> None:
+def collect_garbage_rarely(new_objects: int = OBJECTS_BETWEEN_SCANS) -> None:
     """Imports and compilation make millions of lasting objects. By default, scanning them takes a third of the time."""
-    gc.set_threshold(200_000, 5, 5)
+    gc.set_threshold(max(new_objects, gc.get_threshold()[0]), 5, 5)
 
 
 @contextmanager

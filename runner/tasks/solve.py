@@ -1,11 +1,15 @@
 """task=solve: one high-fidelity flow, with its forces, checks, pictures and fields."""
 
+from collections.abc import Callable
 from pathlib import Path
+
+import numpy as np
 
 from runner.cases.airfoil.case import AirfoilCase
 from runner.fem.case import discretization_of
 from runner.offline.ensemble import norms
 from runner.results.airfoil.exact import Disturbance, Solved
+from runner.runtime.arrays import Array
 from runner.runtime.forks import meanwhile
 from runner.runtime.progress import step
 from runner.studies.single import plan_solve
@@ -20,43 +24,54 @@ def run(job: Job) -> Metrics:
     with step("Preparation"):
         plan = plan_solve(config, job.cache, job.cores)
     job.config, case = plan.config, plan.case
-    name = f"{case.outline.name} solve alpha={config.alpha:g} u_inf={config.u_inf:g}"
-    with job.tracked(name) as tracked, meanwhile(lambda: _draw_grid(case, job.folder), cores=job.cores):
-        solved = plan.solve()
-        with meanwhile(lambda: export_flow(solved.flow, job.folder, job.cores), cores=job.cores):
-            tracked.metrics = metrics = _metrics(case, solved)
-            tracked.verdict = flow_verdict(solved.flow)
-            job.write_metrics(metrics)
-            if not job.sweep:
-                print_closing_table(metrics)
-                print(tracked.verdict, flush=True)
-            _draw_mode(solved.mode, job.folder / "mode.png")
+    with job.tracked(f"{case.outline.name} solve alpha={config.alpha:g} u_inf={config.u_inf:g}") as tracked:
+        with meanwhile(plan.solve, cores=job.cores) as solving:
+            _draw_grid(case, job.folder)
+            divergence_of = _divergence_measure(case)
+        solved = solving.result()
+        tracked.metrics = metrics = _metrics(solved, divergence_of(solved.flow.field().velocity_dofs))
+        tracked.verdict = flow_verdict(solved.flow)
+        job.write_metrics(metrics)
+        if not job.sweep:
+            print_closing_table(metrics)
+            print(tracked.verdict, flush=True)
+        export_flow(solved.flow, job.folder, job.cores)
+        _draw_mode(solved.mode, job.folder / "mode.png")
     if not job.sweep:
         print(f"\nResults: {job.folder}")
     return metrics
 
 
 def _draw_grid(case: AirfoilCase, folder: Path) -> None:
-    from runner.views.figures.geometry import grid_figure
+    from runner.views.figures.geometry import grid_figure  # Matplotlib is imported while the flow is solved
     from runner.views.figures.style import save
 
     save(grid_figure(case.outline, case.body.elements.grid), folder / "grid.png")
 
 
 def _draw_mode(mode: Disturbance | None, path: Path) -> None:
+    from runner.views.figures.flow import mode_figure
+    from runner.views.figures.style import save
+
     path.unlink(missing_ok=True)
     if mode:
-        from runner.views.figures.flow import mode_figure
-        from runner.views.figures.style import save
-
         save(mode_figure(mode.field, mode.growth_rate, mode.frequency), path)
 
 
-def _metrics(case: AirfoilCase, solved: Solved) -> Metrics:
-    flow, setup = solved.flow, discretization_of(case)
-    velocity, geometry = flow.field().velocity_dofs[:, None], case.body.conditions(case.space.low).geometry
-    divergence = setup.divergences(velocity, geometry[None]) / norms(velocity, setup.stiffness)
-    metrics = {"cd": flow.cd, "cl": flow.cl, "cm": flow.cm, **surface_metrics(flow), "divergence": divergence.item()}
+def _divergence_measure(case: AirfoilCase) -> Callable[[Array], float]:
+    """From a velocity's dofs to the norm of its divergence over that of its gradient."""
+    setup, geometry = discretization_of(case), case.body.conditions(case.space.low).geometry
+
+    def relative(dofs: Array) -> float:
+        return float((setup.divergences(dofs[:, None], geometry[None]) / norms(dofs[:, None], setup.stiffness)).item())
+
+    relative(np.arange(setup.stiffness.shape[0], dtype=float))  # nearly all of its cost is in tables, which are kept
+    return relative
+
+
+def _metrics(solved: Solved, divergence: float) -> Metrics:
+    flow = solved.flow
+    metrics = {"cd": flow.cd, "cl": flow.cl, "cm": flow.cm, **surface_metrics(flow), "divergence": divergence}
     metrics |= {"newton_iterations": flow.iterations, "hifi_seconds": solved.snapshot.seconds}
     if flow.mesh_error_estimate is not None:
         metrics["mesh_error_estimate"] = flow.mesh_error_estimate

@@ -1,51 +1,104 @@
-"""Whole commands of the last commit beside the first release's. Each round starts from source that has never run."""
+"""Whole commands of the last commit beside the last release's, on all cores."""
 
 import compileall
 import json
 import os
+import resource
 import subprocess
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
 from runner.runtime.processes import ONE_THREAD
-from tests.benchmarks.release import FIRST, extract
+from tests.benchmarks.release import LAST, extract
 from tests.benchmarks.tables import COMPARISON, comparison, table
 from tests.benchmarks.timing import Timing, agreement
 
-ROUNDS, SOLVES = 2, 3
-SOLVE = "task=solve", "alpha=10", "u_inf=10"
+STUDY_ROUNDS, SHORT_ROUNDS = 2, 7
+POINT = "alpha=10", "u_inf=10"
+SHORT = {  # the arguments, and the ratio to reach
+    "task=solve": (("task=solve", *POINT), 2),
+    "task=solve on the release's mesh": (("task=solve", "mesh=standard", *POINT), None),
+    "task=predict": (("task=predict", "model=study/model.npz", *POINT), 2),
+}
 
 
-def _timed(source, *overrides):
-    """The seconds of a command with all cores, and its metrics."""
-    command = [sys.executable, "-m", "runner", "hydra.run.dir=" + ("one" if overrides else "study"), *overrides]
-    environment, began = {key: value for key, value in os.environ.items() if key not in ONE_THREAD}, perf_counter()
-    subprocess.run(command, cwd=source, env=environment, check=True, capture_output=True)
-    return perf_counter() - began, json.loads((source / command[3].partition("=")[2] / "metrics.json").read_text())
+class Command(NamedTuple):
+    """The seconds until it ended and until it printed the lift, those that its processes computed, and its forces."""
+
+    whole: float
+    answer: float
+    cpu: float
+    forces: list[float] | None
 
 
-def _timings(rounds):
-    return [Timing(np.array([pair[side][0] for pair in rounds]), rounds[-1][side][1]) for side in range(2)]
+def _cpu_of_children():
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
 
-def run(folder):
-    studies, solves = [], []
-    for _ in range(ROUNDS):
+def _timed(source, folder, *overrides):
+    command = [sys.executable, "-m", "runner", f"hydra.run.dir={folder}", *overrides]
+    environment = {key: value for key, value in os.environ.items() if key not in (*ONE_THREAD, "PYTHONPATH")}
+    environment["PYTHONUNBUFFERED"] = "1"  # as on a terminal
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    cpu_before, began = _cpu_of_children(), perf_counter()
+    with subprocess.Popen(command, cwd=source, env=environment, **pipes) as process:
+        lines = [(perf_counter() - began, line) for line in process.stdout]
+    whole = perf_counter() - began
+    if process.returncode:
+        raise AssertionError("".join(line for _, line in lines))
+    answer = next((seconds for seconds, line in lines if "cl" in line.split()), whole)
+    metrics = json.loads((source / folder / "metrics.json").read_text())
+    forces = [metrics["cd"], metrics["cl"]] if "cl" in metrics else None
+    return Command(whole, answer, _cpu_of_children() - cpu_before, forces)
+
+
+def _sources(scratch):
+    sources = Path(scratch) / "ours", Path(scratch) / "release"
+    for commit, source in zip(("HEAD", LAST), sources):
+        extract(commit, source)
+        compileall.compile_dir(source, quiet=2)  # as pip does
+    return sources
+
+
+def _row(work, rounds, measure, target=None):
+    """`rounds` holds pairs of commands, ours first."""
+    ours, theirs = (
+        Timing(np.array([getattr(each, measure) for each in side]), side[-1].forces) for side in zip(*rounds)
+    )
+    difference = agreement(ours.answer, theirs.answer, 5e-3) if ours.answer else "not compared"
+    return comparison(work, ours, LAST, theirs, target, difference)
+
+
+def short(folder):
+    """A solve, and a prediction from each side's default model. The store exists, and the kernels are compiled."""
+    rows = []
+    with TemporaryDirectory() as scratch:
+        sources = _sources(scratch)
+        for source in sources:
+            _timed(source, "study")
+        for work, (overrides, target) in SHORT.items():
+            rounds = [[_timed(source, "one", *overrides) for source in sources] for _ in range(1 + SHORT_ROUNDS)][1:]
+            rows += [
+                _row(f"{work}, the whole command", rounds, "whole", target),
+                _row(f"{work}, until the answer is printed", rounds, "answer"),
+                _row(f"{work}, CPU time of all its processes", rounds, "cpu"),
+            ]
+    return table(COMPARISON, rows, "All cores.")
+
+
+def study(folder):
+    """Each round starts from source that has never run."""
+    rounds = []
+    for _ in range(STUDY_ROUNDS):
         with TemporaryDirectory() as scratch:
-            sources = Path(scratch) / "ours", Path(scratch) / "release"
-            for commit, source in zip(("HEAD", FIRST), sources):
-                extract(commit, source)
-                compileall.compile_dir(source, quiet=2)  # as pip does
-            studies.append([_timed(source) for source in sources])
-            solves += [[_timed(source, *SOLVE) for source in sources] for _ in range(SOLVES)]
-    (study, old_study), (solve, old_solve) = _timings(studies), _timings(solves)
-    forces = ([timing.answer["cd"], timing.answer["cl"]] for timing in (solve, old_solve))
+            rounds.append([_timed(source, "study") for source in _sources(scratch)])
     rows = [
-        comparison("The default study from nothing", study, "the release", old_study, 1 / 0.7, "not compared"),
-        comparison("task=solve", solve, "the release", old_solve, 1 / 0.6, agreement(*forces, 5e-3)),
+        _row("The default study from nothing", rounds, "whole", target=1 / 0.7),
+        _row("Its CPU time", rounds, "cpu"),
     ]
-    return table(COMPARISON, rows, "All cores. A study compiles its kernels. Only ours has the checks.")
+    return table(COMPARISON, rows, "All cores. A study compiles its kernels.")

@@ -31,6 +31,13 @@ def test_the_work_is_done_even_if_the_block_fails_and_its_error_is_not_lost(tmp_
         _ = 1 / 0
 
 
+@pytest.mark.parametrize("cores", [1, 2])
+def test_a_result_may_be_larger_than_a_pipe(cores):
+    with meanwhile(lambda: list(range(100_000)), cores=cores) as counting:
+        pass
+    assert counting.result() == list(range(100_000))
+
+
 def test_a_copy_that_is_killed_is_a_failure():
     with pytest.raises(RunnerError, match="died"), meanwhile(lambda: signal.raise_signal(signal.SIGKILL), cores=2):
         pass

@@ -37,3 +37,8 @@ def test_a_damaged_store_fails_the_command_and_keeps_its_results(runner):
     (runner.output / "mlflow.db").write_text("no database" * 100)
     assert "The MLflow store cannot be opened" in runner(*SOLVE, code=1)
     assert {path.name for path in runner.latest.iterdir()} >= FILES
+
+
+def test_hydras_own_way_to_ask_for_a_sweep_is_still_heard(runner):
+    runner("task=cache", "cache.keep_gb=1,2", "hydra.mode=MULTIRUN")
+    assert len(runner.jobs()) == 2
