@@ -1,10 +1,10 @@
 """task=explorer: the explorer page of a saved model."""
 
-from runner.results.loading import airfoil_surrogate
+from runner.results.file import read_surrogate
 from runner.tasks.job import Job
 from runner.views.explorer.page import write_explorer
 
 
 def run(job: Job) -> None:
-    write_explorer(airfoil_surrogate(str(job.config.model), "explorer"), page := job.folder / "explorer.html")
+    write_explorer(read_surrogate(str(job.config.model)), page := job.folder / "explorer.html")
     print(f"Open {page}")

@@ -15,11 +15,12 @@ from playwright.sync_api import sync_playwright
 from runner.cases.airfoil.body import SHAPE_AXES
 from runner.cases.airfoil.shapes.validity import ShapeCheck
 from runner.results.airfoil.flow import ESTIMATES
+from runner.results.general.model import CaseModel
 from runner.results.loading import load_model
 from runner.views.explorer.page import write_explorer
 from tests.explorer.conftest import BROWSERS, QUIET, Explorer
 
-FRAMES, POINTS = 80, 50
+FRAMES, POINTS, CORNERS = 80, 50, 8
 
 # One move to an animation frame, there and back. It gives the times at which a new flow had been drawn.
 DRAG = """async ([control, y, frames]) => {
@@ -79,6 +80,19 @@ def compare(explorer, model):
     )
 
 
+def compare_case(explorer, model):
+    """Differences are relative to the size that sets an output's digits."""
+    case, space = model.surrogate.case, model.surrogate.space
+    random, axes = np.random.default_rng(0), len(space.free)
+    points = space.at(np.vstack([random.uniform(-1, 1, (POINTS, axes)), random.choice([-1.0, 1.0], (CORNERS, axes))]))
+    points = points[case.admissible(points)]
+    flows = model.solve(dict(zip(space.names, points.T)))
+    ours = np.array([np.transpose(list(part.values())) for part in (flows.outputs, flows.errors)])
+    sizes = np.transpose([measure.sizes(case.outputs, ours[0]) for measure in case.measures])
+    outputs, errors = (abs(explorer.case_answers(points) - ours) / sizes).max(axis=(1, 2))
+    print(f"Largest difference from Python on {len(points)} points: {outputs:.1e} in outputs, {errors:.1e} in errors.")
+
+
 def main():
     parser = argparse.ArgumentParser("python -m tests.explorer.benchmark", description=__doc__)
     parser.add_argument("model", type=Path)
@@ -93,11 +107,18 @@ def main():
         began = perf_counter()
         explorer.page.goto(path.as_uri())
         explorer.settle()
-        print(f"Chromium {browser.version} had it open, with its polar, in {perf_counter() - began:.1f} s.")
-        for control in ("upper_2", "camber-slider", "alpha-slider", "speed-slider"):
+        print(f"Chromium {browser.version} had it open, with its curves, in {perf_counter() - began:.1f} s.")
+        for control in (
+            "upper_2",
+            "camber-slider",
+            "alpha-slider",
+            "speed-slider",
+            "parameter-0-slider",
+            "parameter-1-slider",
+        ):
             if explorer.page.is_visible(f"#{control}"):
                 drag(explorer, control)
-        compare(explorer, model)
+        (compare_case if isinstance(model, CaseModel) else compare)(explorer, model)
 
 
 if __name__ == "__main__":

@@ -82,6 +82,19 @@ class Explorer:
         })"""
         return np.array(self.page.evaluate(script, points.tolist()), dtype=float)
 
+    def move_to(self, model, **values):
+        """Type the parameters of a case's model, by their names."""
+        self.enter(**{f"parameter-{list(model.parameters).index(name)}": value for name, value in values.items()})
+
+    def case_answers(self, points):
+        """The outputs and their errors (2, n, outputs) at points (n, axes), past the controls. NaN without a flow."""
+        script = """points => points.map((point) => {
+            const finish = (steps) => { for (;;) { const { done, value } = steps.next(); if (done) return value; } };
+            const flow = finish(model.solve(point, solver)), errors = flow && finish(model.estimate(flow));
+            return [flow, errors].map((each) => payload.outputs.map((_, k) => each?.outputs[k]));
+        })"""
+        return np.array(self.page.evaluate(script, points.tolist()), dtype=float).swapaxes(0, 1)
+
     def pixels(self, canvas):
         return self.page.evaluate("id => document.getElementById(id).toDataURL()", canvas)
 

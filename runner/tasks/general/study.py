@@ -1,5 +1,6 @@
 """task=study: a reduced model of a case file."""
 
+import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -21,17 +22,20 @@ from runner.studies.study import Assessment, Study
 from runner.tasks.job import Job, Metrics
 from runner.tasks.study_files import write_spectra
 from runner.tasks.studying import Findings, run_study
+from runner.views.explorer.page import write_explorer
 from runner.views.figures.general.study import errors_figure, stability_figure
 from runner.views.figures.study import estimate_figure
 from runner.views.figures.style import save
 
-OPTIONAL = "errors.csv", "estimate.png", "flow.png", "stability.png"
+OPTIONAL = "errors.csv", "estimate.png", "explorer.html", "flow.png", "stability.png"
 # No copy of a user's file may take one of these names.
 RUN_FILES = (
     *("config.yaml", "metrics.json", "runner.log", "model.npz"),
     *("train_errors.csv", "errors.png", "spectra.csv", "spectra.png", *OPTIONAL),
 )
 REPEATED = "parameters", "tolerance", "M", "pod", "train", "test", "operators", "checks"
+
+log = logging.getLogger(__name__)
 
 
 def run(job: Job) -> Metrics:
@@ -91,6 +95,15 @@ def _write_files(folder: Path, study: Study, assessment: Assessment) -> None:
     if flows.converged.any():
         distances = np.linalg.norm(study.surrogate.space.unit(flows.points), axis=1)  # from the middle of the range
         save(flows[int(np.argmin(np.where(flows.converged, distances, np.inf)))].plot(), folder / "flow.png")
+    _write_page(folder / "explorer.html", study)
+
+
+def _write_page(path: Path, study: Study) -> None:
+    """The model is worth more than its page, so no fault in that ends the study."""
+    try:
+        write_explorer(study.surrogate, path)
+    except Exception as error:
+        log.warning("Warning: %s was not written (%r). task=explorer tries again.", path.name, error)
 
 
 def _write_errors(path: Path, model: CaseModel, accuracy: Accuracy) -> ReducedFlow:

@@ -4,41 +4,47 @@ from base64 import b64encode
 from hashlib import sha256
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
-from jinja2 import Environment, StrictUndefined
+import numpy as np
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from runner.cases.airfoil.body import Body
+from runner.cases.general.ranged.parametrization import CaseRange
 from runner.errors import InputError
 from runner.files.atomic import replacing
-from runner.online.quadrature import QuadratureSolver
 from runner.online.surrogate import Surrogate
-from runner.views.explorer.payload import payload
-from runner.views.explorer.quadrature import pointwise_script
+from runner.views.explorer.airfoil.payload import airfoil_content
+from runner.views.explorer.case.payload import case_content
 
-# They share one scope, and each may use those before it.
+CONTENTS: dict[type, Any] = {Body: airfoil_content, CaseRange: case_content}
+# They share one scope with those of the model's kind, which follow. Each may use those before it.
 SCRIPTS = (
-    *("payload", "algebra", "fits", "newton", "affine", "rules", "quadrature", "shapes", "model", "polar", "lagging"),
-    *("sizes", "fields", "raster", "picture", "charts", "readouts", "controls", "editor", "main"),
+    *("payload", "algebra", "fits", "newton", "affine", "tables", "quadrature", "reduced", "sweep", "lagging"),
+    *("sizes", "raster", "charts", "readouts", "controls", "frames"),
 )
 
 
-def has_explorer(model: Surrogate[Body]) -> bool:
-    return model.reduced.estimator is not None and model.case.piola
+def has_explorer(model: Surrogate[Any]) -> bool:
+    return model.reduced.estimator is not None and (not isinstance(model.case, Body) or model.case.piola)
 
 
-def write_explorer(model: Surrogate[Body], path: Path) -> None:
+def write_explorer(model: Surrogate[Any], path: Path) -> None:
     """Write an HTML file that needs no server and no network."""
     if not has_explorer(model):
         raise InputError("The explorer needs the block solver and the Piola map. Train with solver=block.")
+    with np.errstate(all="ignore"):  # a sample without a solution is left out of the typical sizes
+        folder, own_scripts, forms, payload = CONTENTS[type(model.case)](model)
+    names = *SCRIPTS, *(f"{folder}/{name}" for name in own_scripts)
     style = _asset("page.css")
-    derived = pointwise_script() if isinstance(model.reduced.solver, QuadratureSolver) else ""
-    script = "\n".join(['"use strict";', derived, *(_asset(f"{name}.js") for name in SCRIPTS)])
+    script = "\n".join(['"use strict";', forms, *(_asset(f"{name}.js") for name in names)])
     policy = (
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"
     )
-    template = Environment(autoescape=True, undefined=StrictUndefined).from_string(_asset("page.html"))
-    page = template.render(model=model, payload=payload(model), policy=policy, style=style, script=script)
+    templates = Environment(loader=FunctionLoader(_asset), autoescape=True, undefined=StrictUndefined)
+    template = templates.get_template(f"{folder}/page.html")
+    page = template.render(model=model, payload=payload, policy=policy, style=style, script=script)
     with replacing(path) as partial:
         partial.write_text(page, encoding="utf-8", errors="replace")
 

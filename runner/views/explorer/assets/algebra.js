@@ -21,6 +21,10 @@ const plain = (array) => array.subarray();
 
 const norm = (x) => Math.sqrt(dot(x, x));
 
+const joined = (first, second) => Float64Array.of(...first, ...second);
+
+const rowOf = (table, i) => table.subarray(i * table.shape[1], (i + 1) * table.shape[1]);
+
 /** The weights of a table whose first row is a base, and whose other rows are added to it. */
 const withOne = (weights) => Float64Array.of(1, ...weights);
 

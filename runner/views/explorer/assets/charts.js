@@ -1,9 +1,15 @@
 // Line charts and the colour bar.
 
 const MARGIN = { left: 42, right: 10, top: 12, bottom: 34 };
+const DIGIT_WIDTH = 7; // pixels, in a tick's label
 
 const withMinus = (text) => text.replace(/^-(?=[0.]*$)/, "").replace(/^-/, "−");
-const short = (value, digits = 6) => withMinus(String(Number(value.toPrecision(digits))));
+const needsExponent = (size) => size > 0 && (size < 1e-4 || size >= 1e6);
+
+function short(value, digits = 6) {
+  const rounded = Number(value.toPrecision(digits));
+  return withMinus(needsExponent(Math.abs(rounded)) ? rounded.toExponential().replace("+", "") : String(rounded));
+}
 
 /** At most `count` + 1 round numbers from low to high. */
 function ticks(low, high, count) {
@@ -14,11 +20,11 @@ function ticks(low, high, count) {
 }
 
 /** A range that holds the finite values with some room, and does not magnify round-off. */
-function extent(values) {
+function extent(values, leastRoom) {
   const finite = values.filter(Number.isFinite);
   if (!finite.length) return [-1, 1];
   const low = finite.reduce((a, b) => Math.min(a, b)), high = finite.reduce((a, b) => Math.max(a, b));
-  const room = Math.max(0.08 * (high - low), 1e-3 * Math.abs(high), 1e-3);
+  const room = Math.max(0.08 * (high - low), 1e-3 * Math.abs(high), leastRoom) || 1;
   return [low - room, high + room];
 }
 
@@ -46,7 +52,8 @@ function curveThrough(points) {
 
 /** `xRange` runs from left to right and `yRange` upward. `lines` are points by CSS class; `unstable` ranges of x. */
 function drawChart(svg, { xRange, yRange, xLabel, lines, marker, unstable = [] }) {
-  const { left, top } = MARGIN, { width, height } = sizeOf(svg);
+  const { top } = MARGIN, { width, height } = sizeOf(svg), yTicks = ticks(Math.min(...yRange), Math.max(...yRange), 6);
+  const left = Math.max(MARGIN.left, ...yTicks.map((y) => DIGIT_WIDTH * (short(y).length + 1)));
   const right = width - MARGIN.right, bottom = height - MARGIN.bottom;
   const toX = (x) => left + ((x - xRange[0]) / (xRange[1] - xRange[0])) * (right - left);
   const toY = (y) => bottom + ((y - yRange[0]) / (yRange[1] - yRange[0])) * (top - bottom);
@@ -61,7 +68,7 @@ function drawChart(svg, { xRange, yRange, xLabel, lines, marker, unstable = [] }
     add("path", { class: x ? "grid" : "zero", d: `M${toX(x)},${top}V${bottom}` });
     add("text", { class: "below", x: toX(x), y: bottom + 14 }, short(x));
   }
-  for (const y of ticks(Math.min(...yRange), Math.max(...yRange), 6)) {
+  for (const y of yTicks) {
     add("path", { class: y ? "grid" : "zero", d: `M${left},${toY(y)}H${right}` });
     add("text", { class: "beside", x: left - 6, y: toY(y) + 4 }, short(y));
   }
@@ -73,43 +80,33 @@ function drawChart(svg, { xRange, yRange, xLabel, lines, marker, unstable = [] }
   svg.replaceChildren(...parts);
 }
 
-/** One coefficient along the sweep, without answers off the branch. A polar that lags is faded. */
-function drawPolar(svg, name, sweep, polars, flow) {
-  const { flows, unstable } = polars.result ?? { flows: [], unstable: [] }, { low, high } = sweep.axis;
-  const points = flows.map((each, i) => [sweep.values[i], each?.offBranch ? NaN : each?.[name]]);
-  svg.classList.toggle("stale", !polars.current);
+/**
+ * What `valueOf(flow)` gives along a sweep, without answers off the branch, and with the current `flow` marked.
+ * `swept` is the Lagging of the sweep's flows: one that lags is faded. The axis has at least the `leastRoom` to spare.
+ */
+function drawSweep(svg, sweep, swept, flow, valueOf, leastRoom) {
+  const { flows, unstable } = swept.result ?? { flows: [], unstable: [] }, { low, high } = sweep.axis;
+  const points = flows.map((each, i) => [sweep.values[i], each && !each.offBranch ? valueOf(each) : NaN]);
+  const marker = flow && Number.isFinite(valueOf(flow)) ? [flow.point[sweep.place], valueOf(flow)] : null;
+  svg.classList.toggle("stale", !swept.current);
   drawChart(svg, {
     xRange: low < high ? [low, high] : [low - 1, high + 1],
-    yRange: extent([...points.map(([, value]) => value), flow?.[name]]),
+    yRange: extent([...points.map(([, value]) => value), marker?.[1]], leastRoom),
     xLabel: sweep.label,
     lines: { polar: points },
-    marker: flow && [flow.point[sweep.place], flow[name]],
+    marker,
     unstable,
   });
 }
 
-/** cp with suction upward. A flow's surface runs round the body, upper side first. */
-function drawSurfacePressure(svg, polarFlows, flow) {
-  const x = flow?.surfaceX ?? [], nose = x.indexOf(Math.min(...x)), points = Array.from(x, (at, i) => [at, flow.cp[i]]);
-  // The axis holds the polar's other flows too, which keeps it still, but not their peaks at the trailing edge.
-  const others = polarFlows.filter(Boolean).map(({ cp, surfaceX }) => cp.filter((_, i) => surfaceX[i] < 0.95));
-  const extremes = [flow?.cp ?? [], ...others].flatMap((cp) => [Math.min(...cp), Math.max(...cp)]);
-  drawChart(svg, {
-    xRange: [0, 1],
-    yRange: extent(extremes).reverse(),
-    xLabel: "x / c",
-    lines: { lower: points.slice(nose), upper: points.slice(0, nose + 1) },
-  });
-}
-
 /** `colours` are RGBA bytes. A pointed end stands for the values beyond it. */
-function drawColourBar(bar, label, colours, [low, high]) {
+function drawColourBar(bar, label, colours, [low, high], isOpenBelow = low < 0) {
   const stops = Array.from({ length: 18 }, (_, k) => `rgb(${colours.subarray(60 * k, 60 * k + 3)})`);
   const ramp = bar.querySelector(".ramp");
   ramp.style.backgroundImage = `linear-gradient(to right, ${stops})`;
-  ramp.classList.toggle("signed", low < 0);
+  ramp.classList.toggle("signed", isOpenBelow);
   bar.querySelector(".label").textContent = label;
-  const marks = ticks(low, high, 7).map((value) => {
+  const marks = ticks(low, high, short(high, 2).length > 5 ? 4 : 7).map((value) => {
     const mark = Object.assign(document.createElement("span"), { textContent: short(value) });
     mark.style.left = `${(100 * (value - low)) / (high - low)}%`;
     return mark;

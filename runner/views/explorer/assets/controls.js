@@ -59,3 +59,5 @@ class Parameter {
     this.#changed();
   }
 }
+
+const chosenField = () => document.querySelector("[name=field]:checked").value;

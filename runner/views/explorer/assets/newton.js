@@ -4,11 +4,10 @@
 // They are generators, which yield wherever the page may draw a frame. Equations have `modes`, `liftNorm` and
 // `*linearise(x, reynolds)`, which gives the `residual`, its `jacobian` (a row for each equation) and `byReynolds`.
 
-const LIMITS = {}; // those of runner/online/newton.py, which the model takes from its payload
+const LIMITS = {}; // from the payload: those of runner/online/newton.py, and the last update of the `chord` iteration
 
-// The page shows four digits, so it stops sooner than Python.
+// The page shows few digits, so it stops sooner than Python.
 const NEWTON_TOLERANCE = 1e-5; // of the last update, which leaves an error of about its square
-const CHORD_TOLERANCE = 1e-5; // of the last update with old factors, which leaves less than itself
 const CHORD_STEPS = 20;
 
 /** The H1 seminorm of an update over that of the velocity. */
@@ -48,7 +47,7 @@ function* chord(equations, x, reynolds, inverse) {
     last = { x, update };
     const [best, remaining] = withoutSecants(x, update);
     x = plus(best, -1, remaining);
-    if (size <= CHORD_TOLERANCE && relativeSize(equations, plus(x, -1, last.x), x) <= CHORD_TOLERANCE) return x;
+    if (size <= LIMITS.chord && relativeSize(equations, plus(x, -1, last.x), x) <= LIMITS.chord) return x;
   }
   return null;
 }

@@ -1,13 +1,20 @@
 // Filled colour and contour lines of values on a triangle mesh.
 
-/** The corners, three by three, of the triangles of a lattice that closes round the body. */
-function triangulate(rings, rays) {
-  const corners = [];
-  for (let i = 0; i < (rings - 1) * rays; i++) {
-    const next = i - (i % rays) + ((i + 1) % rays);
-    corners.push(i, i + rays, next + rays, i, next + rays, next);
-  }
-  return Int32Array.from(corners);
+const MAX_PIXELS = 500_000; // of the coloured field, which is smooth enough to be stretched
+
+/** Clear a canvas, and give it `density` pixels for each of its CSS pixels. */
+function resetCanvas(context, density) {
+  const { canvas } = context;
+  const width = Math.ceil(sizeOf(canvas).width * density), height = Math.ceil(sizeOf(canvas).height * density);
+  if (canvas.width === width && canvas.height === height) context.clearRect(0, 0, width, height);
+  else Object.assign(canvas, { width, height });
+}
+
+/** The lines have the screen's full resolution. */
+function resetCanvases(colours, lines) {
+  const { width, height } = sizeOf(lines.canvas);
+  resetCanvas(colours, Math.min(devicePixelRatio, Math.sqrt(MAX_PIXELS / (width * height))));
+  resetCanvas(lines, devicePixelRatio);
 }
 
 /** Colour an ImageData. x and y are in its pixels, and `shades` are positions in the palette of RGBA words. */
@@ -39,8 +46,17 @@ function fillTriangles(image, corners, x, y, shades, palette) {
   }
 }
 
-/** Call `segment(x0, y0, x1, y1)` for each piece of the contours at the ascending `levels`. */
-function traceContours(corners, x, y, values, levels, segment) {
+/** The z from 0 to 1 at which (change - bend) z + bend z^2 is `rise`, which lies between 0 and `change`. */
+function crossing(rise, change, bend) {
+  const slope = change - bend, root = Math.sign(change) * Math.sqrt(Math.max(slope * slope + 4 * bend * rise, 0));
+  return clamp((2 * rise) / (slope + root) || 0, 0, 1);
+}
+
+/**
+ * Call `segment(x0, y0, x1, y1)` for each piece of the contours at the ascending `levels`.
+ * Along a side the values are a parabola, and `bendOf` its two corners gives half its second derivative.
+ */
+function traceContours(corners, x, y, values, levels, segment, bendOf = () => 0) {
   const bands = new Int32Array(values.length); // how many levels lie at or below each value
   for (let i = 0, band = 0; i < values.length; i++) {
     while (band < levels.length && levels[band] <= values[i]) band++;
@@ -55,7 +71,8 @@ function traceContours(corners, x, y, values, levels, segment) {
       const overA = bands[a] > k, overB = bands[b] > k, overC = bands[c] > k;
       const lone = overA === overB ? c : overA === overC ? b : a;
       const p = lone === a ? b : a, q = lone === c ? b : c, rise = levels[k] - values[lone];
-      const toP = rise / (values[p] - values[lone]), toQ = rise / (values[q] - values[lone]);
+      const toP = crossing(rise, values[p] - values[lone], bendOf(lone, p));
+      const toQ = crossing(rise, values[q] - values[lone], bendOf(lone, q));
       segment(
         x[lone] + toP * (x[p] - x[lone]), y[lone] + toP * (y[p] - y[lone]),
         x[lone] + toQ * (x[q] - x[lone]), y[lone] + toQ * (y[q] - y[lone]),

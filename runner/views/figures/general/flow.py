@@ -11,6 +11,7 @@ from runner.cases.general.fields import CaseFields, Fields
 from runner.fem.triangles.picture import Picture
 from runner.runtime.arrays import Array
 from runner.views.figures.general.layout import Strips, title_of
+from runner.views.figures.general.streamlines import streamlines
 from runner.views.figures.style import BODY, plain, styled
 
 MOST_STRIPS = 5
@@ -30,14 +31,17 @@ def flow_figure(fields: Fields, caption: str) -> Figure:
     figure = Figure(figsize=(max(width, 7), height + TITLE), layout="constrained")
     first, second = figure.subfigures(*shape, squeeze=False).flat
     triangles = Triangulation(picture.points[:, 0], picture.points[:, 1], picture.triangles)
-    levels = _streamline_levels(picture)
+    pieces = streamlines(picture, _streamline_levels(picture))
+    lines = np.pad(pieces, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2)  # one path, with gaps
     speed = np.hypot(*picture.velocity.T)
 
     panels = _framed(first, strips, fields)
     for axes in panels:
         colours = axes.tripcolor(triangles, speed, shading="gouraud", cmap="viridis", rasterized=True)
         colours.set_clim(0, speed.max() or 1)
-        axes.tricontour(triangles, picture.stream_function, levels, colors="white", linewidths=0.5, linestyles="solid")
+        axes.plot(
+            *lines.T, color="white", linewidth=0.5, solid_capstyle="round", snap=False, scalex=False, scaley=False
+        )
     _colour_bar(first, colours, panels, f"speed ({fields.unit('velocity')[0]}), with streamlines", "neither")
 
     low, high = _pressure_range(fields)

@@ -1,27 +1,25 @@
-// The flows across the trained angles, or across the Reynolds numbers if the angle is fixed.
+// The flows across the trained range of one parameter.
 
-const POLAR_POINTS = 15;
+const SWEEP_POINTS = 15;
 const STABILITY_POINTS = 141;
 
 function evenlySpaced({ low, high }, count) {
-  return Array.from({ length: count }, (_, i) => low + ((high - low) * i) / (count - 1));
+  return Array.from({ length: count }, (_, i) => Math.min(low + ((high - low) * i) / (count - 1), high));
 }
 
 class Sweep {
   #model;
   #solvers;
 
-  constructor(model) {
-    const { axes } = model.payload;
+  /** Along the axis that has this `place` in a point. */
+  constructor(model, place, label) {
+    Object.assign(this, { place, label, axis: model.payload.axes[place] });
     this.#model = model;
-    this.place = isFree(axes[ALPHA]) || !isFree(axes[REYNOLDS]) ? ALPHA : REYNOLDS;
-    this.axis = axes[this.place];
-    this.label = this.place === ALPHA ? "angle of attack, °" : "Reynolds number";
-    this.values = isFree(this.axis) ? evenlySpaced(this.axis, POLAR_POINTS) : [];
+    this.values = isFree(this.axis) ? evenlySpaced(this.axis, SWEEP_POINTS) : [];
     this.#solvers = this.values.map(() => model.newSolver());
   }
 
-  /** The point at which the polar through a point begins. */
+  /** The point at which the sweep through a point begins. */
   startOf(point) {
     return point.with(this.place, this.axis.low);
   }

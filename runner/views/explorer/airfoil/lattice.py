@@ -7,7 +7,7 @@ from runner.cases.airfoil.fields import pressure_parameters, surface_parameters
 from runner.online.surrogate import Surrogate
 from runner.runtime.arrays import Array
 from runner.splines.grid import Grid
-from runner.views.explorer.magnitudes import Magnitudes
+from runner.views.explorer.magnitudes import Magnitudes, typical
 from runner.views.explorer.packing import Json, modes, packed
 
 RINGS, RAYS = 56, 240  # whatever the mesh, so that it does not set the file's size
@@ -23,14 +23,16 @@ def lattice_payload(model: Surrogate[Body], magnitudes: Magnitudes) -> Json:
     symbols = model.case.rotation.symbols(grid.lattice(rings, s))
     (u, v), pressure = _flow_modes(model, rings, s)
     shifts, gradients = _grid_modes(model.case, rings, s)
+    cp = typical([2 / each.conditions.reynolds * each.pressure for each in magnitudes.samples])
+    amplitudes = magnitudes.geometry[1:]
     return {
         "reach": REACH,
         **{name: packed(symbols[name], "f4") for name in ("x", "y", "theta", "g")},
         "u": modes(u, magnitudes.velocity[: len(u)], VALUE_STEP),
         "v": modes(v, magnitudes.velocity[: len(v)], VALUE_STEP),
-        "pressure": modes(pressure, magnitudes.cp[: len(pressure)], VALUE_STEP),
-        "shifts": modes(shifts, magnitudes.amplitudes, LENGTH_STEP),
-        "gradients": modes(gradients, magnitudes.amplitudes, VALUE_STEP),
+        "pressure": modes(pressure, cp[: len(pressure)], VALUE_STEP),
+        "shifts": modes(shifts, amplitudes, LENGTH_STEP),
+        "gradients": modes(gradients, amplitudes, VALUE_STEP),
     }
 
 

@@ -1,7 +1,6 @@
 // The picture of the flow: a coloured field, streamlines and the body.
 
 const HALF_HEIGHT = 0.85; // of the view, in chords
-const MAX_PIXELS = 500_000; // of the coloured field, which is smooth enough to be stretched
 
 // Evenly spaced in the free stream, with more near zero to show where the flow separates and turns back.
 const STREAM_LEVELS = [0.001, 0.006, 0.018, ...Array.from({ length: 24 }, (_, k) => 0.05 + 0.1 * k)]
@@ -34,8 +33,7 @@ class Picture {
   draw(flow, name, draft) {
     const { width, height } = sizeOf(this.#lines.canvas);
     if (!width || !height) return;
-    resetCanvas(this.#colours, Math.min(devicePixelRatio, Math.sqrt(MAX_PIXELS / (width * height))));
-    resetCanvas(this.#lines, devicePixelRatio);
+    resetCanvases(this.#colours, this.#lines);
     if (!flow) return;
     const { reference, corners } = draft ? this.#coarse : this.#fine, lattice = new LatticeFlow(reference, flow);
     this.#fill(lattice, corners, name, FIELDS[name].range(flow.reynolds));
@@ -99,10 +97,12 @@ class Picture {
   }
 }
 
-/** Clear a canvas, and give it `density` pixels for each of its CSS pixels. */
-function resetCanvas(context, density) {
-  const { canvas } = context;
-  const width = Math.ceil(sizeOf(canvas).width * density), height = Math.ceil(sizeOf(canvas).height * density);
-  if (canvas.width === width && canvas.height === height) context.clearRect(0, 0, width, height);
-  else Object.assign(canvas, { width, height });
+/** The corners, three by three, of the triangles of a lattice that closes round the body. */
+function triangulate(rings, rays) {
+  const corners = [];
+  for (let i = 0; i < (rings - 1) * rays; i++) {
+    const next = i - (i % rays) + ((i + 1) % rays);
+    corners.push(i, i + rays, next + rays, i, next + rays, next);
+  }
+  return Int32Array.from(corners);
 }

@@ -1,22 +1,30 @@
-// The steps of a quadrature rule, as in runner/fem/ogrid/rule_kernels.py. A table is (points, 6, fields).
+// The steps of a quadrature rule, as in runner/fem/ogrid/rule_kernels.py.
 // frame_at, push, pull, flux_of and flux_slope come from symbolic/pointwise.py.
 
-/** Fill `row` with row `index` of a flat array. */
-function readRow(flat, index, row) {
-  for (let k = 0, first = index * row.length; k < row.length; k++) row[k] = flat[first + k];
-  return row;
-}
+const JACOBIAN_POINTS = 16; // between two chances to draw a frame
 
-/** Give a table of solenoidal fields its sixth row, which precision.py leaves out: b_s = -a_t. */
-function withSixRows(table) {
-  const [points, rows, n] = table.shape;
-  if (rows === 6) return table;
-  const whole = Object.assign(new Float32Array(6 * points * n), { shape: [points, 6, n] });
-  for (let q = 0; q < points; q++) {
-    whole.set(table.subarray(5 * q * n, 5 * (q + 1) * n), 6 * q * n);
-    for (let j = 0; j < n; j++) whole[(6 * q + 5) * n + j] = -table[(5 * q + 1) * n + j];
+/** An integrand of quadrature.js, on the grid of one point. */
+class GridIntegrand {
+  #frames;
+
+  static whole = (table) => withSixRows(table, 1); // b_s = -a_t
+
+  constructor(rule, at) {
+    this.#frames = framesOf(rule, at);
   }
-  return whole;
+
+  fluxes(jets, reynolds) {
+    return fluxes(this.#frames, jets, reynolds);
+  }
+
+  *jacobian(trials, modes, jets, reynolds) {
+    const jacobian = new Float64Array(modes ** 2), points = trials.shape[0];
+    for (let first = 0; first < points; first += JACOBIAN_POINTS) {
+      yield;
+      addJacobian(jacobian, modes, trials, this.#frames, jets, reynolds, first, Math.min(first + JACOBIAN_POINTS, points));
+    }
+    return jacobian;
+  }
 }
 
 /** The frames (points, 13) on one shape at one angle, with the rule's weights in their determinants. */
@@ -30,30 +38,6 @@ function framesOf({ grid, morph, theta, weights }, { amplitudes, phi }) {
   }
   return frames;
 }
-
-/** The combination of the first fields of a table, whose rows come in sixes. */
-function evaluate(table, coefficients) {
-  const n = table.shape[2], values = plain(table), weights = plain(coefficients);
-  const jets = new Float64Array(table.length / n);
-  for (let row = 0; row < jets.length; row += 6) {
-    let a = 0, b = 0, c = 0, d = 0, e = 0, f = 0;
-    for (let j = 0, i = row * n; j < weights.length; j++, i++) {
-      const weight = weights[j];
-      a += weight * values[i];
-      b += weight * values[i + n];
-      c += weight * values[i + 2 * n];
-      d += weight * values[i + 3 * n];
-      e += weight * values[i + 4 * n];
-      f += weight * values[i + 5 * n];
-    }
-    (jets[row] = a), (jets[row + 1] = b), (jets[row + 2] = c);
-    (jets[row + 3] = d), (jets[row + 4] = e), (jets[row + 5] = f);
-  }
-  return jets;
-}
-
-/** The transpose of `evaluate`, for the first `count` fields. */
-const tested = (table, flux, count) => combine(flux, table, new Float64Array(count));
 
 /** What a test's jets are multiplied by in the residual. */
 function fluxes(frames, jets, reynolds) {

@@ -1,7 +1,4 @@
-// Ties the controls to the model, and redraws at most once a frame.
-
-// Milliseconds of a frame for the flow, and for each of its estimate and its polar while it moves and while it rests.
-const FLOW_BUDGET = 250, MOVING_BUDGET = 6, RESTING_BUDGET = 25;
+// Ties the controls to the model.
 
 // While the flow moves, a solve that took longer than this is drawn as a draft, until it has rested for so long.
 const SLOW_SOLVE = 10, REST = 150;
@@ -9,13 +6,11 @@ const SLOW_SOLVE = 10, REST = 150;
 let flow = null;
 let painted; // the flow in the picture
 let draftTime = null; // when that was drawn, if it is a draft
-let outdated = true;
-let frame = 0;
 
 const payload = readPayload(byId("payload").textContent);
-const model = new Model(payload);
+const model = new AirfoilModel(payload);
 const solver = model.newSolver();
-const sweep = new Sweep(model);
+const sweep = polarSweep(model);
 const flows = new Lagging((point) => model.solve(point, solver));
 const estimates = new Lagging(() => model.estimate(flow));
 const polars = new Lagging((point) => sweep.solve(point));
@@ -28,27 +23,15 @@ const editor = byId("editor") ? new ShapeEditor(model, invalidate) : NO_EDITOR;
 const ghost = byId("editor") ? model.family.polygon(model.family.baseValues) : [];
 const picture = new Picture(byId("colours"), byId("lines"), payload, ghost);
 
-function invalidate() {
-  outdated = true;
-  requestFrame();
-}
-
 function repaint() {
   painted = undefined;
   invalidate();
 }
 
-function requestFrame() {
-  document.body.setAttribute("aria-busy", true);
-  frame ||= requestAnimationFrame(render);
-}
-
-function render() {
-  frame = 0;
+function render(changed) {
   const point = [alpha.value, clamp(speed.value / payload.speedPerReynolds, ...reynoldsNumbers), ...editor.values];
   const fault = model.family.fault(point.slice(SHAPE));
-  const moving = flows.advance(point, FLOW_BUDGET) || outdated, budget = moving ? MOVING_BUDGET : RESTING_BUDGET;
-  outdated = false;
+  const moving = flows.advance(point, FLOW_BUDGET) || changed, budget = moving ? MOVING_BUDGET : RESTING_BUDGET;
   flow = fault ? null : flows.result;
   if (flow) estimates.advance(flow.point, budget);
   const newPolar = polars.advance(sweep.startOf(point), budget);
@@ -65,12 +48,11 @@ function render() {
   showFlow(flow, fault, flows);
   showErrors(flow, estimates);
   const solved = flows.current && polars.current && (!flow || estimates.current);
-  if (solved && draftTime === null) document.body.setAttribute("aria-busy", false);
-  else requestFrame();
+  return solved && draftTime === null;
 }
 
 function paint(reynolds, draft) {
-  const field = document.querySelector("[name=field]:checked").value;
+  const field = chosenField();
   picture.draw(flow, field, draft);
   drawColourBar(byId("colour-bar"), FIELDS[field].label, payload.colours[field], FIELDS[field].range(reynolds));
   [painted, draftTime] = [flow, draft ? performance.now() : null];

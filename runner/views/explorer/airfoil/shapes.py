@@ -1,4 +1,4 @@
-"""A model's family of shapes and the check of them, for assets/shapes.js.
+"""A model's family of shapes and the check of them, for assets/airfoil/shapes.js.
 
 The page gets a family's amplitudes as a Chebyshev series in its values, so a new family needs no script of its own.
 """

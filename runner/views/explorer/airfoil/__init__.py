@@ -1,0 +1,1 @@
+"""The page of an airfoil, or of a family of them."""
