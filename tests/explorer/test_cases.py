@@ -4,6 +4,7 @@ import json
 import re
 from dataclasses import replace
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,6 +16,8 @@ from runner.cases.general.reading import load_case
 from runner.online.fits import KernelFit
 from runner.online.surrogate import InverseOnset
 from runner.results.general.model import CaseModel
+from runner.tasks import explorer as explorer_task
+from runner.tasks.general import study
 from symbolic.expressions import OPERATIONS, Expression
 from tests.general.conftest import bump_model  # noqa: F401  a fixture
 from tests.moving.cases import POST, SHEARED, outline
@@ -54,7 +57,10 @@ CLOSED = {
     "boundaries": {"lid": {"type": "wall", "velocity": ["4 * x * (1 - x)", 0]}},
     "outputs": {"probe": {"pressure_at": ["height - 0.5", 0.6]}},
 }
-SOURCE = POST | {"boundaries": POST["boundaries"] | {"post": {"type": "inlet", "flow_rate": 0.3}}}
+SOURCE = POST | {
+    "boundaries": POST["boundaries"] | {"post": {"type": "inlet", "flow_rate": 0.3}},
+    "outputs": {"loss": {"pressure_drop": ["in", "out"]}},
+}
 CASES = {
     "plane": POST,
     "axisymmetric": WIDENING,
@@ -207,6 +213,16 @@ def test_unstable_invalid_and_unconverged_points_are_said_to_be_so(explore, bump
     steps = [(0.3, -2.0, name) if OPERATIONS[name].arity == 2 else (0.3, name) for name in OPERATIONS]
     evaluated = page.evaluate("all => all.map((steps) => evaluateSteps(steps))", steps)
     assert_allclose(evaluated, [Expression(each).evaluate({}) for each in steps], rtol=1e-14)
+
+
+def test_the_task_writes_the_page(bump_model, tmp_path):  # noqa: F811
+    explorer_task.run(SimpleNamespace(config=SimpleNamespace(model=bump_model), folder=tmp_path))
+    assert "<h1>Bump</h1>" in (tmp_path / "explorer.html").read_text(encoding="utf-8")
+
+
+def test_a_fault_in_the_page_does_not_end_a_study(bump, tmp_path, caplog):
+    study._write_page(tmp_path / "explorer.html", changed(bump, files={"../case.yaml": b""}))
+    assert "explorer.html was not written" in caplog.text and not any(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(

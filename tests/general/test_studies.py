@@ -41,7 +41,7 @@ def test_a_study_and_its_record(runner, tmp_path):
     logged = {"parameters.speed": "[0.0, 5.0]", "parameters.height": "0.15", "operators": "affine", "M": "3"}
     assert logged.items() <= run.data.params.items() and not {"airfoil", "parameters.alpha"} & run.data.params.keys()
     artifacts = {file.path for file in runner.client().list_artifacts(run.info.run_id)}
-    assert artifacts >= {"bump.yaml", "model", "model.npz", "errors.png", "flow.png"}
+    assert artifacts >= {"bump.yaml", "model", "model.npz", "errors.png", "flow.png", "explorer.html"}
 
 
 @pytest.mark.slow

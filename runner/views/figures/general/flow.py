@@ -39,9 +39,7 @@ def flow_figure(fields: Fields, caption: str) -> Figure:
     for axes in panels:
         colours = axes.tripcolor(triangles, speed, shading="gouraud", cmap="viridis", rasterized=True)
         colours.set_clim(0, speed.max() or 1)
-        axes.plot(
-            *lines.T, color="white", linewidth=0.5, solid_capstyle="round", snap=False, scalex=False, scaley=False
-        )
+        axes.plot(*lines.T, color="white", linewidth=0.5, solid_capstyle="butt", snap=False, scalex=False, scaley=False)
     _colour_bar(first, colours, panels, f"speed ({fields.unit('velocity')[0]}), with streamlines", "neither")
 
     low, high = _pressure_range(fields)

@@ -1,7 +1,7 @@
 """Level lines of a picture's stream function.
 
 Near a wall that is quadratic in the distance, so lines between its straight interpolants would zigzag. Along each side
-of a triangle it is taken as the parabola that the velocities at the two ends give.
+of a triangle it is taken as the cubic that the velocities at the two ends give.
 """
 
 import numpy as np
@@ -10,24 +10,26 @@ from runner.fem.triangles.outline import cross
 from runner.fem.triangles.picture import Picture
 from runner.runtime.arrays import Array
 
+BISECTIONS = 12  # of a side, which is then cut far within a pixel
+
 
 def streamlines(picture: Picture, levels: Array) -> Array:
     """The straight pieces (n, 2 ends, 2) that lie in the picture's triangles."""
     starts, ends = picture.triangles, np.roll(picture.triangles, -1, axis=1)
-    values, points, bends = picture.stream_function, picture.points, _bends(picture)
+    values, points, slopes = picture.stream_function, picture.points, _slopes(picture)
     pieces = [np.empty((0, 2, 2))]
     for level in levels:
         cut = (values[starts] > level) != (values[ends] > level)  # two sides of a triangle, or none
         a, b = starts[cut], ends[cut]
-        shares = _crossings(level - values[a], values[b] - values[a], bends[cut])
+        shares = _crossings(level - values[a], values[b] - values[a], *slopes[:, cut])
         pieces.append((points[a] + shares[:, None] * (points[b] - points[a])).reshape(-1, 2, 2))
     return np.concatenate(pieces)
 
 
-def _bends(picture: Picture) -> Array:
-    """Half the second derivative along each side (triangles, 3).
+def _slopes(picture: Picture) -> Array:
+    """The derivatives (2, triangles, 3) along each side, at its start and at its end.
 
-    The slope is the flux times a constant, or times the radius, in units that a picture lacks. A fit finds both.
+    Each is the flux times a constant, or times the radius, in units that a picture lacks. A fit finds both.
     """
     starts, ends = picture.triangles, np.roll(picture.triangles, -1, axis=1)
     points, changes = picture.points, picture.stream_function[ends] - picture.stream_function[starts]
@@ -35,11 +37,13 @@ def _bends(picture: Picture) -> Array:
     sides = points[ends] - points[starts]
     first, last = (cross(picture.velocity[at], sides)[..., None] * factors[at] for at in (starts, ends))
     weights = np.linalg.lstsq(((first + last) / 2).reshape(-1, 2), changes.ravel())[0]
-    return (last - first) @ weights / 2
+    return np.array([first, last]) @ weights
 
 
-def _crossings(rises: Array, changes: Array, bends: Array) -> Array:
-    """The z from 0 to 1 at which (change - bend) z + bend z^2 is the rise, which lies between 0 and the change."""
-    slopes = changes - bends
-    sums = slopes + np.sign(changes) * np.sqrt(np.maximum(slopes**2 + 4 * bends * rises, 0))
-    return np.divide(2 * rises, sums, out=np.zeros(len(sums)), where=sums != 0).clip(0, 1)
+def _crossings(rises: Array, changes: Array, first: Array, last: Array) -> Array:
+    """By bisection, a z from 0 to 1 at which Hermite's cubic with this change and these slopes has risen so far."""
+    z = np.full(len(rises), 0.5)
+    for step in 0.5 ** np.arange(2, 2 + BISECTIONS):
+        risen = z * z * (3 - 2 * z) * changes + z * (1 - z) * ((1 - z) * first - z * last)
+        z += np.where((risen < rises) == (changes > 0), step, -step)
+    return z

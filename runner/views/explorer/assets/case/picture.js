@@ -7,16 +7,16 @@ const AREA_SAMPLES = 4000; // that stand for a field's values by area
 const LEAST_FLOW = 3e-5; // of the stream function's span, between two streamlines: less is noise in still fluid
 const EXTREMES = 0.002; // the share of the area, at each end, whose pressure is off the scale: a corner's has no bound
 const LEAST_PRESSURE = 0.1; // of its natural scale, across the colour bar: on a narrower one an even pressure shows its noise
-const TICK_PIXELS = 90;
+const TICK_PIXELS = 90, LINE_PIXELS = 4; // the least room for each tick, and for each streamline
 const INK = "#17202e", QUIET = "#5a6575";
 const EDGE_STYLES = { wall: { width: 1.5, dashes: [] }, open: { width: 0.75, dashes: [] }, axis: { width: 1, dashes: [9, 3, 2, 3] } };
 
 /** What can be shown. `range` takes the values by area, the greatest of all, and the size of the stresses. */
 const FIELDS = {
-  speed: { label: "Speed", unit: "velocity", lines: 18, ink: "rgba(255, 255, 255, 0.6)", range: (_, greatest) => [0, greatest || 1] },
-  streamlines: { lines: 36, ink: "#0067a5" },
+  speed: { label: "Speed", unit: "velocity", mostLines: 18, ink: "rgba(255, 255, 255, 0.6)", range: (_, greatest) => [0, greatest || 1] },
+  streamlines: { mostLines: 36, ink: "#0067a5" },
   pressure: {
-    label: "Pressure", unit: "pressure", lines: 18, ink: "rgba(25, 35, 50, 0.42)",
+    label: "Pressure", unit: "pressure", mostLines: 18, ink: "rgba(25, 35, 50, 0.42)",
     range(byArea, _, stress) {
       const low = quantile(byArea, EXTREMES), high = quantile(byArea, 1 - EXTREMES);
       return [-1, 1].map((sign) => (low + high + sign * Math.max(high - low, LEAST_PRESSURE * stress)) / 2);
@@ -132,7 +132,8 @@ class Picture {
   }
 
   /** Equal areas lie between them, so that a weak eddy has its share. */
-  #drawStreamlines(sampled, { lines, ink }) {
+  #drawStreamlines(sampled, { mostLines, ink }) {
+    const lines = Math.min(mostLines, Math.ceil(this.strips.thickness / LINE_PIXELS));
     const { corners, x, y, stream, t, s, byT, byS } = sampled, context = this.#lines, byArea = valuesByArea(sampled, stream);
     const [least, greatest] = boundsOf(stream), gap = LEAST_FLOW * (greatest - least);
     const isApart = (share) => [-1, 1].every((side) => Math.abs(quantile(byArea, share + side / (2 * lines)) - quantile(byArea, share)) > gap);
