@@ -30,7 +30,7 @@ from runner.tasks.outcome import Outcome, OutcomeFiles
 from runner.tasks.run_names import name_in_sweep
 from runner.tracking.entries import Run
 from runner.tracking.run import tracked_run
-from runner.tracking.store import named_uri
+from runner.tracking.store import DATABASE, named_uri
 from runner.tracking.view import advice, run_page
 from runner.views.headline import without_round_off
 from runner.views.labels import short_settings
@@ -85,7 +85,7 @@ class Job:
         run = Run(name, self._parameters())
         if self.sweep:
             run.name, run.tags = name_in_sweep(self.sweep, self.overrides) or name, {"sweep": self.sweep.name}
-        wait = self.config.task.name not in SHORT or bool(named_uri())  # a server that is down is reported at once
+        wait = self._waits_for_mlflow()
         with tracked_run(run, self.config.mlflow.experiment, self.output, self.folder, explain, wait=wait):
             self.run = run
             if self.config.task.name in REPEATABLE:
@@ -97,6 +97,10 @@ class Job:
             if run.settings.get("M") == "auto" and "modes" in run.metrics:
                 run.settings["M"] = f"{run.metrics['modes']:.0f}"
                 run.name = run.name if self.sweep else run.name.replace("M=auto", f"M={run.settings['M']}", 1)
+
+    def _waits_for_mlflow(self) -> bool:
+        """A server that is down is reported before the work, and so is a damaged store if the work may be long."""
+        return bool(named_uri()) or (self.config.task.name not in SHORT and (self.output / DATABASE).exists())
 
     def _parameters(self) -> dict[str, str]:
         settings = _as_logged(as_dict(self.config))

@@ -56,6 +56,9 @@ def _import_mlflow(logs_models: bool) -> None:
     import_module("mlflow.store.tracking.sqlalchemy_store")
     import_module("runner.tracking.entries")
     import_module("runner.tracking.provenance").version_tags()
+    # With each model, MLflow would read the list of files of every installed package, which takes over a second, to
+    # warn if the model asks for other versions. Ours ask for those that are installed.
+    vars(import_module("mlflow.utils.environment"))["warn_dependency_requirement_mismatches"] = lambda *_, **__: None
 
 
 def _take_environment(environment: dict[str, str]) -> None:
