@@ -32,17 +32,24 @@ SUITE = {
     "workers": "workers:run",
     "growth": "growth:run",
     "growth-shapes": "growth:with_shapes",
+    "case-snapshots": "ngsolve_cases:snapshots",
+    "case-solves": "ngsolve_cases:whole_cases",
     "case-examples": "triangles:examples",
     "case-estimates": "triangles:estimates",
 }
-BY_NAME_ONLY = {"search": "search:run", "reference-forces": "reference_forces:run", "conventions": "conventions:run"}
+BY_NAME_ONLY = {
+    "case-search": "ngsolve_cases:search",
+    "search": "search:run",
+    "reference-forces": "reference_forces:run",
+    "conventions": "conventions:run",
+}
 PEERS = "ngsolve", "netgen", "pymor", "neuralfoil"
 
 
 def main():
     known = SUITE | BY_NAME_ONLY
     parser = argparse.ArgumentParser("python -m tests.benchmarks", description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"of {', '.join(known)}; by default all but the last three")
+    parser.add_argument("names", nargs="*", help=f"of {', '.join(known)}; by default all but the last four")
     parser.add_argument("--output", type=Path, default=Path("outputs"), help="the folder whose cache is used")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.names if name not in known]:
