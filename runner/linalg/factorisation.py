@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from runner.linalg.fronts import FrontalFactors, plan_levels
+from runner.linalg.fronts import FrontalFactors
+from runner.linalg.sparsity import entries_of, plan_fronts
 from runner.runtime.arrays import Array, Indices
 
 PROBE_TOLERANCE = 1e-8  # of a trial solve: factors that are worse would slow Newton's method
@@ -37,7 +38,7 @@ def grid_codes(shape: tuple[int, int]) -> Indices:
 
 
 def _dissect(unknowns: Indices, codes: Indices) -> tuple[Indices, Indices]:
-    """The elimination order, and for each unknown the number of last bits in which the codes of its elements differ.
+    """The elimination order, and the places in it at which the unknowns of a part begin.
 
     An unknown belongs to the smallest part that holds all its elements, and a part comes after both its halves. Ties
     keep their order, so pressures follow velocities.
@@ -48,28 +49,22 @@ def _dissect(unknowns: Indices, codes: Indices) -> tuple[Indices, Indices]:
     np.maximum.at(high, unknowns[unknowns >= 0], codes[element])
     heights = np.frexp(low ^ high)[1].astype(np.int64)
     last_code_of_part = low | ((1 << heights) - 1)
-    return np.lexsort((heights, last_code_of_part)), heights
+    order = np.lexsort((heights, last_code_of_part))
+    return order, np.flatnonzero(np.diff(last_code_of_part[order], prepend=-1) | np.diff(heights[order], prepend=-1))
 
 
 class Pattern:
     """The fixed sparsity of the Jacobian, in elimination order. `slots` place element matrices in its data.
 
     Elements couple their `unknowns` (elements, local), where a negative entry is none. `codes` are as `grid_codes`.
-    Dense `fronts` are padded to one size on each level, so they pay only where the parts are alike, as on a grid.
     """
 
-    def __init__(self, unknowns: Indices, codes: Indices, *, fronts: bool = True) -> None:
-        self.order, heights = _dissect(unknowns, codes)
+    def __init__(self, unknowns: Indices, codes: Indices) -> None:
+        self.order, parts = _dissect(unknowns, codes)
         self.rank, size = np.argsort(self.order), len(self.order)
-        ranks = np.where(unknowns >= 0, self.rank[unknowns], size * size)
-        # Entries of fixed dofs all go to one slot past the end.
-        keys = np.minimum(np.minimum(ranks, size)[:, None, :] * size + ranks[:, :, None], size * size)
-        entries, slots = np.unique(keys, return_inverse=True)
-        self.slots = slots.reshape(keys.shape).astype(np.int32)
-        self._rows = (entries[:-1] % size).astype(np.int32)
-        self._starts = np.searchsorted(entries[:-1] // size, np.arange(size + 1)).astype(np.int32)
-        rows, columns = self.order[self._rows], self.order[entries[:-1] // size]
-        self.levels = plan_levels(unknowns, codes, heights, rows, columns) if fronts else []
+        self._starts, self._rows, self.slots = entries_of(np.where(unknowns >= 0, self.rank[unknowns], -1), size)
+        self.fronts = plan_fronts(self._starts, self._rows, parts)
+        self.diagonal = np.flatnonzero(self._rows == np.repeat(np.arange(size, dtype=np.int32), np.diff(self._starts)))
         self.probe = np.random.default_rng(0).normal(size=size)
 
     @cached_property
@@ -117,25 +112,25 @@ class Factors:
     """
 
     def __init__(self, pattern: Pattern, data: Array) -> None:
-        self._factors = _frontal(pattern, data) or _Pivoted(pattern, data)
+        self._pattern, self._factors = pattern, _frontal(pattern, data) or _Pivoted(pattern, data)
 
     def solve(self, right: Array) -> Array:
-        return self._factors.solve(right)
+        return self._factors.solve(right[self._pattern.order])[self._pattern.rank]
 
 
 def _frontal(pattern: Pattern, data: Array) -> FrontalFactors | None:
-    """The factors, if they solve a trial system."""
-    if not pattern.levels:
-        return None
+    """The factors, if they solve a trial system. Its unknowns are scaled so that all rows count, small cells' too."""
     matrix = pattern.matrix(data)
     with np.errstate(all="ignore"):
         try:
-            factors = FrontalFactors(pattern.levels, data, len(pattern.order))
+            factors = FrontalFactors(pattern.fronts, data)
         except np.linalg.LinAlgError:
             return None
-        right = matrix @ pattern.probe
-        miss = matrix @ factors.solve(right[pattern.rank])[pattern.order] - right
-        return factors if np.linalg.norm(miss) <= PROBE_TOLERANCE * np.linalg.norm(right) else None
+        diagonal = abs(data[pattern.diagonal])
+        scale = diagonal**-0.5 if diagonal.all() else 1.0
+        right = matrix @ (scale * pattern.probe)
+        miss = matrix @ factors.solve(right) - right
+        return factors if np.linalg.norm(scale * miss) <= PROBE_TOLERANCE * np.linalg.norm(scale * right) else None
 
 
 class _Pivoted:
@@ -149,8 +144,8 @@ class _Pivoted:
         inverse = np.divide(1, diagonal, out=np.zeros_like(diagonal), where=diagonal > 0)
         scale = np.where(diagonal > 0, diagonal, abs(matrix).power(2) @ inverse) ** -0.5
         matrix.data *= scale[matrix.indices] * np.repeat(scale, np.diff(matrix.indptr))
-        self._pattern, self._scale = pattern, scale
+        self._scale = scale
         self._lu = splu(matrix, "NATURAL", diag_pivot_thresh=LEAST_PIVOT, options={"SymmetricMode": True})
 
     def solve(self, right: Array) -> Array:
-        return (self._scale * self._lu.solve(self._scale * right[self._pattern.order]))[self._pattern.rank]
+        return self._scale * self._lu.solve(self._scale * right)

@@ -1,153 +1,150 @@
-"""Multifrontal elimination, with all the fronts of one level of the dissection as a stack of dense matrices.
+"""Multifrontal elimination, on the fronts that sparsity.py plans.
 
-A front is the matrix of one part of the grid: its pivots, which no other part touches, and then its rim.
-Fronts are padded to a common size with a spare unknown, whose number is one past the last.
+With the pivots' block P, the blocks B to its right and C below it, a front keeps inverse(P), -inverse(P) B and C.
+Indices are unsigned where a loop is short, so that none is tested for being negative.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
-from scipy.linalg.lapack import get_lapack_funcs
 
+from runner.linalg.sparsity import Fronts
 from runner.runtime.arrays import Array, Indices
-from runner.runtime.compilation import compiled
-
-MIN_PIVOTS = 12  # levels are merged until a front has as many, since small products are slow
-
-
-@dataclass(frozen=True, eq=False)
-class Level:
-    """The unknowns `pivots` and `rim` (fronts, count), and what is summed into the fronts.
-
-    The matrix's `entries` go to the flat `places`. The rim of each front of the level below goes to the rows
-    and columns `inherited` of the front `parents`.
-    """
-
-    pivots: Indices
-    rim: Indices
-    entries: Indices
-    places: Indices
-    parents: Indices
-    inherited: Indices
-
-
-def plan_levels(unknowns: Indices, codes: Indices, heights: Indices, rows: Indices, columns: Indices) -> list[Level]:
-    """The levels for a matrix with entries at (rows, columns), from the leaves up.
-
-    Elements hold `unknowns` (elements, local). Those whose `codes` differ only in the last h bits form a part,
-    and an unknown is inside one part once h has reached its height.
-    """
-    size, levels, done = len(heights), list[Level](), -1
-    home, entry_heights = np.zeros(size + 1, np.int64), np.minimum(heights[rows], heights[columns])
-    rim = np.where(unknowns >= 0, unknowns, size)
-    home[rim] = codes[:, None]
-    for height in np.unique(heights):
-        ready = (heights > done) & (heights <= height)
-        if height < heights.max() and np.unique_counts(home[:-1][ready] >> height).counts.max() < MIN_PIVOTS:
-            continue
-        parts, parents = np.unique(codes >> height, return_inverse=True)
-        keys = np.unique((parents[:, None] * (size + 1) + rim)[rim < size])
-        front, member = np.divmod(keys, size + 1)
-        inside, position, groups = ready[member], np.zeros(len(keys) + 1, np.int64), list[Indices]()
-        for chosen in inside, ~inside:
-            owner = front[chosen]
-            column = np.arange(len(owner)) - np.searchsorted(owner, owner)
-            position[:-1][chosen] = column + (groups[0].shape[1] if groups else 0)
-            groups.append(np.full((len(parts), column.max(initial=-1) + 1), size))
-            groups[-1][owner, column] = member[chosen]
-        width = sum(group.shape[1] for group in groups)
-        entries = np.flatnonzero((entry_heights > done) & (entry_heights <= height))
-        i, j = rows[entries], columns[entries]
-        owner = np.searchsorted(parts, home >> height)[np.where(ready[i], i, j)]
-        row, column = (position[np.searchsorted(keys, owner * (size + 1) + k)] for k in (i, j))
-        inherited = position[np.searchsorted(keys, parents[:, None] * (size + 1) + rim)]  # padding adds zeros
-        places = (owner * width + row) * width + column
-        levels.append(Level(groups[0], groups[1], entries, places, parents, inherited.astype(np.uint32)))
-        codes, rim, done = parts << height, groups[1], height
-    return levels
+from runner.runtime.compilation import compiled, inlined
 
 
 class FrontalFactors:
     """Block LU factors. Rows are exchanged only within a front's pivots, so the caller must check a solution."""
 
-    def __init__(self, levels: list[Level], data: Array, size: int) -> None:
-        self._dtype = data.dtype
-        self._steps: list[tuple[Level, Array, Array, Array]] = []
-        below = product = np.empty((0, 0, 0), data.dtype)
-        for level in levels:
-            count, n = level.pivots.shape
-            fronts = np.zeros((count, n + level.rim.shape[1], n + level.rim.shape[1]), data.dtype)
-            fronts.reshape(-1)[level.places] = data[level.entries]
-            _inherit(below, product, level.parents, level.inherited, fronts)
-            front, spare = np.nonzero(level.pivots == size)
-            fronts[front, spare, spare] = 1
-            inverse = _invert(fronts[:, :n, :n])
-            lower, upper = fronts[:, n:, :n].mT.copy(), inverse @ fronts[:, :n, n:]
-            below, product = fronts, lower.mT @ upper
-            self._steps.append((level, inverse, lower, upper))
+    def __init__(self, fronts: Fronts, data: Array) -> None:
+        self._fronts, self._blocks = fronts, np.zeros(fronts.offsets[-1], data.dtype)
+        if not _eliminate(fronts, data, self._blocks, np.empty(fronts.work, data.dtype)):
+            raise np.linalg.LinAlgError("The pivots of a front are singular.")
 
     def solve(self, right: Array) -> Array:
-        x = np.append(right, 0.0).astype(self._dtype, copy=False)
-        for level, inverse, lower, _ in self._steps:
-            _forward(level.pivots, level.rim, inverse, lower, x)
-        for level, _, _, upper in reversed(self._steps):
-            _backward(level.pivots, level.rim, upper, x)
-        return x[:-1]
+        """In elimination order."""
+        _substitute(self._fronts, self._blocks, solution := right.astype(self._blocks.dtype))
+        return solution
 
 
-def _invert(blocks: Array) -> Array:
-    """The inverses of a stack, in two thirds of the time of np.linalg.inv."""
-    inverses = blocks.copy()
-    factorise, invert = get_lapack_funcs(("getrf", "getri"), (inverses,))
-    for block in inverses.mT:  # in Fortran order, and so overwritten in place
-        factors, exchanges, singular = factorise(block, overwrite_a=True)
-        if singular:
-            raise np.linalg.LinAlgError("The pivots of a front are singular.")
-        block[:] = invert(factors, exchanges, lwork=32 * len(block), overwrite_lu=True)[0]
-    return inverses
+@inlined
+def _blocks_of(fronts: Fronts, blocks: Array, front: int) -> tuple[Array, Array, Array]:
+    n, r = fronts.starts[front + 1] - fronts.starts[front], fronts.rim_starts[front + 1] - fronts.rim_starts[front]
+    own = blocks[fronts.offsets[front] : fronts.offsets[front + 1]]
+    return own[: n * n].reshape(n, n), own[n * n : n * (n + r)].reshape(n, r), own[n * (n + r) :].reshape(r, n)
 
 
-@compiled
-def _forward(pivots: Indices, rim: Indices, inverse: Array, lower: Array, x: Array) -> None:
-    """Solve for each front's pivots, and take that from its rim. `lower` is (fronts, pivots, rim)."""
-    right, change = np.empty(pivots.shape[1], x.dtype), np.zeros(rim.shape[1], x.dtype)
-    for front in range(len(pivots)):
-        for i in range(len(right)):
-            right[i] = x[pivots[front, i]]
-        for i in range(len(right)):
-            solved = 0.0
-            for j in range(len(right)):
-                solved += inverse[front, i, j] * right[j]
-            x[pivots[front, i]] = solved
-            for j in range(len(change)):
-                change[j] += lower[front, i, j] * solved
-        for j in range(len(change)):
-            x[rim[front, j]] -= change[j]
-            change[j] = 0
+@inlined
+def _left_by(fronts: Fronts, work: Array, front: int) -> tuple[Array, Indices]:
+    """What a front leaves on its rim, and the places of that in its parent."""
+    places = fronts.inherited[fronts.rim_starts[front] : fronts.rim_starts[front + 1]]
+    r, start = len(places), fronts.waiting[front]
+    return work[start : start + r * r].reshape(r, r), places
 
 
 @compiled
-def _backward(pivots: Indices, rim: Indices, upper: Array, x: Array) -> None:
-    """Correct each front's pivots for the solution on its rim."""
-    known = np.empty(rim.shape[1], x.dtype)
-    for front in range(len(pivots)):
-        for j in range(len(known)):
-            known[j] = x[rim[front, j]]
-        for i in range(pivots.shape[1]):
-            change = 0.0
-            for j in range(len(known)):
-                change += upper[front, i, j] * known[j]
-            x[pivots[front, i]] -= change
+def _eliminate(fronts: Fronts, data: Array, blocks: Array, work: Array) -> bool:
+    for entry in range(len(fronts.places)):
+        blocks[fronts.places[entry]] = data[entry]
+    for front in range(len(fronts.waiting)):
+        pivots, right, below = _blocks_of(fronts, blocks, front)
+        n, child = np.uint64(len(pivots)), fronts.first_child[front]
+        while child >= 0:
+            left, places = _left_by(fronts, work, child)
+            inner, count = _count_below(places, n), np.uint64(len(places))
+            for i in range(inner):
+                for j in range(inner):
+                    pivots[places[i], places[j]] += left[i, j]
+                for j in range(inner, count):
+                    right[places[i], places[j] - n] += left[i, j]
+            for i in range(inner, count):
+                for j in range(inner):
+                    below[places[i] - n, places[j]] += left[i, j]
+            child = fronts.sibling[child]
+        if not _invert(pivots):
+            return False
+        if not len(below):
+            continue
+        rest, _ = _left_by(fronts, work, front)
+        product = np.empty(right.shape, right.dtype)
+        np.dot(pivots, right, product)
+        for i in range(product.shape[0]):
+            for j in range(product.shape[1]):
+                right[i, j] = -product[i, j]
+        np.dot(below, right, rest)
+        child = fronts.first_child[front]
+        while child >= 0:
+            left, places = _left_by(fronts, work, child)
+            inner, count = _count_below(places, n), np.uint64(len(places))
+            for i in range(inner, count):
+                row = places[i] - n
+                for j in range(inner, count):
+                    rest[row, places[j] - n] += left[i, j]
+            child = fronts.sibling[child]
+    return True
+
+
+@inlined
+def _count_below(places: Indices, limit: np.uint64) -> np.uint64:
+    count = 0
+    while count < len(places) and places[count] < limit:
+        count += 1
+    return np.uint64(count)
 
 
 @compiled
-def _inherit(below: Array, product: Array, parents: Indices, inherited: Indices, fronts: Array) -> None:
-    """Add the Schur complements, which are the rim blocks of `below` less `product`, to the parents' fronts."""
-    count = np.uint64(product.shape[1])  # unsigned, so that no index is tested for being negative
-    start = np.uint64(below.shape[1]) - count
-    for child in range(len(below)):
-        parent = np.uint64(parents[child])
-        for i in range(count):
-            row = inherited[child, i]
-            for j in range(count):
-                fronts[parent, row, inherited[child, j]] += below[child, start + i, start + j] - product[child, i, j]
+def _invert(matrix: Array) -> bool:
+    """In place, by Gauss and Jordan's elimination with row exchanges. LAPACK is slower on blocks so small."""
+    n = len(matrix)
+    exchanges, row = np.empty(n, np.int64), np.empty(n, matrix.dtype)
+    for k in range(n):
+        best = k
+        for i in range(k + 1, n):
+            best = i if abs(matrix[i, k]) > abs(matrix[best, k]) else best
+        if not abs(matrix[best, k]) > 0:
+            return False
+        exchanges[k], scale = best, 1 / matrix[best, k]
+        matrix[best, k] = 1
+        for j in range(n):
+            row[j], matrix[best, j] = scale * matrix[best, j], matrix[k, j]
+        for i in range(n):
+            factor, matrix[i, k] = matrix[i, k], 0
+            for j in range(n):
+                matrix[i, j] -= factor * row[j]
+        for j in range(n):
+            matrix[k, j] = row[j]
+    for k in range(n - 1, -1, -1):
+        other = exchanges[k]
+        if other != k:
+            for i in range(n):
+                matrix[i, k], matrix[i, other] = matrix[i, other], matrix[i, k]
+    return True
+
+
+@inlined
+def _product(matrix: Array, row: int, vector: Array) -> float:
+    total = matrix[row, 0] * 0
+    for j in range(matrix.shape[1]):
+        total += matrix[row, j] * vector[j]
+    return total  # type: ignore[no-any-return]
+
+
+@compiled
+def _substitute(fronts: Fronts, blocks: Array, x: Array) -> None:
+    """Forwards, each front's pivots are solved for and taken from its rim. Backwards, they are corrected for the rim."""
+    known = np.empty_like(x)
+    for front in range(len(fronts.waiting)):
+        inverse, _, below = _blocks_of(fronts, blocks, front)
+        own = x[fronts.starts[front] : fronts.starts[front + 1]]
+        rim = fronts.rims[fronts.rim_starts[front] : fronts.rim_starts[front + 1]]
+        for i in range(len(own)):
+            known[i] = own[i]
+        for i in range(len(own)):
+            own[i] = _product(inverse, i, known)
+        for i in range(len(rim)):
+            x[rim[i]] -= _product(below, i, own)
+    for front in range(len(fronts.waiting) - 1, -1, -1):
+        _, right, _ = _blocks_of(fronts, blocks, front)
+        rim = fronts.rims[fronts.rim_starts[front] : fronts.rim_starts[front + 1]]
+        for i in range(len(rim)):
+            known[i] = x[rim[i]]
+        for i in range(len(right) if len(rim) else 0):
+            x[fronts.starts[front] + i] += _product(right, i, known)

@@ -102,6 +102,11 @@ def triangle_rule(count: int) -> tuple[Array, Array]:
 
 def line_interpolation(nodes: Array, positions: Array, *, derivative: int = 0) -> Array:
     """From a polynomial's values at nodes in [0, 1] to its values, or a derivative's, at positions."""
-    coefficients = np.linalg.inv(legendre.legvander(2 * nodes - 1, len(nodes) - 1))
-    derived = legendre.legder(coefficients, derivative, scl=2)
-    return legendre.legvander(2 * positions - 1, len(derived) - 1) @ derived
+    series = _legendre_series(tuple(nodes.tolist()), derivative)
+    return legendre.legvander(2 * positions - 1, len(series) - 1) @ series
+
+
+@cache
+def _legendre_series(nodes: tuple[float, ...], derivative: int) -> Array:
+    coefficients = np.linalg.inv(legendre.legvander(2 * np.array(nodes) - 1, len(nodes) - 1))
+    return legendre.legder(coefficients, derivative, scl=2)

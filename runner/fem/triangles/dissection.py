@@ -1,13 +1,13 @@
 """Nested dissection of a mesh's cells, by halvings that cut few facets."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from runner.runtime.arrays import Array, Indices
+from runner.runtime.compilation import compiled
 
 DIRECTIONS = np.array([[1.0, 0.0], [0.0, 1.0], [1.0, 1.0], [1.0, -1.0]])
 SLACK = 0.1  # of a part: how far from its middle it may be cut. More saves little fill
+LEAF = 3  # cells of a part that is not halved: the unknowns inside it make one small front anyway
 SWEEPS = 20  # of averaging over neighbours, which straightens the level lines of a count of steps
 
 
@@ -18,7 +18,7 @@ def dissection_codes(centres: Array, first: Indices, second: Indices) -> Indices
     round the small cells of a graded mesh.
     """
     codes, coordinates = np.zeros(len(centres), np.int64), DIRECTIONS @ centres.T
-    for _ in range((len(centres) - 1).bit_length()):
+    for _ in range(((len(centres) - 1) // LEAF).bit_length()):
         within = codes[first] == codes[second]
         first, second = first[within], second[within]
         parts = np.unique(codes, return_inverse=True)[1]
@@ -35,17 +35,42 @@ def _least(parts: Indices, values: Array) -> Indices:
 
 
 def _steps_from_ends(parts: Indices, first: Indices, second: Indices) -> Array:
-    links = sparse.coo_array((np.ones(len(first)), (first, second)), (len(parts),) * 2)
-    graph = (links + links.T + sparse.eye_array(len(parts))).tocsr()
+    cells, others = np.append(first, second), np.append(second, first)
+    order = np.argsort(cells)
+    graph = np.searchsorted(cells[order], np.arange(len(parts) + 1)), others[order]
     steps = [np.zeros(len(parts))]
     for _ in range(3):  # the farthest cell from any is an end, and the farthest from that is the other
-        found = csgraph.dijkstra(graph, indices=_least(parts, -steps[-1]), min_only=True)
-        steps.append(np.minimum(found, len(parts)))
-    heights = np.column_stack([steps[2], steps[3], steps[2] - steps[3]])
-    degrees = graph.sum(axis=1)[:, None]
+        steps.append(_steps_from(*graph, _least(parts, -steps[-1])))
+    one, other = (_averaged(*graph, each) for each in steps[2:])
+    return np.array([one, other, one - other])
+
+
+@compiled
+def _steps_from(starts: Indices, neighbours: Indices, sources: Indices) -> Array:
+    """To each cell from the nearest source, or the number of cells if there is no way."""
+    count, end = len(starts) - 1, len(sources)
+    steps, queue = np.full(count, float(count)), np.empty(count, np.int64)
+    for place in range(end):
+        steps[sources[place]], queue[place] = 0, sources[place]
+    place = 0
+    while place < end:
+        for other in neighbours[starts[queue[place]] : starts[queue[place] + 1]]:
+            if steps[other] == count:
+                steps[other], queue[end] = steps[queue[place]] + 1, other
+                end += 1
+        place += 1
+    return steps
+
+
+@compiled
+def _averaged(starts: Indices, neighbours: Indices, heights: Array) -> Array:
     for _ in range(SWEEPS):
-        heights = graph @ heights / degrees
-    return heights.T
+        before, heights = heights, heights.copy()
+        for cell in range(len(heights)):
+            for link in range(starts[cell], starts[cell + 1]):
+                heights[cell] += before[neighbours[link]]
+            heights[cell] /= 1 + starts[cell + 1] - starts[cell]
+    return heights
 
 
 def _best_cuts(parts: Indices, heights: Array, first: Indices, second: Indices) -> tuple[Array, Array]:

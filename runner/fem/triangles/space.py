@@ -242,7 +242,7 @@ class Space:
             extra[crossed, column] = unknown
             strips[crossed, :, column] = coefficients
         codes = np.append(self._codes, self._codes[self.facets[:, 0] // 3])
-        return Pattern(np.hstack([extra, unknowns]), codes, fronts=False), strips
+        return Pattern(np.hstack([extra, unknowns]), codes), strips
 
 
 def _components(first: Indices, second: Indices, count: int) -> Indices:
