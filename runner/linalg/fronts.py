@@ -129,7 +129,7 @@ def _product(matrix: Array, row: int, vector: Array) -> float:
 
 @compiled
 def _substitute(fronts: Fronts, blocks: Array, x: Array) -> None:
-    """Forwards, each front's pivots are solved for and taken from its rim. Backwards, they are corrected for the rim."""
+    """Forwards, a front's pivots are solved for and taken from its rim. Backwards, they are corrected for it."""
     known = np.empty_like(x)
     for front in range(len(fronts.waiting)):
         inverse, _, below = _blocks_of(fronts, blocks, front)

@@ -1,7 +1,7 @@
 """The entries of a finite element matrix, and the fronts in which it is eliminated.
 
-A *front* is a dense matrix: of some consecutive unknowns, its *pivots*, and of the later ones that they are coupled to by
-then, its *rim*. What is left of it on the rim is added to its parent, the front that has the rim's first unknown.
+A *front* is a dense matrix: of some consecutive unknowns, its *pivots*, and of the later ones that they are coupled
+to by then, its *rim*. What it leaves on the rim is added to its parent, the front that has the rim's first unknown.
 """
 
 from typing import NamedTuple
@@ -18,9 +18,9 @@ FREE_ZEROS, ZERO_SHARE = 128, 0.12  # stored zeros that a merger of two fronts m
 class Fronts(NamedTuple):
     """Front f has the pivots `starts[f]:starts[f + 1]`, and the rim `rims[rim_starts[f]:rim_starts[f + 1]]`.
 
-    `inherited` has the place of each rim's unknown in the parent's front. A front's blocks (pivots, pivots), (pivots, rim)
-    and (rim, pivots) are stored from `offsets[f]` on, and the matrix's entries go to the `places` in those. What is left
-    on its rim waits at `waiting[f]` in a work space of `work` numbers.
+    `inherited` has the place of each rim's unknown in the parent's front. A front's blocks (pivots, pivots),
+    (pivots, rim) and (rim, pivots) are stored from `offsets[f]` on, and the matrix's entries go to the `places` in
+    those. What it leaves on its rim waits at `waiting[f]` in a work space of `work` numbers.
     """
 
     starts: Indices
