@@ -15,6 +15,9 @@ from runner.runtime.arrays import Array
 from runner.views.explorer.magnitudes import Magnitudes, Sample, Tolerances, typical
 from runner.views.explorer.packing import Json, quantised
 
+# A table of fewer entries is stored more finely. That costs little, and on a regular mesh its errors do not cancel.
+SMALL_TABLE, FINEST_SHARE = 50_000, 1 / 16
+
 
 class RuleFormat(Protocol):
     """What storing a rule needs to know of its kind of integrand."""
@@ -111,5 +114,6 @@ class RoundedTables:
     def _table(self, values: Array, sensitivities: list[Array], weights: Array, error: float) -> Json:
         """The page has the points first."""
         values, rows = self.format.rows(values.T.copy(), typical(sensitivities).T.copy())
+        error *= np.clip(values.size / SMALL_TABLE, FINEST_SHARE, 1)
         share = error * np.sqrt(12 / max(values.size, 1))  # rounding errs by a step over root 12; errors add in squares
         return quantised(values, share / rows.ravel(), 1 / weights)

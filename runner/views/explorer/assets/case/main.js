@@ -31,7 +31,7 @@ function render(changed) {
 
   if ((flow ?? String(point)) !== painted) paint(flow ?? at, painted !== undefined);
   else if (draftTime !== null && performance.now() > draftTime + REST) paint(flow ?? at, false);
-  const plotted = byId("plot") ? plot(point, budget, moving) : true;
+  const plotted = plot(point, budget, moving);
   showState(flow, refused, flows);
   showOutputs(payload, flow, estimates);
   byId("at-rest").hidden = !flow?.atRest;
@@ -67,7 +67,7 @@ function reset() {
 }
 
 byId("field").addEventListener("change", repaint);
-byId("choices")?.addEventListener("change", invalidate);
-byId("reset")?.addEventListener("click", reset);
+byId("choices").addEventListener("change", invalidate);
+byId("reset").addEventListener("click", reset);
 watchSizes(document.querySelectorAll("canvas, svg"), repaint);
 reset();

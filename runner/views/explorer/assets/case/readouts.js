@@ -16,6 +16,7 @@ function showOutputs({ measures }, flow, estimates) {
     const first = leadingPower(flow ? sizeOfMeasure(measure, flow.outputs) : 1), finest = first - OUTPUT_DIGITS;
     const errorText = (error) => {
       const last = Math.max(leadingPower(error) - 1, finest);
+      if (error >= 10 ** (first + 1)) return `± ${short(error, 2)}`;
       return error < 10 ** finest ? `± <${withDigits(10 ** finest, first, finest)}` : `± ${withDigits(error, first, last)}`;
     };
     show(`output-${k}`, flow?.outputs[k], (value) => withDigits(value, first, finest + 1), flow ? "no value" : "—");

@@ -2,6 +2,7 @@
 
 const MOST_STRIPS = 5;
 const WORTH_A_CUT = 1.2; // the factor by which further strips must enlarge the picture
+const SHORTEST_STRIP = 3; // times its width: cutting a more compact region would hide its shape
 const THINNEST_STRIP = 28; // in pixels
 const EDGE = 8, LABEL_ROOM = [18, 44]; // in pixels: round the region, and for the ticks under a row or beside a column
 
@@ -17,7 +18,7 @@ class Strips {
     const roomAcross = (count) => (canvas[across] - EDGE) / count - LABEL_ROOM[along] - EDGE / 2;
     const scaleFor = (count) => Math.min((count * canvas[along] - 2 * EDGE) / sides[along], roomAcross(count) / sides[across]);
     this.count = 1;
-    for (let count = 2; count <= MOST_STRIPS; count++) {
+    for (let count = 2; count <= Math.min(MOST_STRIPS, sides[along] / sides[across] / SHORTEST_STRIP); count++) {
       if (scaleFor(count) > WORTH_A_CUT * scaleFor(this.count)) this.count = count;
     }
     const scale = scaleFor(this.count), thickness = scale * sides[across];
