@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from runner.cases.airfoil.outlines.loop import SAME_POINT, TAIL, Loop
 from runner.cases.airfoil.outlines.polygon import (
@@ -135,6 +134,8 @@ def _corners(points: Array, base: tuple[int, int] | None) -> Array:
 def _controls(points: Array, is_corner: Array) -> Array:
     """Bezier control points (n, 4, 2) of each edge, from a spline between each two corners."""
     count, corners = len(points), np.flatnonzero(is_corner)
+    from scipy.interpolate import CubicSpline  # a prediction answers sooner without it
+
     stops = np.append(corners, corners[0] + count) if corners.size else [0, count]
     edges = np.roll(points, -1, axis=0) - points
     leaving, arriving = np.empty_like(points), np.empty_like(points)

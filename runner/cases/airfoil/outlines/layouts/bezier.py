@@ -3,7 +3,6 @@
 import re
 
 import numpy as np
-from scipy.interpolate import BPoly
 
 from runner.cases.airfoil.outlines.coordinates import Coordinates
 from runner.cases.airfoil.outlines.rows import CoordinateError, Listing, Row
@@ -49,6 +48,8 @@ def _controls(rows: list[Row], markers: dict[str, int], side: str) -> list[Row]:
 
 def _sample(controls: list[Row]) -> tuple[Array, Indices]:
     """Points sum_k C(n, k) t^k (1 - t)^(n - k) P_k, and for each the line of the P_k that weighs most."""
+    from scipy.interpolate import BPoly  # a prediction answers sooner without it
+
     t = np.linspace(0, 1, SAMPLES)
     curve = BPoly(np.array([row.values for row in controls], dtype=float)[:, None], [0, 1])
     nearest = np.rint(t * (len(controls) - 1)).astype(int)
