@@ -7,7 +7,7 @@ defaults:
   - mapping: auto
   - solver: auto
   - supremizers: paired
-  - mesh: standard
+  - mesh: default
   - shape: none
   - operators: auto
   - _self_

@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 
 
 def solve(*, derivatives: bool = False, **keywords: Any) -> Any:
-    """One high-fidelity flow: round an airfoil, or of a `case`, which is a path, an example's name or a dict.
+    """One high-fidelity flow: round an `airfoil` (a name, path or points), or of a `case` (a path, example or dict).
 
     >>> flow = runner.solve(airfoil="naca4412", alpha=5, reynolds=60, mesh="coarse", checks=False)
     >>> print(f"{flow.cl:.2f} {flow.cd:.2f}")
@@ -119,14 +119,21 @@ def _plan_case_file(config: schema.Config, cache: Path, cores: int) -> tuple[sch
 PLANNERS = {AIRFOIL: _plan_airfoil, CASE_FILE: _plan_case_file}
 
 
+def _is_too_free(key: str, value: Any) -> bool:
+    """For Hydra: a case as a dict, or an airfoil as points."""
+    if key == "airfoil":
+        return isinstance(value, list | tuple) or hasattr(value, "__array__")
+    return key == "case" and isinstance(value, Mapping)
+
+
 @contextmanager
 def _settings(task: str, keywords: Mapping[str, Any]) -> Iterator[tuple[schema.Config, Path]]:
     """The checked config, and its cache: that of `output_dir` if it is given, and else one that is thrown away."""
-    written = keywords["case"] if isinstance(keywords.get("case"), Mapping) else None  # too free in form for Hydra
-    composed, given = compose_keywords(task, keywords if written is None else {**keywords, "case": "a dict"})
+    free = {key: value for key, value in keywords.items() if _is_too_free(key, value)}
+    composed, given = compose_keywords(task, {**keywords, **dict.fromkeys(free, "(from Python)")})
     config = check(composed)
     logged = {schema.short_key(key): str(value) for key, value in schema.flatten(as_dict(config)).items()}
-    config = config if written is None else frozen(replace(config, case=written))
+    config = frozen(replace(config, **free))
     if idle := given_in_vain(given, logged):
         log.warning("No effect here: %s.", ", ".join(sorted(idle)))
     if "output_dir" in given:

@@ -1,6 +1,9 @@
 """The checks of the settings that solve or train an airfoil."""
 
+import re
+
 from runner.cases.airfoil.domains import DOMAINS
+from runner.cases.airfoil.shapes.families import FAMILIES
 from runner.config import limits
 from runner.config.method import check_method
 from runner.config.ranges import check_point, check_ranges
@@ -20,6 +23,7 @@ def check_airfoil(config: Config) -> None:
     if config.task.name in ("study", "solve"):
         config.viscosity, config.chord = config.viscosity or VISCOSITY, config.chord or 1.0
         _check_mesh(config)
+        _check_outline(config)
     if config.task.name == "study":
         check_method(config, check_ranges(config))
     if config.task.name == "solve":
@@ -31,6 +35,16 @@ def refuse_at(config: Config) -> None:
         raise InputError(
             f"at.{next(iter(config.at))} sets a parameter of a case file. Add case=path/to/case.yaml, or give the "
             "airfoil's own keys, such as alpha and reynolds."
+        )
+
+
+def _check_outline(config: Config) -> None:
+    """A 4-digit name may be the default, or an experiment's. If it was typed, it is refused with the unused keys."""
+    own, airfoil = FAMILIES[config.shape.name].own_outline, config.airfoil
+    if own and airfoil is not None and not re.fullmatch(r"naca\d{4}", airfoil):
+        raise InputError(
+            f"shape={config.shape.name} has its own outline, {own}, so airfoil={airfoil} would not be the one that is "
+            "solved. Use shape=kulfan or shape=none, or drop airfoil."
         )
 
 

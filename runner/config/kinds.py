@@ -7,7 +7,7 @@ from typing import Any
 from runner.config import schema
 from runner.config.airfoil import check_airfoil
 from runner.config.case_file import check_case_file
-from runner.config.schema import POINT_KEYS, SHAPE_KEYS, USERS_NAMES, Config
+from runner.config.schema import POINT_KEYS, SHAPE_NUMBERS, USERS_NAMES, Config
 
 BODY = "airfoil", "domain", "viscosity", "chord", "shape", "rotation.profile"
 PROBLEM = *BODY, "discretization", "mapping", "mesh", "checks", "mlflow.experiment", "workers"
@@ -47,7 +47,7 @@ class Kind:
 AIRFOIL = Kind(
     reads={
         "study": (*PROBLEM, *METHOD, "dask", "report.after_sweep"),
-        "solve": (*PROBLEM, *POINT_KEYS, "stability", *(f"parameters.{name}" for name in SHAPE_KEYS)),
+        "solve": (*PROBLEM, *POINT_KEYS, "stability", *(f"parameters.{name}" for name in SHAPE_NUMBERS)),
     },
     tasks="runner.tasks",
     check=check_airfoil,

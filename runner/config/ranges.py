@@ -6,7 +6,7 @@ from typing import Any
 from runner.cases.airfoil.body import MAX_ANGLE, Range
 from runner.cases.airfoil.shapes.families import FAMILIES
 from runner.config import limits
-from runner.config.schema import SHAPE_KEYS, SHAPE_NUMBERS, Config
+from runner.config.schema import SHAPE_KEYS, SHAPE_NUMBERS, SHAPE_WEIGHTS, Config
 from runner.errors import InputError, MalformedSetting
 
 NARROWEST = 1e-6  # of a range, relative to its end: the samples of a narrower one differ by round-off
@@ -61,13 +61,19 @@ def check_point(config: Config) -> None:
     for name in SHAPE_KEYS:
         if (value := getattr(config, name)) is None:
             continue
-        if name not in (*family.limits, *family.lists):
+        key, _, place = name.rpartition("_") if name in SHAPE_WEIGHTS else (name, "", "")
+        if key not in (*family.limits, *family.lists):
             raise InputError(
-                f"{name} is no parameter of shape={family.name}. Add shape={_owner(name)}, or to check a model's "
+                f"{name} is no parameter of shape={family.name}. Add shape={_owner(key)}, or to check a model's "
                 "answer, the experiment that trained it."
             )
         if name in family.limits:
             _check_limits(name, (value, value), family.limits[name])
+        elif place:
+            if int(place) > config.shape.weights or not isfinite(value):
+                raise InputError(
+                    f"{name}={value} does not fit. Give a number for {key}_1 to {key}_{config.shape.weights}."
+                )
         elif len(value) != config.shape.weights or not all(map(isfinite, value)):
             raise InputError(f"{name}={value} does not fit. Give shape.weights={config.shape.weights} finite numbers.")
 

@@ -10,13 +10,16 @@ from omegaconf import MISSING, OmegaConf
 
 from runner.cases.airfoil.shapes.families import FAMILIES
 from runner.config.freezing import Section
+from runner.config.limits import MAX_WEIGHTS
 
 T = TypeVar("T", bound=type)
 
 AIRFOIL = "airfoil"  # the one case that is no file
 GROUPS = "task", "discretization", "mapping", "solver", "supremizers", "mesh", "shape", "operators"
 SHAPE_NUMBERS = {key: float | None for family in FAMILIES.values() for key in family.limits}
-SHAPE_KEYS = SHAPE_NUMBERS | {key: list[float] | None for family in FAMILIES.values() for key in family.lists}
+SHAPE_LISTS = {key: list[float] | None for family in FAMILIES.values() for key in family.lists}
+SHAPE_WEIGHTS = {f"{key}_{i + 1}": float | None for key in SHAPE_LISTS for i in range(MAX_WEIGHTS)}  # one of a list
+SHAPE_KEYS: dict[str, Any] = {**SHAPE_NUMBERS, **SHAPE_LISTS, **SHAPE_WEIGHTS}
 USERS_NAMES = "at.", "vary.", "calibrate.noise."  # the sections whose keys are names of parameters or outputs
 MODEL_TASKS = "predict", "optimize", "calibrate", "uncertainty"  # they put a saved model to work
 POINT_KEYS = "alpha", "u_inf", "reynolds", *SHAPE_KEYS  # of the airfoil
@@ -57,8 +60,8 @@ class Solver(Choice):
 @dataclass
 class Mesh(Choice):
     method: str = MISSING
-    around: int = MISSING
-    layers: int = MISSING
+    around: Any = MISSING  # "auto" or a count
+    layers: Any = MISSING
     grading: float = MISSING
     tolerance: float | None = None  # each kind of case has its default
 

@@ -56,6 +56,7 @@ RANGES: dict[str, tuple[float, float]] = {
     "mlflow.port": (1, 65535),
     "cache.keep_gb": (0, 1e6),
 }
+CUBIC_SIZE, STANDARD_SIZE = (80, 36), (120, 40)  # as in conf/mesh
 RANGED = vars(schema.Parameters())
 # Keys that are unset by default, and the tasks that read them.
 READ_BY = {
@@ -120,10 +121,24 @@ def _decide_choices(config: Config) -> None:
         config.solver.name = "block" if config.mapping.name == "piola" else "coupled"
     if config.rotation.profile == "auto":
         config.rotation.profile = "paper" if config.mesh.name == "paper" else "compact"
-    if config.discretization.degree == "auto":  # Taylor-Hood's velocity is complete to its degree, one more than ours
-        richer = config.discretization.name == "conforming" and config.domain in DOMAINS
-        config.discretization.degree = DOMAINS[config.domain].degree if richer else 2
-    config.discretization.degree = whole_number("discretization.degree", config.discretization.degree)
+    _decide_mesh(config)
+
+
+def _decide_mesh(config: Config) -> None:
+    """Its name, its size and the degree."""
+    mesh, discretization = config.mesh, config.discretization
+    conforming = discretization.name == "conforming"
+    if mesh.name == "default":
+        untouched = mesh.around == mesh.layers == discretization.degree == "auto"
+        sheared = config.domain == "paper" and config.rotation.profile == "compact"  # where degree 2 is 1% off
+        mesh.name = "cubic" if conforming and untouched and sheared else "standard"
+    for name, usual in zip(("around", "layers"), CUBIC_SIZE if mesh.name == "cubic" else STANDARD_SIZE):
+        count = getattr(mesh, name)
+        setattr(mesh, name, usual if count == "auto" else whole_number(f"mesh.{name}", count))
+    if discretization.degree == "auto":  # Taylor-Hood's velocity is complete to its degree, one more than ours
+        ours = DOMAINS[config.domain].degree if config.domain in DOMAINS and mesh.name != "cubic" else 3
+        discretization.degree = ours if conforming else 2
+    discretization.degree = whole_number("discretization.degree", discretization.degree)
 
 
 def _check_values(config: Config) -> None:

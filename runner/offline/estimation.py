@@ -7,11 +7,15 @@ from scipy.spatial.distance import cdist
 from runner.linalg.pod import orthonormalise
 from runner.offline.accuracy import measure
 from runner.offline.ensemble import Ensemble
+from runner.offline.sampling import FEW_AXES
 from runner.online.estimator import Estimator
 from runner.online.model import ReducedModel
 from runner.runtime.arrays import Array
 
-QUANTILE = 0.9  # of the ratios, which are somewhat larger between the snapshots than on them
+QUANTILE = 0.9  # of the ratios
+# Ratios are larger between the snapshots than on them, and more so on many axes, where those lie further apart. With
+# these factors an estimate is at least the error for 19 answers in 20.
+MARGIN_ON_FEW_AXES, MARGIN_ON_MANY_AXES = 1.5, 3.0
 
 
 def build_estimator(
@@ -27,6 +31,8 @@ def build_estimator(
     setup, names = ensemble.discretization, [each.name for each in ensemble.case.parametrization.measures]
     lift_products = (setup.stiffness @ setup.lifts).T @ richer.velocity_modes[:, setup.lifts.shape[1] :]
     shares = np.array([[0.0, np.nanquantile(ours[name] / ours["velocity"], QUANTILE)] for name in names])
+    if held_out is None:
+        shares *= MARGIN_ON_FEW_AXES if len(ensemble.case.space.free) <= FEW_AXES else MARGIN_ON_MANY_AXES
     return Estimator(richer.solver, lift_products, ensemble.sites, tails, gaps(ensemble), shares)
 
 

@@ -36,7 +36,7 @@ def outputs_at(solver: FlowSolver, point: Array, coarser: Case | None = None, po
     return Outputs(snapshot.outputs, solver.discretization.portable(snapshot.velocity))
 
 
-OUTPUTS = Work(name="outputs", version=1, title="Mesh check", function=outputs_at, result=Outputs)
+OUTPUTS = Work(name="outputs", version=1, title="Mesh check", function=outputs_at, result=Outputs, effort=3)
 
 
 def mesh_errors(case: Parametrization, outputs: Array, finer: Array) -> dict[str, Array]:

@@ -22,6 +22,8 @@ class Work(Generic[T]):
 
     These results are too costly to make again after every upgrade. So raise the `version` with any change that alters
     one: tests/storage/test_stale_results.py fails until you do.
+
+    `effort` is about its time over that of a snapshot with near neighbours. A pool starts helpers by it.
     """
 
     name: str
@@ -29,6 +31,7 @@ class Work(Generic[T]):
     title: str
     function: Callable[..., T]
     result: type[T]
+    effort: int = 1
 
     def of_outputs(self, case: Case) -> "Work[T]":
         """Cached apart for each set of outputs that the case's flows may have."""
@@ -41,7 +44,7 @@ class Work(Generic[T]):
         geometries = case.parametrization.conditions(points).geometry
         for name, geometry, position, *arguments in zip(names, geometries, case.positions(points), points, *inputs):
             call = with_kept, whole_key(case), partial(FlowSolver, case), self.function, *arguments
-            tasks[name] = Task(call, group=geometry.tobytes(), position=position, cost=case.cells)
+            tasks[name] = Task(call, group=geometry.tobytes(), position=position, cost=self.effort * case.cells)
         found = pool.results(self.title, self.result, tasks)
         return [found[name] for name in names]
 

@@ -25,6 +25,7 @@ from runner.online.fits import KernelFit
 from runner.online.surrogate import InverseOnset
 from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array, Indices
+from runner.runtime.progress import rounds
 
 TOLERANCE = 0.03  # of an onset
 ON_ONE_AXIS, SCATTERED = 161, 1024  # candidate lines, which cost no solve
@@ -72,7 +73,7 @@ def _onset_from(solver: FlowSolver, point: Array, axis: int, guess: float) -> On
     return find_onset(mode_at, point[axis], guess)
 
 
-ONSET = Work(name="onset", version=1, title="Stability", function=_onset_from, result=Onset)
+ONSET = Work(name="onset", version=1, title="Stability", function=_onset_from, result=Onset, effort=15)
 
 
 def find_stability_limit(pool: WorkerPool, case: Case, lines: Lines) -> StabilityLimit:
@@ -83,7 +84,8 @@ def find_stability_limit(pool: WorkerPool, case: Case, lines: Lines) -> Stabilit
     def search(tops: Array, guesses: Array) -> list[Onset]:
         return ONSET.at(pool, case, tops, [case.space.names.index(parameter)] * len(tops), list(guesses))
 
-    return fit_onsets(case.space, lines, case.admissible, search)
+    with rounds(ONSET.title):
+        return fit_onsets(case.space, lines, case.admissible, search)
 
 
 def fit_onsets(

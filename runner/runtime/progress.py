@@ -12,11 +12,15 @@ NOTICED_SECONDS = 1
 
 log = logging.getLogger(__name__)
 _open: list[Event] = []  # of the blocks that are announced, the innermost last
+_in_rounds: dict[str, Callable[[], None]] = {}  # what advances each open stage of `rounds`, by its title
 
 
 @contextmanager
-def stage(title: str, total: int) -> Iterator[Callable[[], None]]:
-    """Yield a function to call after each of `total` steps. Silent unless INFO messages are logged."""
+def stage(title: str, total: int | None) -> Iterator[Callable[[], None]]:
+    """Yield a function to call after each of `total` steps, if that is known. Silent unless INFO is logged."""
+    if title in _in_rounds:
+        yield _in_rounds[title]
+        return
     began, done = monotonic(), list[None]()
     if sys.stderr.isatty() and log.isEnabledFor(logging.INFO):
         from rich.console import Console
@@ -27,9 +31,20 @@ def stage(title: str, total: int) -> Iterator[Callable[[], None]]:
             task = bar.add_task(title, total=total)
             yield lambda: bar.advance(task)
     else:
-        with _announced(title, lambda: f"{len(done)} of {total}"):
+        with _announced(title, lambda: f"{len(done)} so far" if total is None else f"{len(done)} of {total}"):
             yield lambda: done.append(None)
     _close(title, began)
+
+
+@contextmanager
+def rounds(title: str) -> Iterator[None]:
+    """One count for all the stages of this title within the block, of which nobody knows how many there will be."""
+    with stage(title, None) as advance:
+        _in_rounds[title] = advance
+        try:
+            yield
+        finally:
+            del _in_rounds[title]
 
 
 @contextmanager

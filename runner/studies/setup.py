@@ -61,7 +61,7 @@ def _shapes(config: Config) -> tuple[Outline, Family, dict[str, Range]]:
     if kind.own_outline:
         family = kind.of(np.empty((0, 2)), ranges)
         return Outline(kind.own_outline, family.base[::10], (), family.base), family, ranges
-    outline = load_outline(config.airfoil or "")
+    outline = load_outline("" if config.airfoil is None else config.airfoil)
     for note in outline.notes:
         log.info("%s: %s", outline.name, note)
     return outline, kind.of(outline.boundary, ranges), ranges

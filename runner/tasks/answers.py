@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from runner.cases.airfoil.shapes.family import Family
-from runner.errors import InputError
+from runner.cases.airfoil.shapes.fitting import Fitted
 from runner.results.airfoil.flow import ESTIMATES, Flow
 from runner.results.airfoil.model import AirfoilModel
 from runner.results.airfoil.named_shapes import fit_airfoil
+from runner.results.airfoil.query import PITCH_LEEWAY
 from runner.results.loading import load_model
 from runner.runtime.arrays import Array
 
@@ -26,31 +27,29 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """A model, or one airfoil of its family with the `shape` that was fitted to it."""
+    """A model, or one airfoil of its family with what was `fitted` to it."""
 
     label: str
     model: AirfoilModel
-    shape: dict[str, float]
-    shape_error: float | None = None
+    fitted: Fitted | None = None
 
     @property
     def family(self) -> Family:
         return self.model.surrogate.case.family
 
+    @property
+    def alpha_range(self) -> Array:
+        """The angles at which it can be asked."""
+        pitch = self.fitted.placement.pitch if self.fitted else 0.0
+        return np.subtract(self.model.alpha_range, round(pitch) * (abs(pitch) > PITCH_LEEWAY))
+
     def title(self, shapes: Array) -> str:
         """Of answers for these shapes (n, parameters)."""
-        return self.label if self.shape else self.model.surrogate.case.name_of(shapes)
+        return self.label if self.fitted else self.model.surrogate.case.name_of(shapes)
 
     def solve(self, keywords: dict[str, Any]) -> Flow:
-        if twice := sorted(self.shape.keys() & keywords.keys()):
-            raise InputError(f"airfoil and {twice[0]} both set the shape. Give one of them.")
-        arguments: dict[str, Any] = (
-            keywords | self.shape | {"estimate": keywords["estimate"] and self.model.has_estimate}
-        )
-        flow = self.model.solve(**arguments)
-        if self.shape_error is not None:
-            flow.shape_error = self.shape_error + np.zeros_like(flow.alpha)
-        return flow
+        arguments: dict[str, Any] = keywords | {"estimate": keywords["estimate"] and self.model.has_estimate}
+        return self.model.solve(**arguments, airfoil=self.fitted)
 
 
 def load_models(setting: str) -> dict[str, Any]:
@@ -59,18 +58,21 @@ def load_models(setting: str) -> dict[str, Any]:
 
 
 def subjects(models: dict[str, AirfoilModel], airfoils: str | None, extrapolate: bool) -> list[Subject]:
-    """`airfoils` is one name or path, or several with commas between them."""
+    """`airfoils` is one name or path, or several with commas between them.
+
+    Beside a family, a model without shapes answers for its own airfoil, under its own name.
+    """
     paths, loaded, found = list(models), list(models.values()), []
+    has_family = any(model.surrogate.case.family.parameters for model in loaded)
     for label, model in zip(_labels([model.name for model in loaded], paths), loaded):
-        if airfoils is None or not model.surrogate.case.family.parameters:
-            found.append(Subject(label, model, {}))
+        if airfoils is None or (has_family and not model.surrogate.case.family.parameters):
+            found.append(Subject(label, model))
             if airfoils is not None:
                 log.warning("airfoil has no effect on the model of %s, which has no shapes.", model.name)
             continue
         for airfoil in _listed(airfoils):
-            values, error = fit_airfoil(model.surrogate, airfoil, extrapolate)
-            shape = dict(zip(model.surrogate.case.family.parameters, values.tolist()))
-            found.append(Subject(airfoil if len(paths) == 1 else f"{airfoil} by {label}", model, shape, error))
+            fitted = fit_airfoil(model.surrogate, airfoil, extrapolate)
+            found.append(Subject(airfoil if len(paths) == 1 else f"{airfoil} by {label}", model, fitted))
     return found
 
 

@@ -68,7 +68,8 @@ def answer_file(job: Job, subjects: list[Subject], keywords: dict[str, Any]) -> 
     ) as file:
         _check_given_once(file, keywords, path)
         for subject in subjects:
-            check_unread_columns(subject.family, file.own, {*file.quantities, *keywords, *subject.shape})
+            fitted = subject.family.parameters if subject.fitted else ()
+            check_unread_columns(subject.family, file.own, {*file.quantities, *keywords, *fitted})
 
         def blocks(subject: Subject) -> Iterator[tuple[Queries, dict[str, Any]]]:
             return ((queries, _answer(subject, queries, keywords, path)) for queries in file.blocks())
@@ -81,7 +82,7 @@ def answer_polars(job: Job, subjects: list[Subject], keywords: dict[str, Any]) -
     count = 1 if "alpha" in keywords else POLAR_ANGLES
 
     def blocks(subject: Subject) -> Iterator[tuple[Queries, dict[str, Any]]]:
-        angles = np.ravel(keywords.get("alpha", np.linspace(*subject.model.alpha_range, count)))
+        angles = np.ravel(keywords.get("alpha", np.linspace(*subject.alpha_range, count)))
         yield Queries({}, np.arange(count) + 2, {}), ordered_answers(subject.solve(keywords | {"alpha": angles}))
 
     return _write(job, subjects, blocks, count)
@@ -108,7 +109,7 @@ def _write(job: Job, subjects: list[Subject], blocks: Blocks, count: int) -> tup
     samples = {label: tally.sample(label) for label in tally.samples}
     title = plain(subjects[0].title(samples[subjects[0].label]["shape"])) if len(subjects) == 1 else "Polars"
     title += f", in {' and in '.join(DOMAINS[name].words for name in domains)}"
-    misfit = shape_words(max(subject.shape_error or 0.0 for subject in subjects))
+    misfit = shape_words(max(subject.fitted.error if subject.fitted else 0.0 for subject in subjects))
     save(polar_figure(samples, title, tally.accuracy() + misfit), job.folder / "polars.png")
     warn_of_error(tally.worst_error, tally.off_branch)
     tally.report(subjects[0].model.failure_remedy)

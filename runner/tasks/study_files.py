@@ -18,6 +18,7 @@ from runner.studies.setup import series_order
 from runner.studies.study import Assessment, Study
 from runner.views.explorer.page import has_explorer, write_explorer
 from runner.views.figures import study as figures
+from runner.views.figures.stability import stability_figure
 from runner.views.figures.style import save
 from runner.views.modes import FIELDS, LeadingModes
 from symbolic.affine import affine_forms
@@ -60,7 +61,7 @@ def write_study_files(folder: Path, config: Config, study: Study, assessment: As
     if on_test and on_test.estimates:
         save(figures.estimate_figure(on_test.errors, on_test.estimates), folder / "estimate.png")
     if limit := study.stability:
-        save(figures.stability_figure(model.surrogate, limit.points, limit.rates), folder / "stability.png")
+        save(stability_figure(model.surrogate, limit.points, limit.rates), folder / "stability.png")
     if greedy := study.greedy:
         write_csv(
             folder / "greedy.csv", dict(zip(("snapshots", "estimate_max", "estimate_mean"), zip(*greedy.history)))

@@ -6,7 +6,7 @@ from runner.cases.airfoil.outlines.outline import load_outline
 from runner.cases.airfoil.rotation import phi_of, turn
 from tests.benchmarks.peers.ngsolve_flow import NGSolveFlow
 from tests.benchmarks.peers.ngsolve_meshes import resolving
-from tests.benchmarks.reference import CORNER, FREE_AIR, REFERENCE, STEEP
+from tests.benchmarks.reference import CORNER, FREE_AIR, REFERENCE, STEEP, UNSEEN, UNSEEN_FREE_AIR
 from tests.benchmarks.tables import table
 
 ORDER, TOLERANCE = 4, 1e-4
@@ -22,7 +22,7 @@ def forces(body, alpha, reynolds, radius):
 
 def run(folder):
     rows, worst = [], 0.0
-    for radius, references in (10, [*REFERENCE, STEEP, CORNER]), (1000, FREE_AIR):
+    for radius, references in (10, [*REFERENCE, STEEP, CORNER, *UNSEEN]), (1000, [*FREE_AIR, *UNSEEN_FREE_AIR]):
         for *case, stored in references:
             found, unknowns = forces(*case, radius)
             worst = max(worst, miss := np.linalg.norm(np.subtract(found, stored)) / np.linalg.norm(stored))

@@ -13,4 +13,4 @@ def test_checked_settings_cannot_be_changed_in_place():
         with pytest.raises(FrozenInstanceError):
             setattr(section, name, 8)
     assert config.parameters.alpha == (0, 10)
-    assert (revised(config, mesh={"around": 48}).mesh.around, config.mesh.around) == (48, 120)
+    assert (revised(config, mesh={"around": 48}).mesh.around, config.mesh.around) == (48, 80)

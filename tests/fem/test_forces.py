@@ -7,7 +7,7 @@ import runner
 from runner.cases.airfoil.meshing import MeshSpec
 from runner.cases.airfoil.rotation import compact_profile
 from runner.fem.solver import FlowSolver
-from tests.benchmarks.reference import CORNER, FREE_AIR, REFERENCE, STEEP
+from tests.benchmarks.reference import CORNER, FREE_AIR, REFERENCE, STEEP, UNSEEN, UNSEEN_FREE_AIR
 from tests.conftest import PAPER, Bench
 
 COMPACT = compact_profile(0.5, 35)
@@ -71,6 +71,11 @@ def solved(row, **keywords):
     return flow, np.hypot(flow.cd - cd, flow.cl - cl) / np.hypot(cd, cl)
 
 
+@pytest.mark.parametrize("row", [CORNER, *(pytest.param(row, marks=pytest.mark.slow) for row in REFERENCE)])
+def test_the_default_mesh(row):
+    assert solved(row, checks=False)[1] < 0.002
+
+
 @pytest.mark.parametrize("row", [FREE_AIR[3], *(pytest.param(row, marks=pytest.mark.slow) for row in FREE_AIR)])
 def test_free_air(row):
     flow, error = solved(row, domain="free_air", checks=False)
@@ -96,7 +101,7 @@ MESHES = {
     "coarse": {"mesh": "coarse"},
     "coarse, degree 3": {"mesh": "coarse", "discretization": {"degree": 3}},
     "coarse, Taylor-Hood": {"mesh": "coarse", "discretization": "taylor_hood"},
-    "standard": {},
+    "standard": {"mesh": "standard"},
     "paper": {"mesh": "paper"},
     "coarse, free air": {"mesh": "coarse", "domain": "free_air"},
     "coarse, free air, degree 2": {"mesh": "coarse", "domain": "free_air", "discretization": {"degree": 2}},
@@ -112,6 +117,22 @@ def test_the_mesh_error_estimate_is_near_the_error(name):
     ratios = [flow.mesh_error_estimate / error for flow, error in found if error > 2e-3]
     print(name, [f"{error:.2%}" for _, error in found], np.round(ratios, 2))
     assert 0.7 <= min(ratios) <= max(ratios) <= 3.7
+
+
+ONE_MISS = pytest.mark.xfail(reason="One error of 0.29% has an estimate of 0.11%.", raises=AssertionError, strict=True)
+UNSEEN_MARKS = {"coarse": [], "coarse, free air": [pytest.mark.slow, ONE_MISS]}
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=UNSEEN_MARKS.get(name, pytest.mark.slow)) for name in [*MESHES, "default"]]
+)
+def test_the_mesh_error_estimate_holds_on_cases_that_it_was_not_tuned_on(name):
+    rows = UNSEEN_FREE_AIR if "free air" in name else UNSEEN
+    rows = [row for row in rows if name != "paper" or not row[0].startswith("naca6")]  # on which its blend may fold
+    found = [solved(row, **MESHES.get(name, {})) for row in rows]
+    ratios = [flow.mesh_error_estimate / error for flow, error in found if error > 2e-3]
+    print(name, [f"{error:.2%}" for _, error in found], np.round(ratios, 2))
+    assert 0.7 <= min(ratios) <= max(ratios) <= 4.1
 
 
 @pytest.mark.slow

@@ -92,7 +92,8 @@ def test_settings_that_do_not_go_together(arguments, message):
 
 def test_naming_the_default_case_is_no_mistake():
     assert given_in_vain({"case"}, {"task": "study", "case": "airfoil"}) == set()
-    assert given_in_vain({"case"}, {"task": "predict", "case": "chip"}) == {"case"}
+    with pytest.raises(InputError, match="from the model's file"):
+        given_in_vain({"case"}, {"task": "predict", "case": "chip"})
 
 
 def test_an_output_is_not_taken_for_a_figure_of_the_airfoil():

@@ -7,11 +7,14 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from runner.execution.cache import CacheFolder
 from runner.execution.pool import WorkerPool
 from runner.fem.solver import FlowSolver, Snapshot
 from runner.offline.ensemble import SNAPSHOTS
+from runner.offline.mesh_error import OUTPUTS
+from runner.offline.stability_limit import ONSET
 
 COMPILED_LATER = """
 import runner
@@ -58,3 +61,18 @@ def test_work_that_was_started_ahead_is_not_done_twice(bench, tmp_path, monkeypa
         found = solve_and_sign(pool, case, later, tmp_path)
     assert pool.computed[Snapshot] == len(first)
     np.testing.assert_allclose(found[1].outputs, FlowSolver(case).solve(later[1]).outputs, atol=1e-8)
+
+
+def test_a_run_that_resumes_with_its_checks_starts_a_helper(bench, tmp_path, monkeypatch):
+    """Two lines or a few flows are left on a mesh of the default size, and no snapshot has started the workers."""
+    case, asked = bench.case(around=80, layers=36), []
+
+    def refuse(count):
+        asked.append(count)
+        raise InterruptedError
+
+    monkeypatch.setattr("runner.execution.pool.local_workers", refuse)
+    for work, left in (ONSET, 2), (OUTPUTS, 8):
+        with WorkerPool(CacheFolder(tmp_path, "key", ""), 2) as pool, pytest.raises(InterruptedError):
+            work.at(pool, case, np.column_stack([np.arange(left), np.full(left, 30.0)]))
+    assert asked == [2, 2]

@@ -18,7 +18,7 @@ def test_the_naca_family_holds_the_named_sections_and_finds_their_digits():
     family = Naca.of(None, dict(zip(Naca.limits, zip(LOW, HIGH))))
     exact = NacaSection("4415").polygon(40_000)
     assert KDTree(exact).query(family.polygon(np.array([0.15, 0.04, 0.4])))[0].max() < 1e-4
-    values, error = fit_shape(family, load_outline("naca4415").boundary, LOW, HIGH)
+    values, error, _ = fit_shape(family, load_outline("naca4415").boundary, LOW, HIGH)
     assert error < 2e-4 and values == pytest.approx([0.15, 0.04, 0.4], abs=2e-3)
 
 

@@ -5,12 +5,20 @@ import logging
 
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 import runner
 from runner.cases.airfoil.outlines.outline import load_outline
 from runner.cases.airfoil.outlines.polygon import signed_area
+from runner.config.composition import compose_keywords
+from runner.config.settings import check
+from runner.offline.accuracy import measure
+from runner.offline.sampling import Samples
+from runner.results.airfoil.named_shapes import fit_airfoil
+from runner.studies.setup import case_of
 from runner.studies.verdict import flow_verdict
 from runner.tracking.pyfunc import TableModel
+from tests.conftest import Bench
 
 pytestmark = pytest.mark.xdist_group("shapes")
 
@@ -109,6 +117,7 @@ def test_an_airfoil_is_fitted_or_refused_with_the_reason(model, tmp_path):
         ({"upper": [-0.2, -0.2], "lower": [0.2, 0.2], "extrapolate": True}, "surfaces cross"),
         ({"thickness": 0.1}, "takes upper, lower"),
         ({"airfoil": "naca2412"}, "both set the shape"),
+        ({"airfoil": np.zeros((3, 2)), "upper": None, "lower": None}, r"of size \(3, 2\)"),
         ({"airfoil": 2412, "upper": None, "lower": None}, "such as 'naca4412', and no int"),
         ({"alpha": [0, 5], "upper": np.zeros((3, 2))}, r"broadcast: upper_1 \(3,\), alpha \(2,\)"),
     ],
@@ -116,6 +125,83 @@ def test_an_airfoil_is_fitted_or_refused_with_the_reason(model, tmp_path):
 def test_bad_shapes(model, change, message):
     with pytest.raises(runner.InputError, match=message):
         model.solve(**QUERY | change)
+
+
+def pitched(degrees, points=None):
+    """NACA 2412 or other points, turned nose-up about the origin."""
+    points = load_outline("naca2412").boundary[::4] + np.array([0.5, 0]) if points is None else points
+    turned = points @ [1, 1j] * np.exp(-1j * np.radians(degrees))
+    return np.column_stack([turned.real, turned.imag])
+
+
+@pytest.mark.parametrize(("pitch", "alpha"), [(0.55, 2), (-0.55, 2), (2, 2), (2, -1)])
+def test_the_model_and_the_solver_agree_on_a_pitched_file(model, tmp_path, pitch, alpha):
+    """The coarse meshes of the two differ, by up to 0.3% in force. Without the pitch, cl is off by 0.013 or more."""
+    np.savetxt(file := tmp_path / "pitched.dat", pitched(pitch))
+    query = {"airfoil": file, "alpha": alpha, "reynolds": 100}
+    flow, true = model.solve(**query), runner.solve(**query, mesh="coarse", checks=False)
+    assert (flow.alpha, flow.reynolds, flow.extrapolated) == (alpha, query["reynolds"], False)
+    assert flow.pitch == pytest.approx(pitch, abs=0.02) and flow.shape_error < 2e-4
+    assert (flow.cd, flow.cl) == pytest.approx((true.cd, true.cl), abs=2e-3)
+    assert flow.cm == pytest.approx(true.cm, abs=5e-4)
+    assert flow.cd_friction == pytest.approx(true.cd_friction, rel=0.01)
+    for frame, points in ("wind", [[0, 0.15], [-0.6, 0], [0.8, -0.1]]), ("body", [[0.5, 0.15], [-0.1, 0]]):
+        np.testing.assert_allclose(flow.velocity(points, frame), true.velocity(points, frame), atol=0.02 * flow.u_inf)
+    for ours in flow.outline, np.column_stack(flow.surface()[:2]):
+        assert KDTree(true.field().body.family.base + np.array([0.5, 0])).query(ours)[0].max() < 2e-3
+
+
+def test_a_steep_pitch_also_lengthens_the_chord_and_moves_the_moments_centre(model):
+    placement, alpha = fit_airfoil(model.surrogate, pitched(12), extrapolate=False).placement, np.array([-4.0])
+    true = runner.solve(airfoil=pitched(12), alpha=-4, reynolds=40, checks=False)
+    own = runner.solve(airfoil="naca2412", alpha=-4 + placement.pitch, reynolds=40 * placement.scale, checks=False)
+    forces = placement.forces(alpha, np.array([[own.cd], [own.cl], [own.cm]]))
+    assert forces[:, 0] == pytest.approx([true.cd, true.cl, true.cm], abs=1e-3)
+
+
+def test_a_pitched_airfoil_has_the_derivatives_of_its_answers(model):
+    query = {"airfoil": fit_airfoil(model.surrogate, pitched(12), extrapolate=False), "alpha": -4, "reynolds": 60}
+    gradient = model.solve(**query, derivatives=True).gradient
+    for name in "alpha", "reynolds":
+        flows = model.solve(**query | {name: query[name] + np.array([-0.01, 0.01])})
+        differences = [np.diff(getattr(flows, force)).item() / 0.02 for force in gradient]
+        assert [by[name] for by in gradient.values()] == pytest.approx(differences, rel=1e-4, abs=1e-8)
+
+
+def test_the_range_moves_with_the_pitch_and_a_level_airfoil_keeps_all_of_it(model):
+    with pytest.raises(runner.InputError, match=r"pitched by 2.00 degrees.*alpha from -2.0 to 18.0"):
+        model.solve(19, reynolds=60, airfoil=pitched(2))
+    for name in "naca1412", "naca3412":
+        assert not model.solve([[0], [20]], reynolds=[40, 100], airfoil=name).extrapolated.any()
+
+
+def test_the_mlflow_model_takes_airfoils_and_gives_derivatives_by_shape(model, folder):
+    table, airfoils = TableModel(str(folder / "model.npz")), ["naca3412", pitched(1).tolist(), "naca3412"]
+    answers = table.predict({"airfoil": airfoils, "alpha": [3, 5, 7], "reynolds": 60}, {"derivatives": True})
+    for row, airfoil, alpha in zip(answers.itertuples(), airfoils, (3, 5, 7), strict=True):
+        flow = model.solve(alpha, reynolds=60, airfoil=airfoil, derivatives=True)
+        expected = flow.cl, flow.shape_error, flow.gradient["cd"]["lower"][1]
+        assert (row.cl, row.shape_error, row.dcd_dlower_2) == pytest.approx(expected)
+    assert table.predict({"airfoil": "naca3412", "alpha": [3, 7], "reynolds": 60})["cl"][1] == answers["cl"][2]
+    for last, message in (str(folder / "model.npz"), "Query 1: .* names no files"), ("circle", "Query 1: circle is"):
+        with pytest.raises(runner.InputError, match=message):
+            table.predict({"airfoil": ["naca2412", last], "alpha": 3, "reynolds": 60})
+
+
+def test_one_weight_is_a_key():
+    assert exact(upper_2=0.03).cl == exact(upper=[0, 0.03]).cl
+    for keys, message in ({"upper_3": 0}, "upper_1 to upper_2"), ({"upper_1": 0, "upper": [0, 0]}, "both set"):
+        with pytest.raises(runner.InputError, match=message):
+            exact(**keys)
+
+
+def test_the_force_estimate_is_at_least_the_error_for_19_answers_in_20(model):
+    random = np.random.default_rng(3)
+    points = random.uniform(model.surrogate.space.low, model.surrogate.space.high, (40, 6))
+    case = case_of(check(compose_keywords("study", FAMILY)[0]), (0, 20), (40, 100))
+    accuracy = measure(model.surrogate.reduced, Bench.solved(case, Samples.equal(points)))
+    ratios = accuracy.estimates["force"] / accuracy.errors["force"]
+    assert np.mean(ratios >= 1) >= 0.95 and np.median(ratios) < 12
 
 
 def test_pictures_and_words_do_not_take_a_shape_for_another(model):
@@ -185,6 +271,8 @@ def test_the_tasks_take_a_shape_model(model, folder):
     assert len({row["model"] for row in rows}) == 2 and len(rows) == 62
     assert float(rows[0]["cl"]) == pytest.approx(model.solve(0, reynolds=80).cl, abs=1e-6)
     assert (rows[0]["total_error_estimate"], rows[0]["domain"]) == ("", "paper")
+    point = runner.run("task=predict", "alpha=5", "upper_1=0.02", *common)
+    assert point.metrics["cl"] == pytest.approx(model.solve(5, reynolds=80, upper=[0.02, 0]).cl)
 
 
 def test_three_axes_through_the_command_line(tmp_path):

@@ -37,7 +37,7 @@ template: |
     supremizers     paired, pod
     pod.weights     relative, quadrature, none
     train.sampling  auto, chebyshev, sobol, gauss, uniform, greedy
-    mesh            standard, coarse, fine, paper, auto
+    mesh            default, cubic, standard, coarse, fine, paper, auto
     airfoil         naca0015, any NACA 4- or 5-digit name, circle, or a coordinate file
     M               the number of modes; with M=null, pod.tolerance chooses it
 

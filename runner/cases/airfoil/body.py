@@ -9,6 +9,7 @@ from runner.cases.airfoil.domains import DOMAINS, Domain
 from runner.cases.airfoil.forces import FORCES, coefficient_slopes, force_coefficients
 from runner.cases.airfoil.rotation import Rotation, phi_of
 from runner.cases.airfoil.shapes.family import Family, Range
+from runner.cases.airfoil.shapes.placement import LEVEL, Placement
 from runner.fem.parametrization import Conditions, Measure
 from runner.parameters import Axis, ParameterSpace
 from runner.runtime.arrays import Array
@@ -83,9 +84,9 @@ class Body:
         """The grid round the shape with these values, before it is turned."""
         return self.elements.grid.moved(self.morph, self.family.amplitudes(shape))
 
-    def outline(self, shape: Array) -> Array:
+    def outline(self, shape: Array, placement: Placement = LEVEL) -> Array:
         """The points (n, 2) of a shape in Selig order, with x from 0 to 1."""
-        polygon = self.family.polygon(shape)
+        polygon = placement(self.family.polygon(shape))
         nose, count = int(np.argmin(polygon[:, 0])), OUTLINE_POINTS // 2
         sides = np.linspace(0, nose, count, endpoint=False), np.linspace(nose, len(polygon), count + 1)
         points = polygon[np.unique(np.concatenate(sides).round().astype(int)) % len(polygon)]

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from runner.cases.airfoil.body import ALPHA_AXIS, REYNOLDS_AXIS, SHAPE_AXES, Body
 from runner.cases.airfoil.rotation import phi_of, turn
+from runner.cases.airfoil.shapes.placement import LEVEL, Placement
 from runner.errors import InputError
 from runner.runtime.arrays import Array
 from runner.splines.basis import in_each_element
@@ -56,7 +57,10 @@ def in_body_frame(frame: str) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class FlowField:
-    """The dofs are in the solver's units. Methods of the parameters (t, s) answer in units of the chord and u_inf."""
+    """The dofs are in the solver's units. Methods of the parameters (t, s) answer in units of the chord and u_inf.
+
+    The `point` is that of the body's own shape. Angles, lengths and frames are those of the file that it is placed in.
+    """
 
     body: Body
     point: Array
@@ -64,14 +68,15 @@ class FlowField:
     pressure_dofs: Array
     u_inf: float = 1.0
     chord: float = 1.0
+    placement: Placement = LEVEL
 
     @property
     def alpha(self) -> float:
-        return float(self.point[ALPHA_AXIS])
+        return float(self.point[ALPHA_AXIS]) - self.placement.pitch
 
     @property
     def reynolds(self) -> float:
-        return float(self.point[REYNOLDS_AXIS])
+        return float(self.point[REYNOLDS_AXIS]) / self.placement.scale
 
     @property
     def phi(self) -> float:
@@ -115,10 +120,12 @@ class FlowField:
         """The position X = R(phi theta) z under "", and its derivatives under "t" and "s"."""
         reference, morphed = self.body.elements.grid.evaluate(t, s, 1), self.grid.evaluate(t, s, 1)
         symbols, across = self.body.rotation.symbols(reference[""]), turn(morphed[""], np.pi / 2)
+        phi, scale = phi_of(self.point[ALPHA_AXIS]), self.placement.scale
         for name in "ts":
-            angle_slope = self.phi * symbols["g"] * (reference[""] * reference[name]).sum(axis=1)
+            angle_slope = phi * symbols["g"] * (reference[""] * reference[name]).sum(axis=1)
             morphed[name] = morphed[name] + angle_slope[:, None] * across
-        return {name: turn(values, self.phi * symbols["theta"]) for name, values in morphed.items()}
+        turned = {name: scale * turn(values, phi * symbols["theta"]) for name, values in morphed.items()}
+        return turned | {"": turned[""] + turn(np.array(self.placement.shift), self.phi)}
 
     def velocity_at(self, t: Array, s: Array) -> Array:
         elements = self.body.elements
@@ -129,11 +136,12 @@ class FlowField:
         # The Piola map keeps the fluxes through the grid's lines.
         reference, physical = elements.grid.evaluate(t, s, 1), self.geometry(t, s)
         along_t, along_s = determinant(reference | {"t": velocity}), determinant(reference | {"s": velocity})
-        return (along_t[:, None] * physical["t"] + along_s[:, None] * physical["s"]) / determinant(physical)[:, None]
+        fluxes = along_t[:, None] * physical["t"] + along_s[:, None] * physical["s"]
+        return self.placement.scale * fluxes / determinant(physical)[:, None]
 
     def cp_at(self, t: Array, s: Array) -> Array:
         dofs, values = self.body.elements.pressure_values(t, s)
-        return 2 / self.reynolds * (values * self.pressure_dofs[dofs]).sum(axis=1)
+        return 2 / self.point[REYNOLDS_AXIS] * (values * self.pressure_dofs[dofs]).sum(axis=1)
 
     def vorticity_at(self, t: Array, s: Array) -> Array:
         """The curl, (u_t . X_s - u_s . X_t) / det, by central differences. t must lie within the grid."""

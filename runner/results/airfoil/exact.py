@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from runner.cases.airfoil.body import ALPHA_AXIS, REYNOLDS_AXIS, Body
 from runner.cases.airfoil.case import AirfoilCase
 from runner.cases.airfoil.fields import FlowField
+from runner.cases.airfoil.shapes.placement import LEVEL, Placement
 from runner.fem.discretization import velocity_dofs
 from runner.fem.eigenvalues import leading_mode
 from runner.fem.solver import FlowSolver, Snapshot
@@ -29,6 +30,7 @@ class Exact:
     mesh_error: float | None
     growth_rate: float | None
     failure_remedy: str = ""
+    placement: Placement = LEVEL
 
     def dofs(self, point: Array, solution: Array) -> tuple[Array, Array]:
         return self.velocity, self.pressure

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from runner.cases.airfoil import surface as wall
 from runner.cases.airfoil.body import SHAPE_AXES, Body
 from runner.cases.airfoil.fields import FlowField
+from runner.cases.airfoil.shapes.placement import Placement
 from runner.cases.airfoil.vtk import save_vtk
 from runner.errors import ConvergenceError, InputError
 from runner.runtime.arrays import Array
@@ -29,6 +30,9 @@ class Source(Protocol):
 
     @property
     def failure_remedy(self) -> str: ...
+
+    @property
+    def placement(self) -> Placement: ...
 
     def dofs(self, point: Array, solution: Array) -> tuple[Array, Array]:
         """Of one flow's velocity and pressure."""
@@ -66,6 +70,7 @@ class Flow:
     pressure_error_estimate: Any = None
     force_error_estimate: Any = None
     shape_error: Any = None
+    pitch: Any = None
     dcd_dalpha: Any = None
     dcl_dalpha: Any = None
     dcm_dalpha: Any = None
@@ -126,7 +131,7 @@ class Flow:
     @property
     def outline(self) -> Array:
         """The points (n, 2) of the shape that was solved, in Selig order, with x from 0 to 1."""
-        return self._source.body.outline(self._one_point()[SHAPE_AXES])
+        return self._source.body.outline(self._one_point()[SHAPE_AXES], self._source.placement)
 
     @property
     def cd_pressure(self) -> Any:
@@ -189,7 +194,8 @@ class Flow:
         point, source = self._one_point(), self._source
         if not self.converged:
             raise ConvergenceError(f"This query did not converge, so it has no fields. {source.failure_remedy}")
-        return FlowField(source.body, point, *source.dofs(point, self._solution), float(self.u_inf), float(self.chord))
+        dofs = source.dofs(point, self._solution)
+        return FlowField(source.body, point, *dofs, float(self.u_inf), float(self.chord), source.placement)
 
     def _one_point(self) -> Array:
         if np.ndim(self.alpha):

@@ -11,22 +11,23 @@ from numpy.typing import ArrayLike
 
 from runner.cases.airfoil.body import ALPHA_AXIS, REYNOLDS_AXIS, SHAPE_AXES, Body, Range
 from runner.cases.airfoil.forces import FORCES, force_coefficients
+from runner.cases.airfoil.shapes.placement import LEVEL, Placement
 from runner.cases.airfoil.shapes.validity import ShapeCheck
 from runner.errors import InputError
 from runner.online.surrogate import Surrogate
 from runner.results.airfoil.flow import Flow
-from runner.results.airfoil.query import Query, parse_query, shape_values
-from runner.results.airfoil.shape_columns import check_unread_columns
+from runner.results.airfoil.query import Query, own_points, parse_query, shape_values, with_leeway
+from runner.results.airfoil.tables import answer_table
 from runner.results.model import Model
-from runner.results.queries import by_name, columns_of, shaped
+from runner.results.queries import by_name, shaped
 from runner.runtime.arrays import Array
 
 if TYPE_CHECKING:
+    from runner.cases.airfoil.shapes.fitting import Fitted
     from runner.design.goals import Texts
     from runner.results.airfoil.response import AirfoilResponse
 
 SCALARS = float, int
-COLUMNS = "alpha", "u_inf", "viscosity", "reynolds", "chord"
 
 
 class AirfoilModel(Model[Body]):
@@ -75,7 +76,7 @@ class AirfoilModel(Model[Body]):
         viscosity: ArrayLike | None = None,
         reynolds: ArrayLike | None = None,
         chord: ArrayLike | None = None,
-        airfoil: str | Path | None = None,
+        airfoil: "str | Path | ArrayLike | Fitted | None" = None,
         extrapolate: bool = False,
         estimate: bool = False,
         derivatives: bool = False,
@@ -84,8 +85,8 @@ class AirfoilModel(Model[Body]):
         """The flow at the angle `alpha`, in degrees nose-up, and the speed `u_inf` or a Reynolds number.
 
         Arrays broadcast. The viscosity, the chord, the shape and any fixed parameter are the trained ones unless
-        given. An `airfoil`, by name or path, is fitted to the model's family. A point outside the trained range is
-        refused without `extrapolate`.
+        given. An `airfoil`, by name, path or points, is fitted to the model's family, and its pitch adds to the angle.
+        A point outside the trained range is refused without `extrapolate`.
 
         >>> flow = model.solve(alpha=5, reynolds=30, derivatives=True)
         >>> print(f"{flow.cl:.2f} {flow.gradient['cl']['alpha']:.2f}")
@@ -95,17 +96,19 @@ class AirfoilModel(Model[Body]):
         """
         if estimate and not self.has_estimate:
             raise InputError("This model has no error estimate. Only solver=block gives one.")
-        flow, shape_error = None, None
+        flow, fitted, placement = None, None, LEVEL
         if airfoil is not None:
-            shape, shape_error = self._fitted(airfoil, shape, extrapolate)
-        if chord is None and (u_inf is None) != (reynolds is None):
+            fitted = self._fitted(airfoil, shape, extrapolate)
+            shape, placement = dict(zip(self._body.family.parameters, fitted.values)), fitted.placement
+        if chord is None and placement is LEVEL and (u_inf is None) != (reynolds is None):
             nu = self._body.viscosity if viscosity is None else viscosity
             flow = self._solve_one(alpha, u_inf, reynolds, nu, shape)
         if flow is None:
             given = {"alpha": alpha, "u_inf": u_inf, "reynolds": reynolds, "viscosity": viscosity, "chord": chord}
-            flow = self._solve_many(parse_query(self.surrogate, given, shape), extrapolate)
-        if shape_error is not None:
-            flow.shape_error = shaped(np.full(np.size(flow.alpha), shape_error), np.shape(flow.alpha))
+            flow = self._solve_many(parse_query(self.surrogate, given, shape), extrapolate, placement)
+        if fitted is not None:
+            for name, value in ("shape_error", fitted.error), ("pitch", placement.pitch):
+                setattr(flow, name, shaped(np.full(np.size(flow.alpha), value), np.shape(flow.alpha)))
         if estimate:
             self._add_estimates(flow)
         if derivatives:
@@ -117,10 +120,7 @@ class AirfoilModel(Model[Body]):
 
     def answer_columns(self, table: Any, **options: Any) -> dict[str, Any]:
         """The answers to a data frame or a dict whose names are the arguments of `solve`."""
-        family = self._body.family
-        query, unread = columns_of(table, dict.fromkeys([*COLUMNS, *self.parameters, *family.groups]))
-        check_unread_columns(family, unread, query)
-        return self.solve(**query, estimate=self.has_estimate, **options).as_dict()
+        return answer_table(self.surrogate, partial(self.solve, estimate=self.has_estimate, **options), table)
 
     def response(self, at: Mapping[str, Any]) -> "AirfoilResponse":
         from runner.results.airfoil.response import AirfoilResponse
@@ -156,13 +156,12 @@ class AirfoilModel(Model[Body]):
         duty = Duty(objective, minimize, maximize, subject_to, limits)
         return duty.optimize(self.response(held_once(self, held, by_name("at", at), queries)), points)
 
-    def _fitted(self, airfoil: str | Path, shape: dict[str, Any], extrapolate: bool) -> tuple[dict[str, Any], float]:
+    def _fitted(self, airfoil: object, shape: dict[str, Any], extrapolate: bool) -> "Fitted":
         from runner.results.airfoil.named_shapes import fit_airfoil
 
         if given := [name for name, value in shape.items() if value is not None]:
             raise InputError(f"airfoil and {given[0]} both set the shape. Give one of them.")
-        values, error = fit_airfoil(self.surrogate, airfoil, extrapolate)
-        return dict(zip(self._body.family.parameters, values)), error
+        return fit_airfoil(self.surrogate, airfoil, extrapolate)
 
     def _solve_one(self, alpha: Any, u_inf: Any, reynolds: Any, nu: Any, shape: dict[str, Any]) -> Flow | None:
         """The short way for a plain query. Any other gives None."""
@@ -186,20 +185,26 @@ class AirfoilModel(Model[Body]):
         status = not isnan(cd), False, steps, off_branch
         return Flow(self._source, point, solution, alpha, u_inf, float(nu), reynolds, chord, cd, cl, cm, *status)
 
-    def _solve_many(self, query: Query, extrapolate: bool) -> Flow:
-        space, points = self.surrogate.space, query.points
-        outside = space.outside(points)
+    def _solve_many(self, query: Query, extrapolate: bool, placement: Placement) -> Flow:
+        space, points, source = self.surrogate.space, query.points, self._source
+        if placement is not LEVEL:
+            points, source = own_points(points, placement), _Reduced(self.surrogate, self.failure_remedy, placement)
+        outside = space.outside(source.in_range(points))
         if not extrapolate:
-            query.refuse_outside(space, outside)
+            query.refuse_outside(space, outside, placement)
         if points.shape[1] > 2:
             faults = [self._shape_check.fault(shape) for shape in points[:, SHAPE_AXES]]
             remedy = "Give a thicker shape, or one nearer the base."
             query.refuse(np.array(faults, dtype=bool), lambda i: f"This shape cannot be solved: {faults[i]}. {remedy}")
         found = self.answer(points)
-        numbers = points[:, ALPHA_AXIS], query.u_inf, query.viscosity, points[:, REYNOLDS_AXIS], query.chord
+        alpha, reynolds = query.points[:, ALPHA_AXIS], query.points[:, REYNOLDS_AXIS]
+        forces: Any = [found.outputs[name] for name in FORCES]
+        if placement is not LEVEL:
+            forces = placement.forces(alpha, np.array(forces))
+        numbers = alpha, query.u_inf, query.viscosity, reynolds, query.chord
         status = found.converged, outside.any(axis=1), found.iterations, found.off_branch
-        columns = points, found.solutions, *numbers, *(found.outputs[name] for name in FORCES), *status
-        return Flow(self._source, *(shaped(column, query.shape) for column in columns))
+        columns = points, found.solutions, *numbers, *forces, *status
+        return Flow(source, *(shaped(column, query.shape) for column in columns))
 
     @cached_property
     def _shape_check(self) -> ShapeCheck:
@@ -211,7 +216,10 @@ class AirfoilModel(Model[Body]):
 
     def _add_derivatives(self, flow: Flow) -> None:
         family, shape, flow.gradient = self._body.family, flow._points.shape[:-1], {}
-        for force, by in self.gradient(*_rows(flow._points, flow._solution)).items():
+        gradient = self.gradient(*_rows(flow._points, flow._solution))
+        if (placement := flow._source.placement) is not LEVEL:
+            gradient = _placed_gradient(gradient, flow, placement)
+        for force, by in gradient.items():
             by["u_inf"] = by["reynolds"] * np.ravel(flow.chord / flow.viscosity)
             for name, places in family.groups.items():
                 by[name] = np.array([by[family.parameters[i]] for i in places]).T
@@ -223,9 +231,19 @@ class AirfoilModel(Model[Body]):
 class _Reduced:
     """The `Source` of a model's flows."""
 
-    def __init__(self, surrogate: Surrogate[Body], failure_remedy: str) -> None:
-        self._reduced, self.body, self.failure_remedy = surrogate.reduced, surrogate.case, failure_remedy
-        self.mesh_errors, self.stable = partial(surrogate.mesh_errors, "force"), surrogate.stable
+    def __init__(self, surrogate: Surrogate[Body], failure_remedy: str, placement: Placement = LEVEL) -> None:
+        self._surrogate, self._reduced, self.body = surrogate, surrogate.reduced, surrogate.case
+        self.failure_remedy, self.placement = failure_remedy, placement
+
+    def in_range(self, points: Array) -> Array:
+        """The points by which flows count as within the trained range."""
+        return points if self.placement is LEVEL else with_leeway(self._surrogate.space, points, self.placement)
+
+    def mesh_errors(self, points: Array) -> Array | None:
+        return self._surrogate.mesh_errors("force", self.in_range(points))
+
+    def stable(self, points: Array) -> Array | None:
+        return self._surrogate.stable(self.in_range(points))
 
     def dofs(self, point: Array, solution: Array) -> tuple[Array, Array]:
         velocities, pressures = self._reduced.fields(point[None], solution[None])
@@ -239,6 +257,15 @@ class _Reduced:
 
     def force_estimates(self, points: Array, solutions: Array) -> Array | None:
         return None if self._reduced.estimator is None else np.asarray(self.estimates(points, solutions)["force"])
+
+
+def _placed_gradient(own: dict[str, dict[str, Array]], flow: Flow, placement: Placement) -> dict[str, dict[str, Array]]:
+    """The derivatives of a file's forces, from those of the shape that is placed in it."""
+    alpha, cd, cl = (np.ravel(each) for each in (flow.alpha, flow.cd, flow.cl))
+    slopes = {name: placement.forces(alpha, np.array([own[force][name] for force in FORCES])) for name in own["cd"]}
+    slopes["alpha"][FORCES.index("cm")] += placement.moment_slope(alpha, cd, cl)
+    slopes["reynolds"] *= placement.scale
+    return {force: {name: values[i] for name, values in slopes.items()} for i, force in enumerate(FORCES)}
 
 
 def _rows(points: Array, solutions: Array) -> tuple[Array, Array]:

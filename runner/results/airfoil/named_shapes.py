@@ -1,6 +1,4 @@
-"""A query's airfoil, by name or file, as a shape of the model's family."""
-
-import os
+"""A query's airfoil, by name, file or points, as a shape of the model's family."""
 
 import numpy as np
 
@@ -16,13 +14,10 @@ GREATEST_ERROR = 0.005  # in chords
 
 
 def fit_airfoil(surrogate: Surrogate[Body], airfoil: object, extrapolate: bool) -> Fitted:
-    """The nearest shape within the trained range, or with `extrapolate` within twice that."""
-    if not isinstance(airfoil, str | os.PathLike):
-        raise InputError(
-            f"airfoil takes one name or path, such as 'naca4412', and no {type(airfoil).__name__}. Save points to a "
-            "file first, and call solve once for each airfoil."
-        )
-    outline, family, space = load_outline(os.fspath(airfoil)), surrogate.case.family, surrogate.space
+    """The nearest shape within the trained range, or with `extrapolate` within twice that. A fit stays as it is."""
+    if isinstance(airfoil, Fitted):
+        return airfoil
+    outline, family, space = load_outline(airfoil), surrogate.case.family, surrogate.space
     low, high = space.low[SHAPE_AXES], space.high[SHAPE_AXES]
     within = fit_shape(family, outline.boundary, low, high)
     if within.error <= GREATEST_ERROR:

@@ -8,11 +8,15 @@ import numpy as np
 
 from runner.cases.airfoil.body import ALPHA_AXIS, MAX_ANGLE, REYNOLDS_AXIS, Body
 from runner.cases.airfoil.shapes.family import Family
+from runner.cases.airfoil.shapes.placement import LEVEL, Placement
 from runner.errors import InputError
 from runner.online.surrogate import Surrogate
 from runner.parameters import ParameterSpace
 from runner.results.queries import as_numbers, broadcast, refuse
 from runner.runtime.arrays import Array
+
+# A fit finds a slight pitch and scale in level airfoils too, which must not cost them the ends of the range.
+PITCH_LEEWAY, SCALE_LEEWAY = 0.6, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +32,7 @@ class Query:
     def refuse(self, bad: Any, reason: Any) -> None:
         refuse(bad, reason, self.shape)
 
-    def refuse_outside(self, space: ParameterSpace, outside: Array) -> None:
+    def refuse_outside(self, space: ParameterSpace, outside: Array, placement: Placement = LEVEL) -> None:
         def reason(i: int) -> str:
             (alpha, reynolds, *_), (angles, speeds, *_) = self.points[i], space.axes
             remedy = "Train on a wider range, or set extrapolate to true."
@@ -36,6 +40,12 @@ class Query:
                 axis, value = space.axes[np.argmax(outside[i])], self.points[i, np.argmax(outside[i])]
                 return f"{axis.name}={value:g} is outside the trained range, {axis.low:g} to {axis.high:g}. {remedy}"
             to_speed = self.viscosity[i] / self.chord[i]
+            if abs(pitch := placement.pitch) > PITCH_LEEWAY:
+                remedy = (
+                    f"The airfoil is pitched by {pitch:.2f} degrees, nose-up. That adds to alpha, and makes its chord "
+                    f"and Reynolds number {placement.scale:.4f} times those along x. Level the airfoil, or give alpha "
+                    f"from {angles.low - pitch:.1f} to {angles.high - pitch:.1f}. {remedy}"
+                )
             return (
                 f"alpha={alpha:g}, u_inf={self.u_inf[i]:g} (Reynolds number {reynolds:g}) is outside the trained "
                 f"range: alpha {angles.low:g} to {angles.high:g} and Reynolds number {speeds.low:g} to "
@@ -43,6 +53,22 @@ class Query:
             )
 
         self.refuse(outside.any(axis=1), reason)
+
+
+def own_points(points: Array, placement: Placement) -> Array:
+    """Those of a placed shape itself, given the points (n, axes) of its file."""
+    own = points.copy()
+    own[:, ALPHA_AXIS] += placement.pitch
+    own[:, REYNOLDS_AXIS] *= placement.scale
+    return own
+
+
+def with_leeway(space: ParameterSpace, points: Array, placement: Placement) -> Array:
+    """A placed shape's points (..., axes), back at the range's ends if the placement took them just beyond."""
+    leeway = np.zeros_like(points)
+    leeway[..., ALPHA_AXIS] = min(abs(placement.pitch), PITCH_LEEWAY)
+    leeway[..., REYNOLDS_AXIS] = min(abs(1 - 1 / placement.scale), SCALE_LEEWAY) * points[..., REYNOLDS_AXIS]
+    return points + np.clip(np.clip(points, space.low, space.high) - points, -leeway, leeway)
 
 
 def parse_query(surrogate: Surrogate[Body], flow: dict[str, Any], shape: dict[str, Any]) -> Query:

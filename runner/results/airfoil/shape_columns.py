@@ -27,8 +27,8 @@ def check_unread_columns(family: Family, unread: Iterable[str], given: Collectio
         if not shaped and stem.startswith(AIRFOIL_WORDS):
             raise InputError(
                 f"The column {column!r} does not set the shape, so every row would be of the base shape. Give the "
-                f"columns {columns}, or name the airfoils with airfoil= in task=predict or model.solve. If the base "
-                "shape is meant, rename the column."
+                f"columns {columns}, or name the airfoils with airfoil= in task=predict, or in the column airfoil of "
+                "an MLflow model's table. If the base shape is meant, rename the column."
             )
         if get_close_matches(stem, stems, cutoff=LIKENESS):
             log.warning("The column %r is not read. This model takes its shape from %s.", column, columns)

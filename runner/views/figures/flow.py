@@ -4,12 +4,17 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator
 from scipy.integrate import cumulative_trapezoid
+from scipy.ndimage import gaussian_filter
 
 from runner.cases.airfoil.body import SHAPE_AXES
 from runner.cases.airfoil.fields import FlowField
+from runner.runtime.arrays import Array
 from runner.views.figures.style import BODY, panels, plain, styled
 
 WINDOW = {"xlim": (-1.2, 2.6), "ylim": (-1.15, 1.15), "aspect": "equal", "xticks": [], "yticks": []}
+REFINE = 4  # points to an element's side
+BLUR = 0.6  # in elements: it takes out a wave of two elements to a sixth, and leaves four fifths of one of six
+SHARP_LAYERS = 8  # towards the body the blur fades over so many: there the fields are steep, and have no ripples
 
 
 def title_of(field: FlowField) -> str:
@@ -17,19 +22,33 @@ def title_of(field: FlowField) -> str:
     return f"{plain(field.body.name_of(field.point[SHAPE_AXES]))} at {point}, in {field.body.domain.words}"
 
 
+def without_ripples(values: Array) -> Array:
+    """Values (rings, rays) on a lattice, without the waves of the elements' own size that a sheared grid leaves.
+
+    Where a field is flat, they would make its contours jagged. The lattice's last ray repeats its first.
+    """
+    rings = round(4 * BLUR * REFINE)
+    extended = np.pad(values[:, :-1], ((rings, rings), (0, 0)), "reflect", reflect_type="odd")
+    blurred = gaussian_filter(extended, BLUR * REFINE, mode=("nearest", "wrap"))[rings:-rings]
+    share = np.minimum(np.arange(len(values)) / (SHARP_LAYERS * REFINE), 1)[:, None] ** 2
+    return values + share * (np.column_stack([blurred, blurred[:, 0]]) - values)
+
+
 @styled
 def flow_figure(field: FlowField, caption: str) -> Figure:
     """The speed with streamlines, beside the pressure coefficient."""
-    points, velocity, cp = field.lattice(3, reach=3.2)
+    points, velocity, cp = field.lattice(REFINE, reach=3.6)
     (x, y), (u, v) = np.moveaxis(points, -1, 0), np.moveaxis(velocity, -1, 0)
     stream = cumulative_trapezoid(u, y, axis=0, initial=0) - cumulative_trapezoid(v, x, axis=0, initial=0)
     figure, (left, right) = panels(1, 2, 10, 3.7)
-    speed = left.contourf(x, y, np.hypot(u, v), np.linspace(0, 1.3, 53), cmap="viridis", extend="max")
+    speed = left.contourf(
+        x, y, np.hypot(without_ripples(u), without_ripples(v)), np.linspace(0, 1.3, 53), cmap="viridis", extend="max"
+    )
     # Streamlines crowd towards the dividing one, so that a weak eddy shows.
     levels = np.linspace(-1.25, 1.25, 36)
     left.contour(x, y, stream, levels * abs(levels), colors="white", linewidths=0.5, linestyles="solid", alpha=0.8)
     reach = float(np.quantile(abs(cp), 0.96)) or 1.0
-    filled = right.contourf(x, y, cp, np.linspace(-reach, reach, 42), cmap="RdBu_r", extend="both")
+    filled = right.contourf(x, y, without_ripples(cp), np.linspace(-reach, reach, 42), cmap="RdBu_r", extend="both")
     for axes, colours, label in (
         (left, speed, r"speed / $u_\infty$"),
         (right, filled, "pressure coefficient"),

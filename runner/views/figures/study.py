@@ -6,11 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from runner.cases.airfoil.body import SHAPE_AXES, Body
-from runner.online.surrogate import Surrogate
 from runner.parameters import ParameterSpace
 from runner.runtime.arrays import Array
 from runner.views.figures.style import COLOURS, panels, plain, styled
@@ -62,40 +59,6 @@ def _draw_map(axes: Any, x: Array, y: Array, values: Array) -> Any:
     cells[row, column] = values
     edges = (np.r_[line[0], (line[1:] + line[:-1]) / 2, line[-1]] for line in (columns, rows))
     return axes.pcolormesh(*edges, cells, **look)
-
-
-@styled
-def stability_figure(surrogate: Surrogate[Body], points: Array, rates: Array) -> Figure:
-    """The unstable part of the angles and speeds, for the middle shape, with the growth rates that were solved for."""
-    assert surrogate.inverse_onset is not None
-    space, (figure, axes) = surrogate.space, panels(1, 1, 7, 4.2)
-    room = np.where(space.low < space.high, 0, 0.02 * np.maximum(abs(space.low), 1))[:2]  # round a fixed value
-    low, high = space.low[:2] - room, space.high[:2] + room
-    alpha, reynolds = np.meshgrid(*np.linspace(low, high, 161).T)
-    shape = np.broadcast_to((space.low + space.high)[SHAPE_AXES] / 2, (alpha.size, len(space.axes) - 2))
-    criticality = surrogate.criticality(np.column_stack([alpha.ravel(), reynolds.ravel(), shape])).reshape(alpha.shape)
-    finding, patches = "stable throughout the range", []
-    if (unstable := criticality > 1).any():
-        axes.contourf(alpha, reynolds, criticality, [1, 1 + criticality.max()], colors=COLOURS[1], alpha=0.2)
-        axes.contour(alpha, reynolds, criticality, [1], colors=COLOURS[1])
-        first = np.argmax(np.where(unstable, criticality / reynolds, 0))
-        onset = max(reynolds.flat[first] / criticality.flat[first], space.low[1])
-        finding = f"unstable from Re {onset:.0f}, at {alpha.flat[first]:.3g}°"
-        patches.append(Patch(color=COLOURS[1], alpha=0.2, label="unstable"))
-    bottom, top = min(low[1], points[:, 1].min()), max(high[1], points[:, 1].max())
-    axes.hlines([space.low[1], space.high[1]], low[0], high[0], "0.4", "dashed", "the range's ends", linewidth=0.8)
-    for chosen, marker, colour, label in (
-        (rates < 0, "o", COLOURS[0], "decays"),
-        (rates >= 0, "^", COLOURS[1], "grows"),
-    ):
-        axes.plot(*points[chosen, :2].T, marker, color=colour, clip_on=False, label=f"a disturbance {label}")
-    axes.set(xlabel=LABELS["alpha"], ylabel=LABELS["reynolds"], xlim=(low[0], high[0]), ylim=(bottom, top))
-    figure.legend(handles=patches + axes.get_legend_handles_labels()[0], loc="outside lower center", ncols=4)
-    subject = "The middle shape's steady flow" if shape.size else "The steady flow"
-    if shape.size:
-        axes.set_title("Most marks are of other shapes.", fontsize="medium")
-    figure.suptitle(f"{subject} in {surrogate.case.domain.words} is {finding}")
-    return figure
 
 
 @styled

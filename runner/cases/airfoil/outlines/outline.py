@@ -1,4 +1,4 @@
-"""The outline of the body, from a name or a coordinate file."""
+"""The outline of the body, from a name, a coordinate file or an array of points."""
 
 import os
 import re
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from runner.cases.airfoil.outlines.coordinates import FEWEST_POINTS
 from runner.cases.airfoil.outlines.curve import Curve, smooth_curve
 from runner.cases.airfoil.outlines.layouts import parse_coordinates
 from runner.cases.airfoil.outlines.loop import SAME_POINT, TAIL, Loop, close_loop, mid_chord_height
@@ -19,6 +20,9 @@ from runner.runtime.arrays import Array
 
 VERTICES = 1200
 SIZE_LIMIT = 5_000_000
+MAX_POINTS = 200_000  # of an array: about what a file of that size holds
+POINTS_NAME = "Your airfoil"
+NACA_NAME = re.compile(r"naca[\s_-]*([0-9]+)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +40,21 @@ class Outline:
     boundary: Array
 
 
-def load_outline(spec: str) -> Outline:
-    """The outline of `circle`, of a NACA 4- or 5-digit name, or of the coordinate file at a path."""
+def is_named(airfoil: str) -> bool:
+    """Whether this is a name, for which no file is read."""
+    word = airfoil.strip().lower()
+    return word == "circle" or bool(NACA_NAME.fullmatch(word))
+
+
+def load_outline(airfoil: object) -> Outline:
+    """The outline of `circle`, of a NACA 4- or 5-digit name, of the coordinate file at a path, or of points (n, 2)."""
+    if not isinstance(airfoil, str | os.PathLike):
+        return _from_points(airfoil)
+    spec = os.fspath(airfoil)
     word = spec.strip().lower()
     if word == "circle":
         return _circle()
-    if match := re.fullmatch(r"naca[\s_-]*([0-9]+)", word):
+    if match := NACA_NAME.fullmatch(word):
         return _naca(match[1])
     # Unlike pathlib's, these do not raise on an unknown user or an overlong name.
     path = Path(os.path.expanduser(spec))  # noqa: PTH111
@@ -52,13 +65,38 @@ def load_outline(spec: str) -> Outline:
             f"(Selig, Lednicer, a spreadsheet, or another layout of docs/airfoils.md)."
         )
     try:
-        return _from_file(path)
+        return _from_text(read_text(path, "airfoil file", SIZE_LIMIT), path.stem)
     except CoordinateError as error:
         raise InputError(f"The airfoil file {path}, {error}") from None
 
 
-def _from_file(path: Path) -> Outline:
-    coordinates = parse_coordinates(read_text(path, "airfoil file", SIZE_LIMIT))
+def _from_points(given: object) -> Outline:
+    """They are read as a file with one on each line would be."""
+    try:
+        points = np.asarray(given)
+    except ValueError:  # rows of different lengths
+        points = np.asarray(None)
+    if points.dtype.kind not in "fiu" or points.ndim != 2:
+        raise InputError(
+            f"airfoil takes a path, an array of points (n, 2), or one name such as 'naca4412', and no "
+            f"{type(given).__name__} like this. Give one airfoil in each call."
+        )
+    if len(points) == 2:  # x and y
+        points = points.T
+    if points.shape[1] not in (2, 3) or not FEWEST_POINTS <= len(points) <= MAX_POINTS:
+        raise InputError(
+            f"The airfoil's array is of size {points.shape}. Give {FEWEST_POINTS} to {MAX_POINTS:,} rows of x and y."
+        )
+    if not (finite := np.isfinite(points).all(axis=1)).all():
+        raise InputError(f"The airfoil's point at index {finite.argmin()} is not finite. Correct it, or leave it out.")
+    try:
+        return _from_text("\n".join(" ".join(map(repr, row)) for row in points.tolist()), POINTS_NAME)
+    except CoordinateError as error:
+        raise InputError(f"The airfoil's points, read as a file with the first on line 1, {error}") from None
+
+
+def _from_text(text: str, name: str) -> Outline:
+    coordinates = parse_coordinates(text)
     loop, changes = close_loop(coordinates)
     curve = smooth_curve(loop, VERTICES)
     notes = [*coordinates.notes, *changes, *_curve_notes(loop, curve)]
@@ -66,7 +104,7 @@ def _from_file(path: Path) -> Outline:
     if abs(height) > SAME_POINT:
         notes.append(f"Moved the mid-chord from y = {height:.3g} chords to 0.")
     shift = np.array([0, height])
-    return Outline(coordinates.title or path.stem, loop.points - shift, tuple(notes), curve.vertices - shift)
+    return Outline(coordinates.title or name, loop.points - shift, tuple(notes), curve.vertices - shift)
 
 
 def _curve_notes(loop: Loop, curve: Curve) -> list[str]:

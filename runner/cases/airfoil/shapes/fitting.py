@@ -7,18 +7,24 @@ from scipy.optimize import least_squares
 from scipy.spatial import KDTree
 
 from runner.cases.airfoil.outlines.polygon import cross
+from runner.cases.airfoil.rotation import phi_of, turn
 from runner.cases.airfoil.shapes.family import Family
+from runner.cases.airfoil.shapes.placement import LEVEL, Placement
 from runner.runtime.arrays import Array
 
 EVERY = 6  # such vertex of the family's polygon is fitted
+OVERLAP = 24  # vertices by which each side of the outline runs on round the nose, which camber moves
 SEARCH = {"ftol": 1e-4, "max_nfev": 40}  # the distance is reported to a few digits, and is measured afresh
+SLACK = np.array([1.0, 0.005])  # in pitch and scale about the chord line's, which camber at the nose moves a little
+NEGLIGIBLE = 1e-4  # in chords: a placement that moves no point further changes a force by under 0.1%
 
 
 class Fitted(NamedTuple):
-    """A shape's values, and its greatest distance from the outline in chords."""
+    """A shape's values, its greatest distance from the outline in chords, and its place in the outline's frame."""
 
     values: Array
     error: float
+    placement: Placement
 
 
 class _Path:
@@ -36,28 +42,51 @@ class _Path:
         return np.copysign(np.linalg.norm(arms - along[:, None] * edges, axis=1), cross(edges, arms))
 
 
-def _sides(polygon: Array, nose: int) -> tuple[Array, Array]:
-    return polygon[: nose + 1], np.vstack([polygon[nose:], polygon[:1]])
+def _sides(polygon: Array, nose: int, overlap: int = 0) -> tuple[Array, Array]:
+    return polygon[: nose + overlap + 1], np.vstack([polygon[max(nose - overlap, 0) :], polygon[:1]])
 
 
 def fit_shape(family: Family, boundary: Array, low: Array, high: Array) -> Fitted:
+    """The shape within the bounds, with its pitch and scale about the outline's trailing edge."""
+    placed = _fit(family, boundary, low, high, SLACK)
+    if abs(placed.placement(family.base) - family.base).max() > NEGLIGIBLE:
+        return placed
+    return _fit(family, boundary, low, high, slack=None)
+
+
+def _fit(family: Family, boundary: Array, low: Array, high: Array, slack: Array | None) -> Fitted:
     """Least squares within the bounds, and then fourth powers, which come near the least greatest distance.
 
-    Each side is measured from the same side, which matters where they all but touch.
+    The unknowns are the shape's values, the pitch and the scale. Without `slack` in the last two, the shape stays where
+    it is. Each side is measured from the same side, which matters where they all but touch.
     """
-    nose = int(np.argmin(family.base[:, 0]))
-    paths, free = [_Path(side) for side in _sides(boundary, int(np.argmin(boundary[:, 0])))], low < high
-    values = np.clip(family.base_values, low, high)
+    chord = _chord(boundary) / _chord(family.base)
+    pose = np.array([0.0, 1.0] if slack is None else [-np.angle(chord, deg=True), abs(chord)])
+    room = 0 if slack is None else slack
+    unknowns = np.r_[np.clip(family.base_values, low, high), pose]
+    low, high = np.r_[low, pose - room], np.r_[high, pose + room]
+    free, nose = low < high, int(np.argmin(family.base[:, 0]))
+    their_nose = int(np.argmin(turn(boundary, -phi_of(pose[0]))[:, 0]))
+    paths = [_Path(side) for side in _sides(boundary, their_nose, OVERLAP)]
+
+    def placement() -> Placement:
+        return LEVEL if slack is None else Placement.joining(family.base[0], boundary[0], *unknowns[-2:])
 
     def offsets(chosen: Array, power: int) -> Array:
-        values[free] = chosen
-        sides = _sides(family.polygon(values), nose)
+        unknowns[free] = chosen
+        sides = _sides(placement()(family.polygon(unknowns[:-2])), nose)
         thousandths = 1e3 * np.concatenate([path.offsets(side[::EVERY]) for path, side in zip(paths, sides)])
         return thousandths * abs(thousandths) ** (power - 1)
 
     for power in (1, 2) if free.any() else ():
-        bounds = low[free], high[free]
-        values[free] = least_squares(offsets, values[free], bounds=bounds, args=(power,), **SEARCH).x
-    polygon = family.polygon(values)
+        limits = {"bounds": (low[free], high[free]), "x_scale": (high - low)[free]}
+        unknowns[free] = least_squares(offsets, unknowns[free], args=(power,), **limits, **SEARCH).x
+    polygon = placement()(family.polygon(unknowns[:-2]))
     distances = (_Path(np.vstack([a, a[:1]])).offsets(b) for a, b in ((polygon, boundary), (boundary, polygon)))
-    return Fitted(values, float(max(abs(each).max() for each in distances)))
+    return Fitted(unknowns[:-2], float(max(abs(each).max() for each in distances)), placement())
+
+
+def _chord(polygon: Array) -> complex:
+    """From the trailing edge to the point that is furthest from it."""
+    arms = (polygon - polygon[0]) @ np.array([1, 1j])
+    return complex(arms[np.argmax(abs(arms))])

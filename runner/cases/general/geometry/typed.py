@@ -108,8 +108,12 @@ def _read_hole(entry: Entry, names: Collection[str], files: Attachments) -> Outl
 
 
 def _airfoil_sides(entry: Entry, files: Attachments) -> tuple[Array, ...]:
-    name = entry.text("a NACA name, or the path of a coordinate file")
-    spec = name if re.fullmatch(r"(?i)naca[\s_-]*[0-9]{1,9}", name) else str(files.find(entry).absolute())
+    spec: object
+    if isinstance(entry.value, list):
+        spec = [read_pair(point, ()).point({}) for point in entry.value]
+    else:
+        name = entry.text("a NACA name, the path of a coordinate file, or [[x, y], ...]")
+        spec = name if re.fullmatch(r"(?i)naca[\s_-]*[0-9]{1,9}", name) else str(files.find(entry).absolute())
     try:
         points = load_outline(spec).boundary + np.array([0.5, 0])
     except InputError as error:
