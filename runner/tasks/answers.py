@@ -38,10 +38,11 @@ class Subject:
         return self.model.surrogate.case.family
 
     @property
-    def alpha_range(self) -> Array:
+    def alpha_range(self) -> tuple[float, float]:
         """The angles at which it can be asked."""
         pitch = self.fitted.placement.pitch if self.fitted else 0.0
-        return np.subtract(self.model.alpha_range, round(pitch) * (abs(pitch) > PITCH_LEEWAY))
+        (low, high), shift = self.model.alpha_range, round(pitch) * (abs(pitch) > PITCH_LEEWAY)
+        return low - shift, high - shift
 
     def title(self, shapes: Array) -> str:
         """Of answers for these shapes (n, parameters)."""

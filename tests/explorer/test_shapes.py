@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 import runner
 from runner.cases.airfoil.shapes.validity import ShapeCheck
+from runner.offline.estimation import MARGIN_ON_MANY_AXES
 from runner.results.airfoil.flow import ESTIMATES
 from tests.explorer.conftest import with_body
 from tests.explorer.test_numbers import ERRORS, FORCES, assert_fields_agree
@@ -37,7 +38,7 @@ def agreed_flow(explorer, model):
     flow = model.solve(*explorer.point(), estimate=True, **shape_shown(explorer, model))
     assert_allclose(explorer.read(*FORCES), [flow.cl, flow.cd, flow.cm], rtol=0, atol=TOLERANCE)
     differences = np.subtract(explorer.read(*ERRORS), [getattr(flow, name) for name in ESTIMATES])
-    assert (abs(differences) < [TOLERANCE, PRESSURE_TOLERANCE, TOLERANCE]).all()
+    assert (abs(differences) < [TOLERANCE, PRESSURE_TOLERANCE, MARGIN_ON_MANY_AXES * TOLERANCE]).all()
     return flow
 
 

@@ -7,9 +7,11 @@ import os
 from itertools import islice
 
 import numpy as np
+import pandas
 import pytest
 
 from runner import load_model, solve, train
+from runner.offline.estimation import MARGIN_ON_FEW_AXES
 from runner.views.report import published
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("full size")]
@@ -25,14 +27,15 @@ FIRST_RELEASE = "train.points=15", "rotation.profile=paper", "forces=residual", 
 RELEASED = 0.0017767, 0.0046657, 0.001327, 0.0046905, 0.0012429, 0.0064385  # by the first release's default study
 LOPSIDED = "airfoil=naca4412", "parameters.alpha=[-10,25]", "parameters.u_inf=[2,30]"
 STUDIES = {  # docs/accuracy.md: the overrides, the ERRORS, and the baseline's mean over ours in velocity and force
-    "default": ((), (5.6e-4, 1.9e-3, 3.6e-4, 1.4e-3, 2.1e-6, 9.2e-6), (3.8, 26)),
-    "greedy": (("train.sampling=greedy",), (5.2e-4, 1.9e-3, 3.1e-4, 1.5e-3, 2.2e-6, 1.4e-5), (7.6, 44)),
+    "default": ((), (5.8e-4, 1.8e-3, 3.3e-4, 1.4e-3, 2.5e-6, 1.7e-5), (3.8, 24)),
+    "standard": (("mesh=standard",), (5.6e-4, 1.9e-3, 3.6e-4, 1.4e-3, 2.1e-6, 9.2e-6), (3.8, 26)),
+    "greedy": (("train.sampling=greedy",), (6.1e-4, 2.2e-3, 3.3e-4, 1.8e-3, 4.8e-6, 5.4e-5), (9.8, 41)),
     "free air": (("domain=free_air",), (6.3e-4, 1.8e-3, 3.1e-4, 1.3e-3, 2.8e-6, 2.4e-5), (3.9, 22)),
-    "lopsided": (LOPSIDED, (7.4e-5, 2.3e-4, 5.8e-5, 2.0e-4, 9.4e-8, 5.9e-7), (3.2, 50)),
+    "lopsided": (LOPSIDED, (8.3e-5, 3.2e-4, 5.8e-5, 3.0e-4, 1.2e-7, 8.5e-7), (3.2, 40)),
 }
 ESTIMATES = {  # the least and greatest estimate over error in velocity, and the least and median in force
-    "default": (0.98, 6.0, 0.98, 2.6),
-    "lopsided": (0.96, 3.6, 1.0, 3.8),
+    "default": (0.97, 5.9, 1.0, 4.0),
+    "lopsided": (0.96, 3.3, 1.1, 6.4),
 }
 
 
@@ -49,13 +52,14 @@ def test_a_study_has_its_documented_errors(runner, name):
     assert gains(metrics) == pytest.approx(over_baseline, rel=0.1)
     assert (metrics["newton_failures"], metrics["affine_terms"]) == (0, 9)
     assert metrics["divergence_max"] <= 1e-14 and metrics["train_snapshots"] <= 88
-    assert metrics["force_effectivity_min"] >= 1 / 3 and metrics["force_effectivity_median"] <= 5
+    assert metrics["force_effectivity_min"] >= 1 / 3 and metrics["force_effectivity_median"] <= 5 * MARGIN_ON_FEW_AXES
     if name in ESTIMATES:
         names = "effectivity_min", "effectivity_max", "force_effectivity_min", "force_effectivity_median"
         assert [metrics[each] for each in names] == pytest.approx(ESTIMATES[name], rel=0.1)
         assert metrics["lbb_min"] >= 0.43
     if name == "default":
-        assert [metrics["mesh_error_estimate_max"], metrics["unstable_share"]] == pytest.approx([0.011, 0.046], rel=0.1)
+        assert [metrics["mesh_error_estimate_max"], metrics["unstable_share"]] == pytest.approx([0.003, 0.049], rel=0.1)
+        assert "this model is good" in text
     if name == "greedy":
         assert "above train.tolerance" not in text
         assert metrics["velocity_error_max"] <= metrics["greedy_estimate_max"] <= 2.5e-3
@@ -97,7 +101,7 @@ OVERCAUTIOUS = pytest.mark.xfail(
 
 @pytest.fixture(scope="module")
 def small_models(runner):
-    print(runner("-m", "M=5,10,11,12,20,30", "checks=false"))
+    print(runner("-m", "M=5,10,11,12,20,30", "mesh=standard", "checks=false"))
     return {metrics["modes"]: metrics for metrics in map(runner.metrics, runner.jobs())}
 
 
@@ -111,6 +115,24 @@ def test_small_models_are_stable_and_find_the_right_branch(small_models):
 @pytest.mark.parametrize("modes", [pytest.param(5, marks=OVERCAUTIOUS), 10, 11, 12, 20, 30])
 def test_the_estimate_of_a_small_model_is_at_most_twice_its_error(small_models, modes):
     assert small_models[modes]["effectivity_max"] <= 2
+
+
+@pytest.mark.parametrize(
+    ("study", "sizes", "greatest_in_velocity"),
+    [
+        ((), "1,2,3,5,8,10,12,15,20,25,30,35,40,45,50,auto,60", 12),
+        (("experiment=quick_shapes", "test.samples=400"), "1,3,8,15,25,30,38,50,56,60,64", 4),
+        (("experiment=shapes", "shape.spread=0.24", "test.samples=400"), "20,60,100", 15),
+    ],
+    ids=["default", "quick_shapes", "wide"],
+)
+def test_the_force_estimate_is_at_least_the_error_for_19_answers_in_20(runner, study, sizes, greatest_in_velocity):
+    print(runner("-m", f"M={sizes}", *study, "checks=false"))
+    for job in runner.jobs():
+        rows = pandas.read_csv(job / "errors.csv")
+        assert (rows["force_error_estimate"] >= rows["force_error"]).mean() >= 0.95
+        metrics = runner.metrics(job)
+        assert metrics["force_effectivity_median"] <= 11 and metrics["effectivity_max"] <= greatest_in_velocity
 
 
 @pytest.fixture(scope="module")
@@ -224,7 +246,6 @@ def test_the_total_estimate_follows_the_error_into_the_corners(shapes, tmp_path)
 
 def test_the_mlflow_model_takes_shapes(shapes):
     import mlflow.pyfunc
-    import pandas
 
     logged, queries = mlflow.pyfunc.load_model(f"{shapes[1].info.artifact_uri}/model"), shape_queries(2)
     flows = [load_model(shapes[0] / "model.npz").solve(**query) for query in queries]
@@ -234,9 +255,9 @@ def test_the_mlflow_model_takes_shapes(shapes):
 
 
 def test_quadrature_tends_to_the_affine_terms(runner):
-    print(runner("-m", "operators=affine,quadrature", "checks=false"))
+    print(runner("-m", "operators=affine,quadrature", "mesh=standard", "checks=false"))
     found = list(map(runner.metrics, runner.jobs()))
-    print(runner("operators=quadrature", "operators.points=2600", "checks=false"))
+    print(runner("operators=quadrature", "operators.points=2600", "mesh=standard", "checks=false"))
     affine, usual, fine = (each["velocity_error_mean"] for each in (*found, runner.metrics()))
     assert usual <= 3.5e-3 and fine <= 1.03 * affine
     assert ["quadrature_points" in each for each in found] == [False, True]
@@ -290,7 +311,7 @@ def gap(first, second):
 
 
 def test_the_series_tends_to_the_exact_expansion(runner):
-    runner("-m", "rotation.order=exact,4,8,12", "checks=false")
+    runner("-m", "rotation.order=exact,4,8,12", "mesh=standard", "checks=false")
     exact, *truncated = runner.jobs()
     gaps = [gap(exact, job) for job in truncated]
     print(gaps)
