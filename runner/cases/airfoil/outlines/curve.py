@@ -133,9 +133,9 @@ def _corners(points: Array, base: tuple[int, int] | None) -> Array:
 
 def _controls(points: Array, is_corner: Array) -> Array:
     """Bezier control points (n, 4, 2) of each edge, from a spline between each two corners."""
-    count, corners = len(points), np.flatnonzero(is_corner)
     from scipy.interpolate import CubicSpline  # a prediction answers sooner without it
 
+    count, corners = len(points), np.flatnonzero(is_corner)
     stops = np.append(corners, corners[0] + count) if corners.size else [0, count]
     edges = np.roll(points, -1, axis=0) - points
     leaving, arriving = np.empty_like(points), np.empty_like(points)

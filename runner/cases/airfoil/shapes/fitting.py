@@ -3,8 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
-from scipy.spatial import KDTree
 
 from runner.cases.airfoil.outlines.polygon import cross
 from runner.cases.airfoil.rotation import phi_of, turn
@@ -31,6 +29,8 @@ class _Path:
     """Distances from an open path."""
 
     def __init__(self, vertices: Array) -> None:
+        from scipy.spatial import KDTree  # a prediction that fits no shape answers sooner without it
+
         self._starts, self._edges = vertices[:-1], np.diff(vertices, axis=0)
         self._tree = KDTree(self._starts + self._edges / 2)
 
@@ -60,6 +60,8 @@ def _fit(family: Family, boundary: Array, low: Array, high: Array, slack: Array 
     The unknowns are the shape's values, the pitch and the scale. Without `slack` in the last two, the shape stays where
     it is. Each side is measured from the same side, which matters where they all but touch.
     """
+    from scipy.optimize import least_squares
+
     chord = _chord(boundary) / _chord(family.base)
     pose = np.array([0.0, 1.0] if slack is None else [-np.angle(chord, deg=True), abs(chord)])
     room = 0 if slack is None else slack
