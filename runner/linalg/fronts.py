@@ -6,6 +6,7 @@ Indices are unsigned where a loop is short, so that none is tested for being neg
 
 import numpy as np
 
+from runner.linalg.inversion import invert
 from runner.linalg.sparsity import Fronts
 from runner.runtime.arrays import Array, Indices
 from runner.runtime.compilation import compiled, inlined
@@ -59,7 +60,7 @@ def _eliminate(fronts: Fronts, data: Array, blocks: Array, work: Array) -> bool:
                 for j in range(inner):
                     below[places[i] - n, places[j]] += left[i, j]
             child = fronts.sibling[child]
-        if not _invert(pivots):
+        if not invert(pivots):
             return False
         if not len(below):
             continue
@@ -90,41 +91,12 @@ def _count_below(places: Indices, limit: np.uint64) -> np.uint64:
     return np.uint64(count)
 
 
-@compiled
-def _invert(matrix: Array) -> bool:
-    """In place, by Gauss and Jordan's elimination with row exchanges. LAPACK is slower on blocks so small."""
-    n = len(matrix)
-    exchanges, row = np.empty(n, np.int64), np.empty(n, matrix.dtype)
-    for k in range(n):
-        best = k
-        for i in range(k + 1, n):
-            best = i if abs(matrix[i, k]) > abs(matrix[best, k]) else best
-        if not abs(matrix[best, k]) > 0:
-            return False
-        exchanges[k], scale = best, 1 / matrix[best, k]
-        matrix[best, k] = 1
-        for j in range(n):
-            row[j], matrix[best, j] = scale * matrix[best, j], matrix[k, j]
-        for i in range(n):
-            factor, matrix[i, k] = matrix[i, k], 0
-            for j in range(n):
-                matrix[i, j] -= factor * row[j]
-        for j in range(n):
-            matrix[k, j] = row[j]
-    for k in range(n - 1, -1, -1):
-        other = exchanges[k]
-        if other != k:
-            for i in range(n):
-                matrix[i, k], matrix[i, other] = matrix[i, other], matrix[i, k]
-    return True
-
-
 @inlined
 def _product(matrix: Array, row: int, vector: Array) -> float:
     total = matrix[row, 0] * 0
     for j in range(matrix.shape[1]):
         total += matrix[row, j] * vector[j]
-    return total  # type: ignore[no-any-return]
+    return total
 
 
 @compiled

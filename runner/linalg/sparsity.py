@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from runner.linalg.inversion import LARGEST
 from runner.runtime.arrays import Indices
 from runner.runtime.compilation import compiled
 
-MOST_PIVOTS = 40  # of a front. Their block is inverted by plain loops, and all else is matrix products
+MOST_PIVOTS = LARGEST  # of a front. Their block is inverted by plain loops, and all else is matrix products
 FREE_ZEROS, ZERO_SHARE = 128, 0.12  # stored zeros that a merger of two fronts may add, and as a share of its entries
 
 
@@ -42,7 +43,7 @@ def entries_of(ranks: Indices, size: int) -> tuple[Indices, Indices, Indices]:
     """
     holders = np.argsort(ranks, axis=None)
     firsts = np.searchsorted(ranks.ravel()[holders], np.arange(size + 1))
-    return _entries(np.ascontiguousarray(ranks), holders // ranks.shape[1], firsts)  # type: ignore[no-any-return]
+    return _entries(np.ascontiguousarray(ranks), holders // ranks.shape[1], firsts)
 
 
 @compiled

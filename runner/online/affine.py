@@ -8,9 +8,11 @@ import numpy as np
 
 from runner.fem.parametrization import Conditions, Differentiable, Parametrization
 from runner.fem.reducible import Readout
+from runner.linalg.inversion import LARGEST
 from runner.online import kernels
 from runner.online.newton import TOLERANCE, Iteration
 from runner.online.output_tests import OutputTests
+from runner.online.small_newton import solve_small
 from runner.online.solver import read_out
 from runner.online.system import AtPoint, Momentum, ReducedSystem
 from runner.parameters import ROUND_OFF, ParameterSpace
@@ -18,6 +20,7 @@ from runner.runtime.arrays import Array
 from runner.runtime.threads import for_each
 
 BLOCK = 256  # points that share the matrix products of a batch
+ROUGH = 1e-5  # of the greatest coefficient: smaller ones save Newton's method no step
 SMALL = 1e-5  # coefficients below this share of their column's greatest lose under 1e-12 in single precision
 
 
@@ -99,9 +102,11 @@ class AffineSolver:
 
     def solve(self, point: Array) -> tuple[Array, int]:
         conditions, solution = self.parametrization.conditions(point), np.empty(self.width)
-        steps = kernels.solve_point(point, *conditions, solution, *self._tables) if self._tables else 0
+        steps = kernels.solve_point(point, *conditions, solution, *self._tables) if self._checks_series else 0
         if steps == 1 and self._series_has_outputs:
             return solution, steps
+        if not steps and self._small_tables:
+            steps = solve_small(point, *conditions, solution, *self._small_tables)
         if not steps:
             solution[: self.size], steps = self._safeguarded(point, conditions)
         unit = kernels.unit_coordinates(point, self.space.scaling)
@@ -179,6 +184,22 @@ class AffineSolver:
             return ()
         fitted = map(np.ascontiguousarray, (*guess.by_precision(), guess.centres, guess.inverses))
         return TOLERANCE, self.lift_gram, self.space.scaling, *fitted, system.continuity.flat, *system.momentum.tables
+
+    @cached_property
+    def _checks_series(self) -> bool:
+        """A series that has not converged is long, and a small system is solved sooner than that is summed."""
+        return bool(self._tables) and (self._series_has_outputs or not self._small_tables)
+
+    @cached_property
+    def _small_tables(self) -> tuple[Any, ...]:
+        """What `solve_small` needs, or nothing if it does not apply."""
+        system, guess = self.system, self.guess
+        if guess is None or system.skew or system.singular or self.size > LARGEST:
+            return ()
+        sizes = abs(guess.series[:, : self.size]).max(axis=1)
+        kept = sizes >= ROUGH * sizes.max()
+        fitted = map(np.ascontiguousarray, (guess.degrees[:, kept], guess.series[kept, : self.size]))
+        return self.lift_gram, self.space.scaling, *fitted, system.continuity.flat, *system.momentum.tables
 
     def _try_guesses(self, points: Array) -> tuple[Array, Array]:
         """The solutions that the series gives, and which of them solve the equations."""

@@ -25,13 +25,14 @@ class KernelFit:
     mean: Array
 
     def __post_init__(self) -> None:
-        if self.sites.shape != (len(self.weights), len(self.lengths)):  # the compiled kernel checks no bounds
+        fitting = (len(self.weights), len(self.lengths)), self.weights.shape[1:]
+        if (self.sites.shape, self.mean.shape) != fitting:  # the compiled kernels check no bounds
             raise ValueError("the parts of a fit do not fit together")
 
     def __call__(self, unit: Array) -> Array:
         """The values (..., values) at unit coordinates (..., free axes)."""
         if unit.ndim == 1:
-            return self.mean + _kernel_row(unit, self.lengths, self._scaled_sites).dot(self.weights)
+            return self.mean + kernel_row(unit, self.lengths, self._scaled_sites).dot(self.weights)
         if unit.ndim == 2 and len(unit) > BLOCK:
             return np.vstack([self(unit[start : start + BLOCK]) for start in range(0, len(unit), BLOCK)])
         return self.mean + self._kernel(self._offsets(unit)) @ self.weights
@@ -48,6 +49,11 @@ class KernelFit:
         return KernelFit(self.sites, self.lengths, np.ascontiguousarray(self.weights[:, :count]), self.mean[:count])
 
     @cached_property
+    def tables(self) -> tuple[Array, ...]:
+        """For compiled code: the arguments of `kernel_row`, then the weights and the mean."""
+        return tuple(map(np.ascontiguousarray, (self.lengths, self._scaled_sites, self.weights, self.mean)))
+
+    @cached_property
     def _scaled_sites(self) -> Array:
         return self.sites / self.lengths
 
@@ -60,7 +66,7 @@ class KernelFit:
 
 
 @compiled
-def _kernel_row(unit: Array, lengths: Array, scaled_sites: Array) -> Array:
+def kernel_row(unit: Array, lengths: Array, scaled_sites: Array) -> Array:
     """The kernel's values between one point and all sites."""
     scaled, out = np.empty(len(lengths)), np.empty(len(scaled_sites))
     for axis in range(min(len(unit), len(lengths))):

@@ -9,9 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from runner.linalg.monomials import monomial_slopes, monomials
-from runner.online.fits import KernelFit
+from runner.linalg.monomials import monomial, monomial_slopes, monomials
+from runner.linalg.products import accumulate
+from runner.online.fits import KernelFit, kernel_row
 from runner.runtime.arrays import Array, Indices
+from runner.runtime.compilation import compiled
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,8 @@ class OutputTests:
 
     def values(self, unit: Array, geometry: Array, residuals: Array) -> Array:
         """The functionals (..., count), given the residuals on the fields (..., fields)."""
+        if unit.ndim == 1 and self.adjoints:
+            return _values(unit, geometry, residuals, self.powers, self.given, *self.adjoints.tables)
         return (self.weights(unit, geometry) @ residuals[..., None])[..., 0]
 
     def slopes(self, unit: Array, geometry: Array, residuals: Array) -> tuple[Array, Array]:
@@ -52,3 +56,30 @@ class OutputTests:
         on_given, on_adjoints = residuals[: self.given.shape[2]], residuals[self.given.shape[2] :]
         by_unit = self.adjoints.slopes(unit, on_adjoints) if self.adjoints else np.zeros((len(unit), self.count))
         return by_unit, monomial_slopes(self.powers, geometry) @ self.given.dot(on_given)
+
+
+@compiled
+def _values(
+    unit: Array,
+    geometry: Array,
+    residuals: Array,
+    powers: Indices,
+    given: Array,
+    lengths: Array,
+    scaled_sites: Array,
+    fit_weights: Array,
+    fit_mean: Array,
+) -> Array:
+    """`OutputTests.values` at one point, in one call."""
+    _, count, fields = given.shape
+    values, on_adjoints, modes = np.zeros(count), fit_mean.copy(), len(fit_mean) // count
+    accumulate(kernel_row(unit, lengths, scaled_sites), fit_weights, on_adjoints)
+    for term in range(len(powers)):
+        weight = monomial(powers, term, geometry)
+        for k in range(count):
+            for field in range(fields):
+                values[k] += weight * given[term, k, field] * residuals[field]
+    for k in range(count):
+        for mode in range(modes):
+            values[k] += on_adjoints[k * modes + mode] * residuals[fields + mode]
+    return values

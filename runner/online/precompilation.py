@@ -3,6 +3,7 @@
 On the first run after an installation, one process does this while another compiles the high-fidelity solver.
 """
 
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -51,4 +52,5 @@ def precompile() -> None:
     iteration.relative(equations.residual_at(x := iteration.stokes()), x)
     solver.functionals(sites, solver.solve_many(sites)[0][:, :1].copy())
     Estimator(solver, one, sites, sites, sites, sites).errors(solver, point, solver.solve(point)[0])
+    replace(solver, guess=FirstGuess(guess.degrees, -np.ones((1, 1)))).solve(point)
     KernelFit(sites, np.ones(2), sites, point)(point)

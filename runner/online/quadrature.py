@@ -50,7 +50,13 @@ class Correction:
     values: KernelFit
 
     def applied(self, own: Array, unit: Array) -> Array:
-        return np.where(self.kept, own + self.misses(unit), self.values(unit))
+        corrected = own + self.misses(unit) if self._uses[0] else own
+        return np.where(self.kept, corrected, self.values(unit)) if self._uses[1] else corrected
+
+    @cached_property
+    def _uses(self) -> tuple[bool, bool]:
+        """Whether any functional needs the fit of misses, and any that of values."""
+        return bool(self.kept.any()), not self.kept.all()
 
     def slopes(self, own: Array, unit: Array, to_unit: Array) -> Array:
         misses, values = (to_unit @ fit.slopes(unit, np.ones(1)) for fit in (self.misses, self.values))

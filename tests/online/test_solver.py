@@ -5,7 +5,9 @@ import pytest
 
 from runner.linalg.dense import SmallFactors
 from runner.online import kernels
+from runner.online.affine import FirstGuess
 from runner.online.newton import Iteration
+from runner.online.small_newton import solve_small
 from runner.online.system import AtPoint
 from tests.conftest import turned
 
@@ -94,3 +96,16 @@ def test_kernels_match_their_formulas():
     np.testing.assert_allclose(
         basis, np.cos(0.3 * np.array([0, 0, 0, 1, 1, 2])) * np.cos(1.1 * np.array([0, 1, 2, 0, 1, 0]))
     )
+
+
+def test_a_small_system_is_solved_in_compiled_code_as_in_python(solver, monkeypatch):
+    monkeypatch.setattr("runner.online.affine.LARGEST", solver.size)
+    rough = replace(solver, guess=FirstGuess(solver.guess.degrees[:, :1], solver.guess.series[:1, : solver.size]))
+    found = 0
+    for point in random_points(10):
+        conditions, x = solver.parametrization.conditions(point), np.empty(solver.size)
+        if solve_small(point, *conditions, x, *rough._small_tables):
+            found += 1
+            np.testing.assert_allclose(x, Iteration(AtPoint(solver.system, conditions)).continuation(), atol=1e-8)
+        np.testing.assert_allclose(rough.solve(point)[0], solver.solve(point)[0], atol=1e-7)
+    assert found >= 5
