@@ -34,6 +34,8 @@ SUITE = {
     "growth-shapes": "growth:with_shapes",
     "case-snapshots": "ngsolve_cases:snapshots",
     "case-solves": "ngsolve_cases:whole_cases",
+    "case-growth": "case_growth:run",
+    "memory": "memory:run",
     "case-examples": "triangles:examples",
     "case-estimates": "triangles:estimates",
 }

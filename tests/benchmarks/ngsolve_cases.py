@@ -21,12 +21,13 @@ from tests.benchmarks.timing import alternate
 ACCURACY, TRUTH = 1e-3, 5e-5
 POINTS, CHECKED, ROUNDS = 32, 8, 3
 ONE_SOLVE = 1e-4  # the last update of NGSolve's Newton method, where no model is built on its answer
-TOLERANCES = 1e-1, 3e-2, 1e-2, 3e-3, 1e-3
+TOLERANCES = 1e-1, 3e-2, 1e-2, 5e-3, 3e-3, 1e-3
 KEYS = "order", "far", "fine", "grading"
-CHOICES = (3, 4, 5, 6), (2, 1, 0.5, 0.25), (0.16, 0.08, 0.04, 0.02, 0.01, 0.003), (0.9, 0.6, 0.3)
+CHOICES = (4, 5, 6, 7), (2, 1, 0.5), (0.24, 0.16, 0.08, 0.04, 0.02, 0.01, 0.003), (0.9, 0.6, 0.3)
+FINEST = 0.04  # along a curve. Smaller sizes are for the corners of the junction
 # The winners of the benchmark "case-search": NGSolve's mesh and our tolerance. Every run checks their accuracy again.
-SNAPSHOTS = {}
-SOLVES = {}
+SNAPSHOTS = {"cylinder": ((6, 0.5, 0.16, 0.3), 3e-3), "junction": ((6, 0.5, 0.003, 0.9), 3e-3)}
+SOLVES = {"cylinder": ((4, 0.5, 0.16, 0.3), 0.1), "junction": ((5, 2, 0.04, 0.6), 0.01)}
 
 
 @cache
@@ -145,7 +146,7 @@ def _cheapest(name, error_of, work):
     case, seconds = _setting(name)[0], {}
     loops = case.loops(case.variables.point({}))
     for order in CHOICES[0]:
-        meshes = [(order, *sizes) for sizes in product(*CHOICES[1:])]
+        meshes = [(order, *sizes) for sizes in product(*CHOICES[1:]) if name == "junction" or sizes[1] >= FINEST]
         cells = {mesh: meshed(loops, 1, *mesh[1:]).ne for mesh in meshes}
         accurate = (mesh for mesh in sorted(meshes, key=cells.get) if _or_infinite(error_of, mesh) <= ACCURACY)
         for _, mesh in zip(range(2), accurate):

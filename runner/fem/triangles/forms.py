@@ -92,9 +92,19 @@ class Forms:
         traces[JUMP, : self.edges] -= data * self.given_tangential
         return traces
 
-    def loads(self, trace_loads: Array, fluxes: Array | None = None) -> Array:
+    def edge_loads(self, trace_loads: Array) -> Array:
+        """`loads` for traces (4, edges, positions) on the boundary alone, at the cost of its cells alone."""
+        cells, count = self.mesh.boundary_cells, self.frames.shape[1]
+        rows = self.rows[: self.edges].copy()
+        rows[:, 0] += count * (np.arange(self.edges) - cells)[:, None]  # each edge gets a copy of its cell
+        fluxes, loads = np.zeros((self.edges * count, 6)), np.zeros((len(self.frames), self._table.shape[1]))
+        kernels.add_trace_fluxes(trace_loads, rows, self.tangents, self.shares, fluxes)
+        kernels.pull(self.frames[cells].reshape(-1, kernels.FRAME_SIZE), fluxes)
+        np.add.at(loads, cells, fluxes.reshape(self.edges, -1) @ self._table)
+        return loads
+
+    def loads(self, trace_loads: Array, fluxes: Array) -> Array:
         """The transposes of `traces` and `values`. The fluxes are overwritten."""
-        fluxes = np.zeros((*self.frames.shape[:2], 6)) if fluxes is None else fluxes
         kernels.add_trace_fluxes(trace_loads, self.rows, self.tangents, self.shares, fluxes.reshape(-1, 6))
         kernels.pull(self._flat_frames, fluxes.reshape(-1, 6))
         return fluxes.reshape(len(fluxes), -1) @ self._table

@@ -27,7 +27,7 @@ def flow_scales(flow: Flow) -> Scales:
     forms, edges = flow.forms, flow.forms.mesh.edges
     outline, names = edges.outline, edges.outline.names[edges.segments]
     sliding = abs(forms.given_tangential).max(axis=1)
-    basis = f"the speed of '{names[sliding.argmax()]}' and the hydraulic diameter of the region"
+    basis = f"the speed of '{names[sliding.argmax()]}' and the region's hydraulic diameter"
     wall = Scales(float(sliding.max()), 2 * outline.width, basis)
     crossed = (forms.kinds == Kind.THROUGH) | (forms.kinds >= Kind.PRESSURE_INLET)
     openings = [run for name in dict.fromkeys(names[crossed]) for run in runs(names == name, edges.following)]

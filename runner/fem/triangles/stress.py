@@ -60,16 +60,17 @@ class BoundaryStress:
 
     def outflow(self, edges: Array) -> Functional:
         """Through the edges that are flagged."""
-        loads = np.zeros((4, *self.flow.forms.areas.shape))
-        loads[NORMAL, : len(edges)] = self.areas * edges[:, None]
-        linear = self.flow.forms.loads(loads)
+        loads = np.zeros((4, *self.areas.shape))
+        loads[NORMAL] = self.areas * edges[:, None]
+        linear = self.flow.forms.edge_loads(loads)
         return Functional(float(self.flow.outflows[edges].sum()), linear, np.zeros_like(linear))
 
     def _sum(self, *, pressure: Array, stretch: Array, shear: Array) -> Functional:
         """The sum of the three with these weights."""
         flow, forms = self.flow, self.flow.forms
         crossing = flow.space.velocity(flow.space.carrying(pressure / forms.element.side_weights))
-        test = -self._viscosity * (crossing + pressure.sum() * flow.recovery.test_field(flow.gauge))
+        level = pressure.sum() * flow.recovery.test_field(flow.gauge) if flow.gauge.any() else 0.0
+        test = -self._viscosity * (crossing + level)
         given = self._viscosity * flow.data * forms.given_pressures + forms.conditions.ambient
         stretch = stretch + flow.factors.viscous * pressure
         value = (flow.residual * test).sum() + (pressure * given + stretch * self._stretch + shear * self.shear).sum()
@@ -81,13 +82,12 @@ class BoundaryStress:
         by_slopes = stretch[..., None] * self.tangents + shear[..., None] * forms.normals
         by_velocity = (self._along.T @ by_slopes.reshape(-1, 2)).reshape(by_slopes.shape)
         by_velocity[..., 1] += self._hoop * stretch
-        loads = np.zeros((4, *forms.areas.shape))
-        on_edges = loads[:, : forms.edges]
+        on_edges = np.zeros((4, *self.areas.shape))
         on_edges[NORMAL] = (by_velocity * forms.normals).sum(axis=-1)
         on_edges[MEAN] = 2 * self._free * (by_velocity * self.tangents).sum(axis=-1)
         on_edges[SHEAR], on_edges[JUMP] = shear, -forms.penalties[: forms.edges] * shear
         on_edges *= -self._viscosity * self._off_axis
-        return forms.loads(loads)
+        return forms.edge_loads(on_edges)
 
 
 def _derivative_along(forms: Forms) -> sparse.csr_array:

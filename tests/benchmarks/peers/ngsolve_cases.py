@@ -7,12 +7,14 @@ affine map, and the cells follow by a Laplace equation that is factored once.
 import ngsolve as ng
 import numpy as np
 from netgen.geom2d import SplineGeometry
+from netgen.meshing import MeshingParameters
 
 from runner.cases.general.geometry.curves import Line, cross, tangent_at
 from runner.fem.neighbours import Neighbours
 from tests.benchmarks.peers.ngsolve_newton import TaylorHood
 
 STAGES = 0.0, 0.2, 0.5, 1.0  # shares of the inertia, for a cold start that Newton's method from Stokes flow fails
+JET, JET_SIZE = np.arange(4, 12, 0.2), 3  # the stenosis's probe moves along there, and gets cells of this times `fine`
 ROUGH, MMHG = 1e-2, 133.322387415
 
 
@@ -30,7 +32,10 @@ def meshed(loops, order, far, fine, grading):
                 geometry.Append(["line", start, end], bc=name)
             else:
                 _add_curve(geometry, piece, start, end, bc=name, maxh=fine * width)
-    mesh = ng.Mesh(geometry.GenerateMesh(maxh=far * width, grading=grading))
+    sizes = MeshingParameters(maxh=far * width, grading=grading)
+    for x in JET if any(piece.name == "axis" for piece in loops[0]) else ():
+        sizes.RestrictH(x, 0, 0, JET_SIZE * fine * width)
+    mesh = ng.Mesh(geometry.GenerateMesh(mp=sizes))
     mesh.Curve(order)
     return mesh
 
