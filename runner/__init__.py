@@ -1,6 +1,6 @@
-"""Reduced basis models of steady flow round an airfoil, and the flows of case files.
+"""Reduced basis models of steady flows: those of case files, and round an airfoil.
 
-docs/models.md describes what is offered here.
+docs/case-models.md and docs/models.md describe what is offered here.
 """
 
 from importlib import import_module

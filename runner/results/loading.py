@@ -4,8 +4,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from runner.cases.airfoil.body import Body
-from runner.errors import InputError
 from runner.online.surrogate import Surrogate
 from runner.results.file import read_surrogate
 from runner.results.model import Model
@@ -22,16 +20,6 @@ def model_of(surrogate: Surrogate[Any]) -> Any:
         return Model(surrogate)
     module, name = MODELS[kind]
     return getattr(import_module(module), name)(surrogate)
-
-
-def airfoil_surrogate(path: str, task: str) -> Surrogate[Body]:
-    """For a task that no other kind of model has."""
-    if not isinstance((surrogate := read_surrogate(path)).case, Body):
-        raise InputError(
-            f"task={task} takes only models of airfoils, and {path} is one of a case file. Query it with task=predict, "
-            "or from Python with runner.load_model."
-        )
-    return surrogate
 
 
 def load_model(path: str | Path) -> Any:

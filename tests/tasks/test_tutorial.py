@@ -1,4 +1,4 @@
-import csv
+import json
 import os
 import re
 import subprocess
@@ -13,6 +13,7 @@ NUMBER = r"-?\d+\.\d+"
 
 def assert_shows(output, expected):
     """The same words, with the same numbers to half a per cent or the last digit."""
+    output, expected = (" ".join(text.split()) for text in (output, expected))
     found = re.search(f"({NUMBER})".join(map(re.escape, re.split(NUMBER, expected.strip()))), output)
     assert found, output
     for ours, shown in zip(found.groups(), re.findall(NUMBER, expected)):
@@ -31,8 +32,8 @@ def test_the_tutorial_runs_and_prints_what_it_shows(runner):
         result = subprocess.run([*command, code], cwd=runner.folder, env=env, capture_output=True, text=True)
         assert result.returncode == 0, result.stderr
         output = result.stdout
-    assert [language for language, _ in blocks].count("text") == 2
-    rows = list(csv.DictReader((runner.folder / "polar" / "predictions.csv").read_text().splitlines()))
-    drag = [float(row["cd"]) for row in rows]
-    assert len(drag) == 11 and drag[1:] == sorted(drag[1:])
-    assert all(row["domain"] == "free_air" and 0 < float(row["total_error_estimate"]) < 0.03 for row in rows)
+    assert [language for language, _ in blocks].count("text") == 5
+    promised = "check/geometry.png", "flow/flow.png", "model/explorer.html", "design/optimum.dxf", "design/optimum.yaml"
+    assert all((runner.folder / name).exists() for name in (*promised, "tolerances/uncertainty.png"))
+    indices = json.loads((runner.folder / "tolerances" / "uncertainty.json").read_text())["total_order"]["share"]
+    assert indices["width"] > 10 * indices["flow"]

@@ -10,7 +10,7 @@ from runner.cases.general.units import Units
 from runner.fem.triangles.problem import Condition, GivenFlow, GivenPressure, GivenVelocity, Slip
 from runner.runtime.arrays import Array
 
-# What each type may be given. An inlet needs one of its keys, and the others do without.
+# What each type may be given.
 TYPES = {
     "inlet": ("flow_rate", "mean_velocity", "velocity", "pressure"),
     "outlet": ("pressure", "flow_rate"),
@@ -19,7 +19,8 @@ TYPES = {
     "axis": (),
 }
 PROFILES = "developed", "uniform"
-KEYS = *TYPES["inlet"], "profile"
+NEED_A_DATUM = ("inlet",)
+KEYS = *dict.fromkeys(key for keys in TYPES.values() for key in keys), "profile"
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def _of_type(kind: str, entry: Entry, names: Collection[str]) -> Boundary:
         if key not in (*TYPES[kind], "profile"):
             takes = " or ".join(TYPES[kind]) or "nothing else"
             raise value.error(f"the type {kind} takes {takes}. Remove {key}, or change the type.")
-    given = entry.one_of(TYPES[kind]) if kind == "inlet" or fields.keys() & TYPES[kind] else None
+    given = entry.one_of(TYPES[kind]) if kind in NEED_A_DATUM or fields.keys() & TYPES[kind] else None
     if "profile" in fields and given not in ("flow_rate", "mean_velocity"):
         raise fields["profile"].error("a profile goes only with flow_rate or mean_velocity. Remove it.")
     if given is None:

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from runner.cases.general.ranged.parametrization import CaseRange
+from runner.cases.general.ranged.region import Region
 from runner.errors import InputError
 from runner.online.surrogate import Surrogate
-from runner.results.general.query import Region, check_unread_columns, parse_query
+from runner.results.general.query import check_unread_columns, parse_query
 from runner.results.general.reduced_flow import ReducedFlow, Source
 from runner.results.model import Model
 from runner.results.queries import columns_of, shaped

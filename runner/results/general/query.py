@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from runner.cases.general.ranged.parametrization import CaseRange
-from runner.cases.general.ranged.region import Region as Region
-from runner.cases.general.ranged.region import admissible as admissible
+from runner.cases.general.ranged.region import admissible
 from runner.cases.queries.headings import squeeze
 from runner.errors import InputError
 from runner.results.queries import as_numbers, broadcast, refuse

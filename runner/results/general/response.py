@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from runner.cases.general.ranged.region import admissible
 from runner.cases.queries.vocabulary import CaseVocabulary, Vocabulary
 from runner.design.response import Values, check_names
 from runner.errors import InputError
 from runner.fem.moving.mesh import LEAST_SHARE, area_shares
-from runner.results.general.query import admissible, check_unread_columns
+from runner.results.general.query import check_unread_columns
 from runner.results.general.reduced_flow import ReducedFlow
 from runner.results.queries import as_numbers, broadcast, refuse
 from runner.results.response import ModelResponse, Verified

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from runner.cases.general.ranged.region import admissible
 from runner.cases.general.ranged.training import RangedCase
 from runner.offline.accuracy import Accuracy, typical_errors
 from runner.offline.ensemble import Ensemble
 from runner.offline.sampling import survey_samples
 from runner.results.general.model import CaseModel
-from runner.results.general.query import admissible
 from runner.runtime.arrays import Array
 from runner.studies.metrics import Metrics, common_metrics, query, stability_points
 from runner.studies.study import Assessment, Study
