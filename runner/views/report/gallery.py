@@ -76,7 +76,7 @@ def _errors(records: list[Record]) -> Iterator[Exhibit]:
         caption = f"A bar runs from the mean error to the worst{which}. {_norms(records)}"
         yield Exhibit("error_by_run", "Errors of each run", caption, _figure_by_run(by_size))
     if sizes_vary or len(by_size) > 1:
-        caption = "Single queries on one thread, with pressure and forces. The number at a marker is its M."
+        caption = "Single queries on one thread, without fields or error estimates. The number at a marker is its M."
         yield Exhibit("error_by_time", "Error against time", caption, error_figures.error_by_time_figure(by_size))
     if sizes_vary:
         caption = "The expected error is the root of the share of the POD's energy that the modes leave out."
