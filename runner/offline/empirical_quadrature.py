@@ -186,6 +186,7 @@ def choose_points(
 
     def choose(fields: Array, rows: list[_Row], wanted: int, rounds: int) -> Choice:
         matrix, target = _matrix(setup.tabulation.jets(candidates.points, fields), rows)
+        rows.clear()  # their fluxes take half as much memory as the matrix
         points, second_sides = np.split(matrix, [len(candidates.points)])
         points[len(points) - len(second_sides) :] += second_sides
         chosen, weights = sparse_weights(points, target, wanted, rounds, advance, restraint=tuning.restraint)
@@ -193,8 +194,10 @@ def choose_points(
 
     # A thread to a rule: the BLAS's own threads would meet in every product, and stall on a busy machine.
     with stage("Quadrature rules", sum(rounds)) as advance, threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
-        outputs, equations, pressure = pool.map(choose, (tests.fields, modes, recovery), rows, counts, rounds)
-    return Choices(equations, outputs, pressure, perf_counter() - began)
+        work = list(zip((tests.fields, modes, recovery), rows, counts, rounds))
+        # The costliest goes first if others can go beside it, and else last, when the others' rows are gone.
+        chosen = {rule: pool.submit(choose, *work[rule]) for rule in sorted(range(3), reverse=threads == 1)}
+    return Choices(*(chosen[rule].result() for rule in (EQUATIONS, OUTPUTS, RECOVERY)), perf_counter() - began)
 
 
 def _candidates(setup: Reducible, modes: Array, count: int) -> Choice:

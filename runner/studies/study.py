@@ -83,14 +83,15 @@ def conduct(plan: Plan[Any]) -> Study:
         is_corrected = isinstance(method.operators, CorrectedQuadrature)
         held_out = solve_ensembles(pool, case, held_out_samples(case))[0] if is_corrected else None
         adjoints = solve_adjoints_of(pool, ensemble) if plan.adjoints else []
+        threads = plan.threads
         if not plan.checks:
             pool.stop()
         elif not grown:  # the helpers would else wait for the reduction
             pool.start_ahead(run_checks, case, plan.checks)
+            if not isinstance(method.operators, Affine):  # a rule takes a gigabyte, and needs a core of its own to pay
+                threads = max(threads - plan.workers + 1, 1)
         with step("Reduction"):
-            training = (
-                grown.training if grown else train(ensemble, adjoints, method, pool.cache, plan.threads, held_out)
-            )
+            training = grown.training if grown else train(ensemble, adjoints, method, pool.cache, threads, held_out)
         with step("Checks"):
             stability, mesh_error = run_checks(pool, case, plan.checks) if plan.checks else (None, {})
 
