@@ -146,7 +146,7 @@ def _cheapest(name, error_of, work):
     case, seconds = _setting(name)[0], {}
     loops = case.loops(case.variables.point({}))
     for order in CHOICES[0]:
-        meshes = [(order, *sizes) for sizes in product(*CHOICES[1:]) if _is_tried(name, *sizes)]
+        meshes = [(order, *sizes) for sizes in product(*CHOICES[1:]) if name == "junction" or sizes[1] >= FINEST]
         cells = {mesh: meshed(loops, 1, *mesh[1:]).ne for mesh in meshes}
         accurate = (mesh for mesh in sorted(meshes, key=cells.get) if _or_infinite(error_of, mesh) <= ACCURACY)
         for _, mesh in zip(range(2), accurate):
@@ -154,11 +154,6 @@ def _cheapest(name, error_of, work):
             work(mesh)
             seconds[mesh] = process_time() - began
     return min(seconds, key=seconds.get)
-
-
-def _is_tried(name, far, fine, grading):
-    """Netgen crashes on the stenosis's curve at the steepest grading."""
-    return name == "junction" or (fine >= FINEST and (name != "stenosis" or grading < 0.9))
 
 
 def _or_infinite(error_of, mesh):

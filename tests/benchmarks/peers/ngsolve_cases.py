@@ -6,6 +6,7 @@ affine map, and the cells follow by a Laplace equation that is factored once.
 
 import ngsolve as ng
 import numpy as np
+from netgen import occ
 from netgen.geom2d import SplineGeometry
 from netgen.meshing import MeshingParameters
 
@@ -20,31 +21,47 @@ ROUGH, MMHG = 1e-2, 133.322387415
 
 def meshed(loops, order, far, fine, grading):
     """The size `fine` is that on curves and at inner corners. Sizes are in the inlet's width."""
-    geometry = SplineGeometry()
     width = next(piece.length for piece in loops[0] if piece.name == "inlet")
+    sizes = MeshingParameters(maxh=far * width, grading=grading)
+    if is_stenosis := any(piece.name == "vessel" for piece in loops[0]):
+        for x in JET:
+            sizes.RestrictH(x, 0, 0, JET_SIZE * fine * width)
+    geometry = _with_a_spline(loops[0], fine * width) if is_stenosis else _plane(loops, far * width, fine * width)
+    mesh = ng.Mesh(geometry.GenerateMesh(mp=sizes))
+    mesh.Curve(order)
+    return mesh
+
+
+def _with_a_spline(loop, fine):
+    """By OpenCascade, since Netgen's own plane geometry crashes on this curve."""
+    lines = ([occ.Pnt(x, y, 0) for x, y in piece.points] for piece in loop)
+    edges = [occ.Segment(*line) if len(line) == 2 else occ.SplineApproximation(line, tol=1e-7) for line in lines]
+    face = occ.Face(occ.Wire(edges))
+    for index, piece in enumerate(loop):
+        edge = face.edges.Nearest(occ.Pnt(*piece.points.mean(axis=0), 0))
+        edge.name = f"{piece.name}_0_{index}"
+        if not isinstance(piece.curve, Line):
+            edge.maxh = fine
+    return occ.OCCGeometry(face, dim=2)
+
+
+def _plane(loops, far, fine):
+    geometry = SplineGeometry()
     for number, loop in enumerate(loops):
         turns = [cross(tangent_at(a.curve, 1), tangent_at(b.curve, 0)) for a, b in zip(loop[-1:] + loop, loop)]
-        sizes = [width * (fine if turn < -0.1 else far) for turn in turns]
+        sizes = [fine if turn < -0.1 else far for turn in turns]
         corners = [geometry.AppendPoint(*piece.points[0], maxh=size) for piece, size in zip(loop, sizes)]
         for index, (piece, start, end) in enumerate(zip(loop, corners, corners[1:] + corners[:1])):
             name = f"{piece.name}_{number}_{index}"
             if isinstance(piece.curve, Line):
                 geometry.Append(["line", start, end], bc=name)
             else:
-                _add_curve(geometry, piece, start, end, bc=name, maxh=fine * width)
-    sizes = MeshingParameters(maxh=far * width, grading=grading)
-    for x in JET if any(piece.name == "axis" for piece in loops[0]) else ():
-        sizes.RestrictH(x, 0, 0, JET_SIZE * fine * width)
-    mesh = ng.Mesh(geometry.GenerateMesh(mp=sizes))
-    mesh.Curve(order)
-    return mesh
+                _add_arc(geometry, piece, start, end, bc=name, maxh=fine)
+    return geometry
 
 
-def _add_curve(geometry, piece, start, end, **options):
-    """A hole is a circle, of which Netgen has exact quarters."""
-    if piece.name != "cylinder":
-        geometry.AddCurve(lambda t: tuple(piece.curve(np.array([t]))[0]), 1, 0, **options)
-        return
+def _add_arc(geometry, piece, start, end, **options):
+    """Of a circle, of which Netgen has exact quarters."""
     quarters = round(2 * piece.length / np.pi / (np.ptp(piece.points, axis=0).max() / 2))
     for quarter in range(quarters):
         first, middle, last = piece.curve((quarter + np.array([0, 0.5, 1])) / quarters)
