@@ -1,6 +1,7 @@
 """Which settings play no part in a run, and which of those a user must not be left to believe in."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 
 from runner.cases.airfoil.shapes.families import FAMILIES
 from runner.config.kinds import METHOD, kind_of
@@ -13,7 +14,7 @@ READS = {
     "predict": (*POINT_KEYS, "at", "airfoil", "model", "queries", "viscosity", "chord", "extrapolate", "estimate"),
     "optimize": (*HELD, "queries", "optimize"),
     "calibrate": (*HELD, "measurements", "calibrate"),
-    "uncertainty": (*HELD, "vary", "uncertainty"),
+    "uncertainty": (*HELD, "vary", "uncertainty", "extrapolate"),
     "explorer": ("model",),
     "report": ("report.filter",),
     "cache": ("cache",),
@@ -79,6 +80,13 @@ def given_in_vain(given: set[str], settings: Mapping[str, str]) -> set[str]:
         if settings["task"] in ANSWERING and settings[key] != "None" and not _is_harmless(key, given, settings):
             raise InputError(f"{key} would change the answer, but this run does not use it. {_remedy(key, settings)}")
     return idle
+
+
+def decided_in_every_job(given: set[str], swept: Collection[str]) -> set[str]:
+    """The given keys of a sweep, but for those that some of its jobs may use and others not."""
+    if {"task", "case", "experiment"} & set(swept):
+        return set()
+    return {key for key in given if not set(swept) & set(re.findall(r"[\w.]+", NEEDS.get(key, "")))}
 
 
 def _is_read(key: str, settings: Mapping[str, str]) -> bool:

@@ -54,6 +54,7 @@ class WorkerPool:
         self.cache, self.workers, self._scheduler, self._on_start = cache, workers, scheduler, on_start
         self.computed = Counter[type]()
         self._stack, self._running = ExitStack(), list[Worker]()
+        self._started = 0  # workers, or all that are allowed once some work ahead
 
     def __enter__(self) -> "WorkerPool":
         return self
@@ -64,7 +65,7 @@ class WorkerPool:
     def stop(self) -> None:
         """Stop the workers and free their memory. Further tasks start them again."""
         self._stack.close()
-        self._running = []
+        self._running, self._started = [], 0
 
     def start_ahead(self, function: Callable[..., object], *arguments: Any) -> None:
         """Let the helper processes that are running start on function(pool, *arguments), and keep only our own worker.
@@ -77,7 +78,7 @@ class WorkerPool:
         *helpers, ours = self._running
         for worker in helpers:
             worker(_run_alone, self.cache, function, *arguments)
-        self._running = [ours]
+        self._running, self._started = [ours], self.workers
 
     def results(self, title: str, result: type[T], tasks: Mapping[str, Task]) -> dict[str, T]:
         """By the names that they are cached under. Each is stored once it is made."""
@@ -94,8 +95,11 @@ class WorkerPool:
         return found
 
     def _start(self, tasks: Mapping[str, Task]) -> list[Worker]:
+        count = min(self.workers, len(tasks), sum(task.cost for task in tasks.values()) // COST_OF_A_PROCESS + 1)
+        if 0 < self._started < count and not self._scheduler:  # as when a resumed run had few tasks at first
+            self.stop()
         if not self._running:
-            count = min(self.workers, len(tasks), sum(task.cost for task in tasks.values()) // COST_OF_A_PROCESS + 1)
+            self._started = count
             workers = dask_workers(self._scheduler) if self._scheduler else local_workers(count)
             self._running = self._stack.enter_context(workers)
             if self._on_start and not self._scheduler and len(self._running) > 1:

@@ -19,7 +19,7 @@ from omegaconf import DictConfig, OmegaConf
 from runner.config import schema
 from runner.config.freezing import as_dict
 from runner.config.kinds import kind_of
-from runner.config.relevance import given_in_vain, idle_keys
+from runner.config.relevance import decided_in_every_job, given_in_vain, idle_keys
 from runner.config.settings import check
 from runner.errors import InputError, RunnerError, Unworkable
 from runner.files.atomic import write_text
@@ -27,7 +27,7 @@ from runner.runtime.progress import step
 from runner.tasks import cores
 from runner.tasks.names import REPEATABLE, SHORT, TRACKED
 from runner.tasks.outcome import Outcome, OutcomeFiles
-from runner.tasks.run_names import name_in_sweep
+from runner.tasks.run_names import name_in_sweep, swept_values
 from runner.tracking.entries import Run
 from runner.tracking.run import tracked_run
 from runner.tracking.store import DATABASE, named_uri
@@ -181,6 +181,7 @@ def _run_in_sweep(composed: DictConfig, hydra: DictConfig, outcome: Outcome) -> 
     outcome.status = "interrupted"
     try:
         job = _job(composed, outcome, hydra.launcher, sweep)
+        given_in_vain(decided_in_every_job(job.given, swept_values(sweep)), _as_logged(as_dict(job.config)))
         _run_task(job, outcome)
     except Unworkable as error:
         log.info("Skipped: %s", error)

@@ -11,7 +11,7 @@ from runner.views.labels import short_settings
 
 def name_in_sweep(sweep: Path, overrides: Iterable[str]) -> str:
     """Such as "M=20 block conforming". Empty if the sweep varies nothing."""
-    choices, given = _choices(sweep), _values(overrides)
+    choices, given = swept_values(sweep), _values(overrides)
     everyone = [{key: value} for key, values in choices.items() for value in values]
     own = {key: given[key] for key in sorted(choices, key=lambda key: key != "M") if key in given}
     return short_settings(own, everyone)
@@ -26,7 +26,7 @@ def _unquoted(value: str) -> str:
     return value.strip("'\"").replace("\\", "")
 
 
-def _choices(sweep: Path) -> dict[str, list[str]]:
+def swept_values(sweep: Path) -> dict[str, list[str]]:
     """The values of each key that has several, from the file in which Hydra's sweepers record their config."""
     if not (record := sweep / "multirun.yaml").exists():
         return {}

@@ -26,8 +26,16 @@ KEYS = "order", "far", "fine", "grading"
 CHOICES = (4, 5, 6, 7), (2, 1, 0.5), (0.24, 0.16, 0.08, 0.04, 0.02, 0.01, 0.003), (0.9, 0.6, 0.3)
 FINEST = 0.04  # along a curve. Smaller sizes are for the corners of the junction
 # The winners of the benchmark "case-search": NGSolve's mesh and our tolerance. Every run checks their accuracy again.
-SNAPSHOTS = {"cylinder": ((6, 0.5, 0.16, 0.3), 3e-3), "junction": ((6, 0.5, 0.003, 0.9), 3e-3)}
-SOLVES = {"cylinder": ((4, 0.5, 0.16, 0.3), 0.1), "junction": ((5, 2, 0.04, 0.6), 0.01)}
+SNAPSHOTS = {
+    "cylinder": ((6, 0.5, 0.16, 0.3), 3e-3),
+    "junction": ((6, 0.5, 0.003, 0.9), 3e-3),
+    "stenosis": ((5, 1, 0.16, 0.3), 1e-3),
+}
+SOLVES = {
+    "cylinder": ((4, 0.5, 0.16, 0.3), 0.1),
+    "junction": ((5, 2, 0.04, 0.6), 0.01),
+    "stenosis": ((4, 2, 0.08, 0.6), 0.03),
+}
 
 
 @cache

@@ -17,9 +17,8 @@ from tests.benchmarks.timing import Timing, agreement
 POINTS = np.vstack([cases.TRAINING.points, tensor_samples(cases.SPACE, "uniform", 15).points])
 ROUNDS = 3
 STUDIES = {
-    "default": {},
-    "mesh=fine at degree 3": {"around": 160, "layers": 64, "degree": 3},
-    "taylor_hood": {"taylor_hood": True},
+    "the default mesh": {"around": 80, "layers": 36, "degree": 3},
+    "mesh=standard": {},
 }
 
 

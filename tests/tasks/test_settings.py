@@ -4,6 +4,7 @@ from hydra import compose, initialize_config_dir
 from runner.cli.main import config_folder
 from runner.config import schema
 from runner.config.arguments import prepare
+from runner.config.relevance import decided_in_every_job
 from runner.config.settings import check
 from runner.errors import InputError, Unworkable
 from runner.tasks import cores
@@ -107,3 +108,9 @@ def test_short_messages(runner, arguments, code, message):
 def test_an_output_folder_that_cannot_be_made(runner):
     runner.output.write_text("a file")
     assert "Give an output_dir that can be written" in runner(code=1)
+
+
+def test_a_sweep_may_give_a_key_that_only_some_of_its_jobs_use():
+    given = {"M", "solver", "supremizers", "shape.spread"}
+    assert decided_in_every_job(given, ["M", "solver"]) == given - {"supremizers"}
+    assert decided_in_every_job(given, ["shape"]) == given - {"shape.spread"}
