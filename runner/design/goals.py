@@ -105,6 +105,8 @@ def listed(key: str, given: Texts) -> list[str]:
 
 
 def _expression(key: str, text: str, whole: str, known: Collection[str]) -> Expression:
+    if text.strip() in known:  # an output's name may hold spaces and hyphens
+        return Expression((f"${text.strip()}",))
     try:
         expression = parse(text)
     except ExpressionError as error:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from runner.config.freezing import revised
 from runner.config.schema import Config
 from runner.design.goals import listed
 from runner.errors import InputError
@@ -29,6 +30,7 @@ def run(job: Job) -> Metrics:
     options = _options(job.config, model)
     aims = [*listed("minimize", options["minimize"]), *listed("maximize", options["maximize"])]
     aim = ", ".join(aims) or options.get("objective") or "constraints"
+    job.config = revised(job.config, optimize={"objective": options.get("objective")})
     with job.tracked(f"optimize {aim} {model.name}") as tracked:
         found = model.optimize(**options, at=held_values(job.config, model))
         tracked.tags |= {"domain": model.domain} if isinstance(model, AirfoilModel) else {}

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from runner.views.headline import BASELINE, headlines, shown
 
 MAX_TEXT = 1200  # characters of each paragraph; a tag holds 8,000
-PROBLEM = "case", "airfoil", "shape", "domain", "model", "queries", "report.filter", "optimize.objective"
+PROBLEM = "case", "airfoil", "shape", "domain", "model", "queries", "measurements", "report.filter"
+QUESTION = "optimize.objective", "optimize.minimize", "optimize.maximize", "optimize.subject_to", "calibrate.", "vary."
 POINTS = "parameters.", "at.", "alpha", "u_inf", "reynolds", "viscosity", "chord"
 METHOD = "discretization", "mapping", "mesh", "solver", "tolerance", "M", "operators", "train.sampling"
 # What would start emphasis, code, HTML, a table, a link, a mention or an emoji.
@@ -17,7 +18,7 @@ def describe(settings: Mapping[str, str], metrics: Mapping[str, float], verdict:
     """`model_link` is the address, within the UI, of the run that made the model which this run used."""
     figures = ", ".join(f"{as_text(line.label)} **{shown(metrics[line.metric])}**" for line in headlines(metrics))
     paragraphs = {  # MLflow folds away all but the first lines
-        "Problem": _listed(settings, *PROBLEM, *POINTS),
+        "Problem": _listed(settings, *PROBLEM, *QUESTION, *POINTS),
         "Verdict": as_text(verdict),
         "Figures": figures + (f". {BASELINE}" if "baseline" in figures else ""),
         "Model": f"made by [this run]({model_link})" if model_link else "",

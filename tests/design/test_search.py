@@ -55,6 +55,11 @@ def test_what_cannot_be_met_is_approached():
     assert found.margins["f >= 2"] < 0 <= found.margins["b <= 1"] + 1e-9
 
 
+def test_an_output_whose_name_is_no_expression_can_be_named_alone():
+    response = Formulas(SQUARE, **{"in-out loss": lambda a, b: a + b})
+    assert best(response, minimize="in-out loss", subject_to="in-out loss >= 1").points.sum() == pytest.approx(1)
+
+
 def test_a_design_without_a_flow_is_never_the_best():
     found = best(Formulas(SQUARE, f=lambda a, b: np.where(a.real > 1, np.nan, b**2)), maximize="a")
     assert found.feasible and 0.9 < found.points[0, 0] <= 1

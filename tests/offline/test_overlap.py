@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from runner.execution.cache import CacheFolder
-from runner.execution.pool import WorkerPool
+from runner.execution.pool import COST_OF_A_PROCESS, Task, WorkerPool
 from runner.fem.solver import FlowSolver, Snapshot
 from runner.offline.ensemble import SNAPSHOTS
 from runner.offline.mesh_error import OUTPUTS
@@ -76,3 +76,12 @@ def test_a_run_that_resumes_with_its_checks_starts_a_helper(bench, tmp_path, mon
         with WorkerPool(CacheFolder(tmp_path, "key", ""), 2) as pool, pytest.raises(InterruptedError):
             work.at(pool, case, np.column_stack([np.arange(left), np.full(left, 30.0)]))
     assert asked == [2, 2]
+
+
+def test_a_pool_that_began_with_one_task_grows_for_more(tmp_path):
+    def tasks(names):
+        return {name: Task((os.getpid,), b"", np.zeros(1), COST_OF_A_PROCESS) for name in names}
+
+    with WorkerPool(CacheFolder(tmp_path, "key", ""), 2) as pool:
+        processes = [{worker(os.getpid).result() for worker in pool._start(tasks(names))} for names in ("a", "bc", "d")]
+    assert processes[0] == {os.getpid()} and len(processes[1]) == 2 and processes[2] == processes[1]
