@@ -197,7 +197,8 @@ def choose_points(
         work = list(zip((tests.fields, modes, recovery), rows, counts, rounds))
         # The costliest goes first if others can go beside it, and else last, when the others' rows are gone.
         chosen = {rule: pool.submit(choose, *work[rule]) for rule in sorted(range(3), reverse=threads == 1)}
-    return Choices(*(chosen[rule].result() for rule in (EQUATIONS, OUTPUTS, RECOVERY)), perf_counter() - began)
+    outputs, equations, pressure = (chosen[rule].result() for rule in (OUTPUTS, EQUATIONS, RECOVERY))
+    return Choices(equations, outputs, pressure, perf_counter() - began)
 
 
 def _candidates(setup: Reducible, modes: Array, count: int) -> Choice:
