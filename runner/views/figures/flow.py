@@ -3,7 +3,6 @@
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator
-from scipy.integrate import cumulative_trapezoid
 from scipy.ndimage import gaussian_filter
 
 from runner.cases.airfoil.body import SHAPE_AXES
@@ -39,7 +38,8 @@ def flow_figure(field: FlowField, caption: str) -> Figure:
     """The speed with streamlines, beside the pressure coefficient."""
     points, velocity, cp = field.lattice(REFINE, reach=3.6)
     (x, y), (u, v) = np.moveaxis(points, -1, 0), np.moveaxis(velocity, -1, 0)
-    stream = cumulative_trapezoid(u, y, axis=0, initial=0) - cumulative_trapezoid(v, x, axis=0, initial=0)
+    fluxes = ((u[1:] + u[:-1]) * np.diff(y, axis=0) - (v[1:] + v[:-1]) * np.diff(x, axis=0)) / 2  # between two rings
+    stream = np.vstack([np.zeros(x.shape[1]), fluxes.cumsum(axis=0)])
     figure, (left, right) = panels(1, 2, 10, 3.7)
     speed = left.contourf(
         x, y, np.hypot(without_ripples(u), without_ripples(v)), np.linspace(0, 1.3, 53), cmap="viridis", extend="max"
