@@ -12,8 +12,9 @@ from runner.runtime.compilation import compiled, inlined
 def monomial(powers: Indices, term: int, variables: Array) -> float:
     value = 1.0
     for i in range(powers.shape[1]):
-        if powers[term, i]:
-            value *= variables[i] ** powers[term, i]
+        factor = variables[i] if powers[term, i] >= 0 else 1 / variables[i]
+        for _ in range(abs(powers[term, i])):
+            value *= factor
     return value
 
 
@@ -28,6 +29,8 @@ def _table(powers: Indices, variables: Array) -> Array:
 
 def monomials(powers: Indices, variables: Array) -> Array:
     """The values (..., terms) at variables (..., variables)."""
+    if variables.shape == powers.shape[1:]:  # one point, for which NumPy's own overhead would count
+        return _table(powers, np.ascontiguousarray(variables)[None])[0]
     rows = np.ascontiguousarray(variables).reshape(prod(variables.shape[:-1]), powers.shape[1])
     return _table(powers, rows).reshape(*variables.shape[:-1], len(powers))
 

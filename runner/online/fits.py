@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from runner.linalg.products import inner_products
 from runner.runtime.arrays import Array
 from runner.runtime.compilation import compiled
 
@@ -32,7 +33,7 @@ class KernelFit:
     def __call__(self, unit: Array) -> Array:
         """The values (..., values) at unit coordinates (..., free axes)."""
         if unit.ndim == 1:
-            return self.mean + kernel_row(unit, self.lengths, self._scaled_sites).dot(self.weights)
+            return fit_at(unit, *self.tables)
         if unit.ndim == 2 and len(unit) > BLOCK:
             return np.vstack([self(unit[start : start + BLOCK]) for start in range(0, len(unit), BLOCK)])
         return self.mean + self._kernel(self._offsets(unit)) @ self.weights
@@ -50,8 +51,8 @@ class KernelFit:
 
     @cached_property
     def tables(self) -> tuple[Array, ...]:
-        """For compiled code: the arguments of `kernel_row`, then the weights and the mean."""
-        return tuple(map(np.ascontiguousarray, (self.lengths, self._scaled_sites, self.weights, self.mean)))
+        """For compiled code: the further arguments of `fit_at`."""
+        return tuple(map(np.ascontiguousarray, (self.lengths, self._scaled_sites.T, self.weights.T, self.mean)))
 
     @cached_property
     def _scaled_sites(self) -> Array:
@@ -66,14 +67,16 @@ class KernelFit:
 
 
 @compiled
-def kernel_row(unit: Array, lengths: Array, scaled_sites: Array) -> Array:
-    """The kernel's values between one point and all sites."""
-    scaled, out = np.empty(len(lengths)), np.empty(len(scaled_sites))
+def fit_at(unit: Array, lengths: Array, scaled_sites: Array, weights: Array, mean: Array) -> Array:
+    """The values at one point. The sites (free axes, n) and the weights (values, n) are transposed."""
+    kernel = np.zeros((1, scaled_sites.shape[1]))
     for axis in range(min(len(unit), len(lengths))):
-        scaled[axis] = min(max(unit[axis], -REACH), REACH) / lengths[axis]
-    for i in range(len(out)):
-        squared = 0.0
-        for axis in range(len(scaled)):
-            squared += (scaled[axis] - scaled_sites[i, axis]) ** 2
-        out[i] = np.exp(-0.5 * squared)
-    return out
+        scaled = min(max(unit[axis], -REACH), REACH) / lengths[axis]
+        for i in range(kernel.shape[1]):
+            kernel[0, i] += (scaled - scaled_sites[axis, i]) ** 2
+    for i in range(kernel.shape[1]):
+        kernel[0, i] = np.exp(-0.5 * kernel[0, i])
+    values = inner_products(kernel, weights)[0]
+    for k in range(len(values)):
+        values[k] += mean[k]
+    return values

@@ -10,8 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from runner.linalg.monomials import monomial, monomial_slopes, monomials
-from runner.linalg.products import accumulate
-from runner.online.fits import KernelFit, kernel_row
+from runner.online.fits import KernelFit, fit_at
 from runner.runtime.arrays import Array, Indices
 from runner.runtime.compilation import compiled
 
@@ -72,8 +71,8 @@ def _values(
 ) -> Array:
     """`OutputTests.values` at one point, in one call."""
     _, count, fields = given.shape
-    values, on_adjoints, modes = np.zeros(count), fit_mean.copy(), len(fit_mean) // count
-    accumulate(kernel_row(unit, lengths, scaled_sites), fit_weights, on_adjoints)
+    values, modes = np.zeros(count), len(fit_mean) // count
+    on_adjoints = fit_at(unit, lengths, scaled_sites, fit_weights, fit_mean)
     for term in range(len(powers)):
         weight = monomial(powers, term, geometry)
         for k in range(count):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import cast
 
 import numpy as np
@@ -49,9 +49,13 @@ class Correction:
     misses: KernelFit
     values: KernelFit
 
-    def applied(self, own: Array, unit: Array) -> Array:
-        corrected = own + self.misses(unit) if self._uses[0] else own
-        return np.where(self.kept, corrected, self.values(unit)) if self._uses[1] else corrected
+    def applied(self, own: Callable[[], Array], unit: Array) -> Array:
+        """`own` gives the rule's functionals, and is called only if one is kept."""
+        uses_misses, uses_values = self._uses
+        if not uses_misses:
+            return self.values(unit)
+        corrected = own() + self.misses(unit)
+        return np.where(self.kept, corrected, self.values(unit)) if uses_values else corrected
 
     @cached_property
     def _uses(self) -> tuple[bool, bool]:
@@ -116,13 +120,14 @@ class QuadratureSolver:
             x = _quasi_newton(iteration, equations, start, self.inverse(unit).T.dot)
             if x is None and (x := iteration.from_guess(start)) is None:
                 return np.full(self.size + self.output_tests.count, np.nan), iteration.steps
+        own = partial(self._own_functionals, conditions, unit, x)
+        functionals = self.correction.applied(own, unit) if self.correction and self.correction.reaches(unit) else own()
+        return np.concatenate([x, functionals]), iteration.steps
+
+    def _own_functionals(self, conditions: Conditions, unit: Array, x: Array) -> Array:
         residuals = PlacedRule(self.outputs, conditions).residual_at(x)
         functionals = self.output_tests.values(unit, conditions.geometry, residuals)
-        if self.readout:
-            functionals += read_out(self.readout, self, conditions, x)
-        if self.correction and self.correction.reaches(unit):
-            functionals = self.correction.applied(functionals, unit)
-        return np.concatenate([x, functionals]), iteration.steps
+        return functionals + read_out(self.readout, self, conditions, x) if self.readout else functionals
 
     def consult(self, point: Array) -> Array:
         return self.solve(point)[0]

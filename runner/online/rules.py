@@ -1,7 +1,7 @@
 """An empirical quadrature rule: the residual from a few points of the mesh."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import cast
 
 import numpy as np
@@ -10,6 +10,7 @@ from runner.fem.integrand import Integrand, PointwiseFluxes
 from runner.fem.parametrization import Conditions
 from runner.linalg.products import accumulate, combinations, inner_products, pointwise_products
 from runner.runtime.arrays import Array
+from runner.runtime.compilation import compiled
 
 STEP = 1e-7  # of the velocity, for differences: they then have all the digits of single precision
 
@@ -31,6 +32,11 @@ class Rule:
         if self.trials.shape[1:] != shapes[0] or (self.tests is not None and self.tests.shape[1:] not in shapes):
             raise ValueError("the tables of a quadrature rule do not fit together")
 
+    @cached_property
+    def flat(self) -> tuple[Array, Array]:
+        """The trials and any tests, with one row for each function."""
+        return _flat(self.trials), _flat(self.trials if self.tests is None else self.tests)
+
 
 def _flat(table: Array) -> Array:
     return table.reshape(len(table), table.shape[1] * table.shape[2])
@@ -46,6 +52,13 @@ def integrate(fluxes: Array, table: Array) -> Array:
     return inner_products(_flat(fluxes), _flat(table))
 
 
+@compiled
+def _sum_of_trials(data: Array, x: Array, trials: Array) -> Array:
+    total = np.zeros(trials.shape[1])
+    accumulate(np.concatenate((data, x[: len(trials) - len(data)])), trials, total)
+    return total
+
+
 class PlacedRule:
     """A rule at one point of the range. With the modes as its tests, it is the `ReducedEquations` there."""
 
@@ -55,6 +68,8 @@ class PlacedRule:
         self.lift_jets, self.mode_jets = rule.trials[: len(self._data)], rule.trials[len(self._data) :]
         self.tests = self.mode_jets if rule.tests is None else rule.tests
         self.modes = self.size = len(self.mode_jets)
+        self._flat_trials, tests = rule.flat
+        self._flat_tests = tests[len(tests) - len(self.tests) :]
 
     @property
     def has_tangents(self) -> bool:
@@ -67,12 +82,10 @@ class PlacedRule:
 
     def jets(self, x: Array) -> Array:
         """Of the velocity whose coefficients are the first of x."""
-        jets = np.zeros(self._trials.shape[1:])
-        accumulate(np.concatenate([self._data, x[: self.modes]]), _flat(self._trials), jets.reshape(-1))
-        return jets
+        return _sum_of_trials(self._data, x, self._flat_trials).reshape(self._trials.shape[1:])
 
     def residual(self, jets: Array, strength: float = 1.0) -> Array:
-        return integrate(self.fluxes.values(jets, strength * self._reynolds)[None], self.tests)[0]
+        return inner_products(self.fluxes.values(jets, strength * self._reynolds).reshape(1, -1), self._flat_tests)[0]
 
     def tangents(self, jets: Array, strength: float = 1.0) -> Array:
         """The derivatives (trial's row, solenoidal test's row, points) of the fluxes."""

@@ -39,15 +39,15 @@ def _physical(
     placed = integrand.at(Conditions(0.0, np.zeros(len(integrand.given)), np.zeros(integrand.controls)))
     fields = table.jets(points, velocities, np.float64).T.copy()
     values, _, traces = zip(*(kernels.facet_traces(placed.frames, integrand.sides, placed.facets, f) for f in fields))
-    return integrand, placed, np.stack(values, axis=-1), np.concatenate(traces, axis=-1)[TRACES].swapaxes(0, 1)
+    return integrand, placed, np.array(values).T, np.concatenate(traces, axis=-1)[TRACES].swapaxes(0, 1)
 
 
 def _in_cells(table: MovingTabulation, points: Indices, velocities: Array, pressures: Array) -> Terms:
     (integrand, placed, values, _), (cells, places) = _physical(table, points, velocities), table.places(points)
-    (viscous, inertia), hoop, ones = integrand.factors, placed.frames[:, HOOP], np.ones(len(points))
+    (viscous, inertia), hoop, ones = integrand.factors, placed.frames[HOOP], np.ones(len(points))
     basis = table.forms.element.pressures[places]
     return Terms(
-        weights=integrand.weights * placed.frames[:, VOLUME],
+        weights=integrand.weights * placed.frames[VOLUME],
         jets=values,
         pressures=np.einsum("nf,nfk->nk", basis, pressures.reshape(-1, basis.shape[1], pressures.shape[1])[cells]),
         viscous=[

@@ -7,7 +7,6 @@ import numpy as np
 
 from runner.fem.moving import kernels
 from runner.fem.parametrization import Conditions
-from runner.fem.triangles.kernels import frames_of
 from runner.runtime.arrays import Array, Indices
 
 
@@ -48,20 +47,20 @@ class MovingIntegrand:
         second = np.where(own < count, -1, self.inner + len(own) + own - count)
         return np.column_stack([self.inner + own, second])[..., None].copy()
 
+    @cached_property
+    def map_rows(self) -> Array:
+        """The `maps` as the kernels take them."""
+        return self.maps.mT.reshape(len(self.maps), -1).copy()
+
     def at(self, conditions: Conditions) -> "MovingFluxes":
         return MovingFluxes(self, conditions)
 
 
 class MovingFluxes:
     def __init__(self, integrand: MovingIntegrand, conditions: Conditions) -> None:
-        terms, given, count = integrand.maps, integrand.given, len(integrand.maps) - 1
-        maps = conditions.geometry[:count].dot(terms[1:].reshape(count, terms[0].size)).reshape(-1, 12) + terms[0]
-        self._integrand, self._drag = integrand, float(conditions.geometry[count])
-        self.frames = frames_of(maps, integrand.axis_radius)
-        on_facets = slice(integrand.inner, integrand.inner + len(integrand.facets))
-        self.facets = kernels.facet_geometry(
-            maps[on_facets], integrand.weights[on_facets], integrand.facets, integrand.axis_radius > 0
-        )
+        given, tables = integrand.given, (integrand.weights, integrand.facets, integrand.inner, integrand.axis_radius)
+        self._integrand, self._drag = integrand, float(conditions.geometry[len(integrand.maps) - 1])
+        self.frames, self.facets = kernels.place(integrand.map_rows, conditions.geometry, *tables)
         self.given = conditions.data.dot(given.reshape(len(given), given[0].size)).reshape(-1, 2)
 
     def values(self, jets: Array, reynolds: float) -> Array:

@@ -23,7 +23,7 @@ class MovingTabulation:
         self.in_cells, self._positions = forms.volumes.size, len(element.positions)
         on_facets = (element.side_weights * (forms.areas > 0)).ravel()
         self.weights = np.append(np.tile(element.weights, len(forms.volumes)), on_facets)
-        inner = len(element.points) * np.arange(len(forms.volumes))[:, None] + np.arange(element.inner)
+        inner = np.arange(self.in_cells).reshape(element.inner, -1).T
         self._rows = np.append(inner, forms.rows[:, 0])
         self._second_rows = np.append(np.full(self.in_cells, -1), forms.rows[:, 1])
 
@@ -54,7 +54,8 @@ class MovingTabulation:
     def places(self, points: Indices) -> tuple[Indices, Indices]:
         """The cells and the element's points, of all first sides and then of the second ones."""
         second = self._second_rows[points]
-        return np.divmod(np.append(self._rows[points], second[second >= 0]), len(self.forms.element.points))
+        places, cells = np.divmod(np.append(self._rows[points], second[second >= 0]), len(self.forms.volumes))
+        return cells, places
 
     def integrand(self, points: Indices, weights: Array) -> MovingIntegrand:
         family, forms, (cells, places) = self.family, self.forms, self.places(points)

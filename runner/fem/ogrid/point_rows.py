@@ -1,17 +1,12 @@
-"""What kernels share that loop over points, whose values they hold as rows (count, points).
-
-Such a loop is vectorised only if it writes to rows of a fixed length, which are known not to overlap. So it fills a
-`work` array (count, BLOCK), and `store` copies that. Indices are unsigned, so that none is tested for being negative.
-"""
+"""The O-grid's frames at some points, as the rows of fem/rows.py."""
 
 import numpy as np
 from numpy import uint64
 
 from runner.fem.ogrid.pointwise import Values, frame_at
+from runner.fem.rows import BLOCK, read_grid, store
 from runner.runtime.arrays import Array
 from runner.runtime.compilation import compiled, inlined
-
-BLOCK = 128  # points whose work stays in the first cache
 
 
 @inlined
@@ -20,25 +15,8 @@ def read_theta(rows: Array, i: int) -> Values:
 
 
 @inlined
-def read_jet(rows: Array, i: int) -> Values:
-    return rows[0, i], rows[1, i], rows[2, i], rows[3, i], rows[4, i], rows[5, i]
-
-
-@inlined
-def read_grid(rows: Array, i: int) -> Values:
-    return (*read_jet(rows, i), rows[6, i], rows[7, i], rows[8, i], rows[9, i], rows[10, i], rows[11, i])
-
-
-@inlined
 def read_frame(rows: Array, i: int) -> Values:
     return (*read_grid(rows, i), rows[12, i])
-
-
-@inlined
-def store(work: Array, first: int, count: int, out: Array) -> None:
-    for row in range(len(out)):
-        for i in range(count):
-            out[row, first + i] = work[row, i]
 
 
 @compiled

@@ -7,8 +7,9 @@ field has a sixth row, its divergence a_t + b_s. `frames` (13, points) have the 
 import numpy as np
 from numpy import uint64
 
-from runner.fem.ogrid.point_rows import BLOCK, read_frame, read_grid, read_theta, store
+from runner.fem.ogrid.point_rows import read_frame, read_theta
 from runner.fem.ogrid.pointwise import Values, flux_of, flux_slope, pull, push, sensitivity
+from runner.fem.rows import BLOCK, read_grid, store
 from runner.runtime.arrays import Array
 from runner.runtime.compilation import compiled, inlined
 

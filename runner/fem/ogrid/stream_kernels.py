@@ -13,8 +13,9 @@ Indices are unsigned, so that none is tested for being negative.
 import numpy as np
 from numpy import uint64
 
-from runner.fem.ogrid.point_rows import BLOCK, read_frame, read_jet, store
+from runner.fem.ogrid.point_rows import read_frame
 from runner.fem.ogrid.pointwise import flux_of, flux_slope, pull, push
+from runner.fem.rows import BLOCK, read_jet, store
 from runner.runtime.arrays import Array
 from runner.runtime.compilation import compiled, inlined
 

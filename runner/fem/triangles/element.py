@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg import block_diag, null_space
 
 from runner.fem.triangles import bernstein
+from runner.fem.triangles.matrix_kernels import SOLENOIDAL
 from runner.runtime.arrays import Array
 
 NORMALS = np.array([[0.0, -1.0], [1.0, 1.0], [-1.0, 0.0]])  # outward, and as long as their sides
@@ -34,11 +35,12 @@ class Element:
         rows = [[value, zero], [zero, value], [slope_x, zero], [slope_y, zero], [zero, slope_x], [zero, slope_y]]
         self.jet_coefficients = np.array([np.hstack(pair) for pair in rows])  # (6, functions, velocity coefficients)
         self.jets = self.jets_at(self.points)
+        self.jet_rows = self.jets.swapaxes(0, 1).reshape(-1, self.jets.shape[2])  # each entry at all points in turn
 
-        # The stream functions that a facet's terms involve, and their jets (sides, positions, 6, functions).
+        # The stream functions that a facet's terms involve, and their jets (sides, positions, 5, functions).
         self.near = np.array([np.concatenate([bernstein.row(degree, s, d) for d in range(3)]) for s in range(3)])
-        stream_jets = self.jets @ self.curl.T
-        on_sides = stream_jets[self.inner :].reshape(3, len(self.positions), 6, -1)
+        stream_jets = self.jets[:, :SOLENOIDAL] @ self.curl.T
+        on_sides = stream_jets[self.inner :].reshape(3, len(self.positions), SOLENOIDAL, -1)
         self.inner_stream_jets = stream_jets[: self.inner].copy()
         self.side_stream_jets = np.array([on_sides[side][..., self.near[side]] for side in range(3)]).copy()
 

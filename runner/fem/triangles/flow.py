@@ -99,4 +99,4 @@ def piola_at(forms: Forms, cells: Indices, points: Array) -> tuple[Array, Array]
     if forms.conditions.problem.axisymmetric:
         points = points + OFF_AXIS * (1 / 3 - points)
     maps = evaluate(forms.mesh.jet_net, GEOMETRY_DEGREE, cells, points)
-    return points, kernels.frames_of(maps, forms.axis_radius)[:, :4].reshape(-1, 2, 2)
+    return points, kernels.frames_of(maps.T.copy(), forms.axis_radius)[:4].T.reshape(-1, 2, 2)

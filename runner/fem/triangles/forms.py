@@ -11,12 +11,11 @@ This is the symmetric interior penalty method with a central flux. On the bounda
 The equations are divided by the viscosity, and so are the pressures.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from runner.fem.triangles import bernstein, kernels
+from runner.fem.triangles import bernstein, kernels, matrix_kernels
 from runner.fem.triangles.boundary_edges import NODES
 from runner.fem.triangles.conditions import BoundaryConditions, Kind
 from runner.fem.triangles.element import Element
@@ -38,37 +37,42 @@ class Factors(NamedTuple):
     drag: float
 
 
+def _rows(by_cell: Array) -> Array:
+    return np.ascontiguousarray(by_cell.T).reshape(by_cell.shape[2], -1)
+
+
 class Forms:
     """*Values* are (cells, points, 6), and *loads* (cells, velocity coefficients) are R on each velocity function.
 
-    Arrays on facets are (facets, positions), and those on the boundary are the first `edges` rows of such.
+    Values and frames are in Fortran's order, so that the kernels see them as rows, and `rows` are the places of the
+    facets' points in those. Arrays on facets are (facets, positions), and the boundary's `edges` come first.
     """
 
     def __init__(self, mesh: Mesh, conditions: BoundaryConditions, element: Element) -> None:
         self.mesh, self.conditions, self.element = mesh, conditions, element
         self.edges = len(mesh.edges)
-        maps = mesh.map_jets(element.points).reshape(-1, 12)
-        self.points = maps[:, [0, 6]].reshape(len(mesh.cells), -1, 2)
+        maps = _rows(mesh.map_jets(element.points))
+        self.points = self._by_cell(maps[[0, 6]])
         self.axis_radius = AXIS_RADIUS * conditions.outline.extent * conditions.problem.axisymmetric
-        self._flat_frames = kernels.frames_of(maps, self.axis_radius)
-        self.frames = self._flat_frames.reshape(len(mesh.cells), -1, kernels.FRAME_SIZE)
+        self._frames = kernels.frames_of(maps, self.axis_radius)
+        self.frames, self._weights = self._by_cell(self._frames), np.repeat(element.weights, len(mesh.cells))
         self.volumes = self.frames[:, : element.inner, kernels.VOLUME] * element.weights
-        self._table = element.jets.reshape(-1, element.jets.shape[2])
 
         cell, side = np.divmod(mesh.facets, 3)
         count = len(element.positions)
-        rows = (cell * len(element.points) + element.inner + side * count)[..., None] + np.arange(count)
+        rows = ((element.inner + side * count)[..., None] + np.arange(count)) * len(mesh.cells) + cell[..., None]
         rows[:, 1] = np.where(mesh.facets[:, 1:] < 0, -1, rows[:, 1, ::-1])
         self.rows = rows
-        jets = maps[rows[:, 0]].reshape(len(rows), count, 2, 6)
+        jets = maps.take(rows[:, 0], axis=1).reshape(2, 6, len(rows), count).transpose(2, 3, 0, 1)
         a, b = (np.roll(bernstein.VERTICES, -1, axis=0) - bernstein.VERTICES)[side[:, 0]].T[..., None, None]
-        slopes = a * jets[..., 1] + b * jets[..., 2]
-        bends = a * a * jets[..., 3] + 2 * a * b * jets[..., 4] + b * b * jets[..., 5]
+        slopes = np.ascontiguousarray(a * jets[..., 1] + b * jets[..., 2])
+        a, b, on_edges = a[: self.edges], b[: self.edges], jets[: self.edges]
+        bends = a * a * on_edges[..., 3] + 2 * a * b * on_edges[..., 4] + b * b * on_edges[..., 5]
         self.speeds = norm(slopes)  # length per unit of position
         self.tangents = slopes / self.speeds[..., None]
-        self.boundary_points = jets[: self.edges, :, :, 0].copy()
+        self.boundary_points = on_edges[..., 0].copy()
         self.normals = outward(self.tangents[: self.edges])
-        self.curvatures = (cross(slopes, bends) / self.speeds**3)[: self.edges]
+        self.curvatures = cross(slopes[: self.edges], bends) / self.speeds[: self.edges] ** 3
         self.areas = conditions.radii(jets[..., 0]) * self.speeds * element.side_weights
         self.areas[: self.edges][conditions.axis[mesh.edges.segments]] = 0
 
@@ -82,32 +86,28 @@ class Forms:
         self.given_pressures = pressures[mesh.edges.segments, None]
 
     def values(self, velocity: Array) -> Array:
-        jets = velocity @ self._table.T
-        kernels.push(self._flat_frames, jets.reshape(-1, 6))
-        return jets.reshape(len(velocity), -1, 6)
+        jets = (self.element.jet_rows @ velocity.T).reshape(6, -1)
+        kernels.push(self._frames, jets, jets)
+        return self._by_cell(jets)
 
     def traces(self, values: Array, *, data: float) -> Array:
         """The traces (4, facets, positions), with jumps on the boundary from this multiple of the given velocity."""
-        traces = kernels.traces_of(values.reshape(-1, 6), self.rows, self.tangents, self.shares)
+        traces = kernels.traces_of(_rows(values), self.rows, self.tangents, self.shares)
         traces[JUMP, : self.edges] -= data * self.given_tangential
         return traces
 
     def edge_loads(self, trace_loads: Array) -> Array:
-        """`loads` for traces (4, edges, positions) on the boundary alone, at the cost of its cells alone."""
-        cells, count = self.mesh.boundary_cells, self.frames.shape[1]
-        rows = self.rows[: self.edges].copy()
-        rows[:, 0] += count * (np.arange(self.edges) - cells)[:, None]  # each edge gets a copy of its cell
-        fluxes, loads = np.zeros((self.edges * count, 6)), np.zeros((len(self.frames), self._table.shape[1]))
-        kernels.add_trace_fluxes(trace_loads, rows, self.tangents, self.shares, fluxes)
-        kernels.pull(self.frames[cells].reshape(-1, kernels.FRAME_SIZE), fluxes)
-        np.add.at(loads, cells, fluxes.reshape(self.edges, -1) @ self._table)
+        """The transposes of `traces` and `values`, for traces (4, edges, positions) on the boundary alone."""
+        own, side_rows = self.rows[: self.edges, 0], np.full((self.edges, 2, self.rows.shape[2]), -1)
+        side_rows[:, 0] = np.arange(own.size).reshape(own.shape)
+        fluxes, loads = np.empty((6, own.size)), np.zeros((len(self.frames), self.element.jets.shape[2]))
+        kernels.put_trace_fluxes(trace_loads, side_rows, self.tangents, self.shares, fluxes)
+        kernels.pull(self._frames.take(own.ravel(), axis=1), fluxes, 0)
+        by_side = self.element.jets[self.element.inner :].reshape(3, -1, loads.shape[1])
+        on_sides = fluxes.T.reshape(self.edges, -1) @ by_side
+        cell, side = np.divmod(self.mesh.facets[: self.edges, 0], 3)
+        np.add.at(loads, cell, on_sides[side, np.arange(self.edges)])
         return loads
-
-    def loads(self, trace_loads: Array, fluxes: Array) -> Array:
-        """The transposes of `traces` and `values`. The fluxes are overwritten."""
-        kernels.add_trace_fluxes(trace_loads, self.rows, self.tangents, self.shares, fluxes.reshape(-1, 6))
-        kernels.pull(self._flat_frames, fluxes.reshape(-1, 6))
-        return fluxes.reshape(len(fluxes), -1) @ self._table
 
     def residual(self, values: Array, factors: Factors, *, data: float) -> Array:
         """The loads of R, with this multiple of the boundary's data."""
@@ -115,7 +115,7 @@ class Forms:
         trace_loads = self._viscous_loads(traces, factors.viscous)
         trace_loads[MEAN] = -factors.inertia * self._tied * traces[NORMAL] * traces[JUMP]
         trace_loads[NORMAL, : self.edges] = data * self.areas[: self.edges] * self.given_pressures
-        return self.loads(trace_loads, kernels.cell_fluxes(self.frames, self.element.weights, values, *factors))
+        return self._loads(trace_loads, kernels.cell_fluxes(self._frames, self._weights, _rows(values), *factors))
 
     def residual_slope(self, values: Array, test: Array, factors: Factors, *, data: float) -> Array:
         """The derivative of R(u; test) by the coefficients of u, given the values of both."""
@@ -124,33 +124,33 @@ class Forms:
         carried = factors.inertia * self._tied * test_traces[MEAN]
         trace_loads[JUMP] -= carried * traces[NORMAL]
         trace_loads[NORMAL] -= carried * traces[JUMP]
-        fluxes = kernels.cell_fluxes(self.frames, self.element.weights, test, *factors._replace(inertia=0.0))
-        inner = slice(self.element.inner)
-        for i in range(2):
-            weighted = (factors.inertia * self.volumes * test[:, inner, i])[..., None]
-            gradient = slice(2 + 2 * i, 4 + 2 * i)
-            fluxes[:, inner, :2] += weighted * values[:, inner, gradient]
-            fluxes[:, inner, gradient] += weighted * values[:, inner, :2]
-        return self.loads(trace_loads, fluxes)
+        fluxes = kernels.cell_slopes(self._frames, self._weights, _rows(values), _rows(test), *factors)
+        return self._loads(trace_loads, fluxes)
 
     def matrices(self, values: Array, factors: Factors, *, data: float) -> tuple[Array, Array]:
         """The derivatives of R on the stream functions of each cell and of each facet."""
-        element, traces = self.element, self.traces(values, data=data)
-        cells = kernels.cell_matrices(self.frames, element.weights, element.inner_stream_jets, values, *factors)
+        traces = self.traces(values, data=data)
+        inner, on_sides = self.element.inner_stream_jets, self.element.side_stream_jets
+        cells = matrix_kernels.cell_matrices(self._frames, self._weights, inner, _rows(values), *factors)
         viscous, carried = factors.viscous * self.areas, -factors.inertia * self._tied
-        by_jump, by_normal = carried * traces[NORMAL], carried * traces[JUMP]
-        return cells, kernels.facet_matrices(self._basis_traces, viscous, viscous * self.penalties, by_jump, by_normal)
+        terms = np.stack([viscous, viscous * self.penalties, carried * traces[NORMAL], carried * traces[JUMP]], axis=-1)
+        places = self.mesh.facets, self.rows
+        return cells, matrix_kernels.facet_matrices(self._frames, on_sides, *places, self.tangents, self.shares, terms)
+
+    def _by_cell(self, rows: Array) -> Array:
+        return rows.reshape(len(rows), -1, len(self.mesh.cells)).T
+
+    def _loads(self, trace_loads: Array, fluxes: Array) -> Array:
+        """The transposes of `traces` and `values`, given the cells' pulled fluxes, which are overwritten."""
+        kernels.put_trace_fluxes(trace_loads, self.rows, self.tangents, self.shares, fluxes)
+        kernels.pull(self._frames, fluxes, len(self._weights))
+        return fluxes.reshape(-1, len(self.frames)).T @ self.element.jet_rows
 
     def _viscous_loads(self, traces: Array, viscous: float) -> Array:
         loads = np.zeros(traces.shape)
         loads[JUMP] = viscous * self.areas * (self.penalties * traces[JUMP] - traces[SHEAR])
         loads[SHEAR] = -viscous * self.areas * traces[JUMP]
         return loads
-
-    @cached_property
-    def _basis_traces(self) -> Array:
-        jets = self.element.side_stream_jets
-        return kernels.basis_traces(self._flat_frames, jets, self.mesh.facets, self.rows, self.tangents, self.shares)
 
     def _penalties(self) -> Array:
         """k (k - 1) / 2 times length over area bounds the square of a gradient on a side by that in its cell."""

@@ -79,8 +79,8 @@ class Mesh:
         return jets.reshape(len(self.cells), 12, -1)
 
     def map_jets(self, points: Array) -> Array:
-        """Those twelve numbers (cells, points, 12) at the same reference points of every cell."""
-        return bernstein.basis(GEOMETRY_DEGREE, points) @ self.jet_net.mT
+        """Those twelve numbers (cells, points, 12) at the same reference points of every cell, in Fortran's order."""
+        return (bernstein.basis(GEOMETRY_DEGREE, points) @ np.ascontiguousarray(self.jet_net.transpose(1, 2, 0))).T
 
     @cached_property
     def codes(self) -> Indices:

@@ -16,9 +16,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from runner.fem.triangles import bernstein, kernels
+from runner.fem.triangles import bernstein
 from runner.fem.triangles.conditions import BoundaryConditions, Kind
 from runner.fem.triangles.element import element
+from runner.fem.triangles.matrix_kernels import add_matrices
 from runner.fem.triangles.mesh import Mesh
 from runner.linalg.factorisation import Matrix, Pattern
 from runner.runtime.arrays import Array, Indices
@@ -121,7 +122,7 @@ class Space:
                 local = strips[start : start + len(matrices), : matrices.shape[1]]
                 matrices = np.concatenate([matrices @ local, matrices], axis=2)
                 matrices = np.concatenate([local.mT @ matrices, matrices], axis=1)
-            kernels.add_matrices(pattern.slots[start:], matrices, data)
+            add_matrices(pattern.slots[start:], matrices, data)
         return Matrix(pattern, data)
 
     def _local(self, dofs: Array) -> Array:
