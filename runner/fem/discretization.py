@@ -5,13 +5,15 @@ are given, the pressure is zero. *Dofs* are the coefficients of a whole field, b
 """
 
 from collections.abc import Sequence
-from typing import Protocol
-
-from scipy import sparse
+from typing import TYPE_CHECKING, Protocol
 
 from runner.fem.parametrization import Conditions
-from runner.linalg.factorisation import Matrix
 from runner.runtime.arrays import Array
+
+if TYPE_CHECKING:  # a query needs no sparse matrix
+    from scipy import sparse
+
+    from runner.linalg.factorisation import Matrix
 
 
 class Equations(Protocol):
@@ -26,15 +28,15 @@ class Equations(Protocol):
     def residual(self, unknowns: Array) -> Array:
         """On the test function of each unknown."""
 
-    def jacobian(self, unknowns: Array) -> Matrix: ...
+    def jacobian(self, unknowns: Array) -> "Matrix": ...
 
     def momentum(self, unknowns: Array) -> Array:
         """The momentum residual on the function of every velocity dof."""
 
-    def mass(self) -> Matrix:
+    def mass(self) -> "Matrix":
         """The inner product of velocities."""
 
-    def damping(self) -> Matrix | None:
+    def damping(self) -> "Matrix | None":
         """The same, weighted by the rate at which the search for eigenvalues damps disturbances, if it does."""
 
     def time_scales(self, unknowns: Array) -> Sequence[tuple["Equations", float]]:
@@ -55,11 +57,11 @@ class Discretization(Protocol):
         """The number of unknowns."""
 
     @property
-    def gram(self) -> sparse.csr_array:
+    def gram(self) -> "sparse.csr_array":
         """The inner products of the velocity's unknowns."""
 
     @property
-    def embedding(self) -> sparse.csr_array:
+    def embedding(self) -> "sparse.csr_array":
         """From the velocity's unknowns to dofs."""
 
     @property

@@ -74,7 +74,7 @@ class Pencil:
         return [_Ritz(value, error, vector @ basis[:-1]) for value, error, vector in pairs if _plausible(value, error)]
 
     def _weigh(self, vector: Array) -> Array:
-        return (self._mass_matrix @ vector.view(float).reshape(-1, 2)).view(complex)[:, 0]
+        return self._mass_matrix @ vector.real + 1j * (self._mass_matrix @ vector.imag)
 
 
 def leading_mode(equations: Equations, unknowns: Array) -> Mode:

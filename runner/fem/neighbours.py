@@ -4,7 +4,6 @@ SciPy's RBFInterpolator gives such weights too, but less accurately: snapshots t
 """
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from runner.runtime.arrays import Array
 
@@ -33,7 +32,7 @@ class Neighbours:
         if distances.min() >= NEAR:
             return None
         near = np.argsort(distances)[:USED]
-        kernel = np.exp(-cdist(self._positions[near], self._positions[near], "sqeuclidean"))
+        kernel = np.exp(-((self._positions[near, None] - self._positions[near]) ** 2).sum(axis=-1))
         system = np.pad(kernel + NUGGET * np.eye(len(near)), (0, 1), constant_values=1)  # the shares sum to 1
         system[-1, -1] = 0
         shares = np.linalg.solve(system, np.r_[np.exp(-(distances[near] ** 2)), 1])[:-1]

@@ -4,14 +4,15 @@
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, Protocol
-
-from scipy import sparse
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from runner.fem.discretization import Discretization
 from runner.fem.integrand import Integrand
 from runner.fem.parametrization import Conditions
 from runner.runtime.arrays import Array, Indices
+
+if TYPE_CHECKING:  # a query needs no sparse matrix
+    from scipy import sparse
 
 
 class Terms(NamedTuple):
@@ -83,11 +84,11 @@ class Reducible(Discretization, Protocol):
     """`geometries` are (n, controls)."""
 
     @property
-    def stiffness(self) -> sparse.csr_array:
+    def stiffness(self) -> "sparse.csr_array":
         """The inner products of the velocity's dofs."""
 
     @property
-    def mass(self) -> sparse.csr_array:
+    def mass(self) -> "sparse.csr_array":
         """Those of the pressure's, in the L2 norm."""
 
     @property
@@ -101,7 +102,7 @@ class Reducible(Discretization, Protocol):
     @property
     def tabulation(self) -> Tabulation: ...
 
-    def coupling(self, geometry: Array) -> sparse.csr_array:
+    def coupling(self, geometry: Array) -> "sparse.csr_array":
         """The matrix (pressure dofs, velocity dofs) of b."""
 
     def supremizers(self, pressures: Array, geometries: Array) -> Array:

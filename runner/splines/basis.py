@@ -77,6 +77,18 @@ class TensorBasis:
             for j in range(order + 1 - i)
         }
 
+    def combine(self, net: Array, t: Array, s: Array, order: int = 0) -> dict[str, Array]:
+        """The values (n, components) of a field with the coefficients `net` (radial, angular, components), and its
+        derivatives, by the same names."""
+        (rows, radial), (columns, angular) = self.radial.evaluate(t, order), self.angular.evaluate(s, order)
+        local = net.reshape(self.size, -1).take(rows[:, :, None] * self.angular.size + columns[:, None, :], axis=0)
+        by_t = [np.einsum("nr,nrac->nac", values, local) for values in radial]
+        return {
+            "t" * i + "s" * j: np.einsum("na,nac->nc", angular[j], by_t[i])
+            for i in range(order + 1)
+            for j in range(order + 1 - i)
+        }
+
     def lattice_jets(self, t: Array, s: Array) -> Callable[[Array], Array]:
         """The map from a net (radial, angular, 2) to x and y and then their derivatives by t, s, tt, ts and ss, at
         every pair of t and s: (12, len(t), len(s))."""

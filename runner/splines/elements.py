@@ -34,6 +34,16 @@ class Elements:
         parts = [d[:, :, None] * v[""][:, None, :] for d, v in zip(self._directions(geometry), (first, second))]
         return np.hstack([first_dofs, second_dofs + self.first.size]), np.concatenate(parts, axis=2)
 
+    def components(self, dofs: Array, t: Array, s: Array) -> Array:
+        """The two components (2, n) of a velocity."""
+        parts = zip((self.first, self.second), np.split(dofs, [self.first.size]))
+        return np.array([basis.combine(part, t, s)[""][:, 0] for basis, part in parts])
+
+    def velocity_of(self, components: Array, geometry: dict[str, Array]) -> Array:
+        """The vectors (n, 2) with these components: the inverse of `components_of`."""
+        first, second = self._directions(geometry)
+        return components[0, :, None] * first + components[1, :, None] * second
+
     def curls(self, t: Array, s: Array) -> tuple[Indices, Array]:
         """The dofs (n, local) of the grid's own basis, and the jets (n, 6, local) of its curls (psi_s, -psi_t)."""
         dofs, v = self.grid.basis.evaluate(t, s, 2)

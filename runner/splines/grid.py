@@ -29,14 +29,12 @@ class Grid:
 
     def evaluate(self, t: Array, s: Array, order: int = 0) -> dict[str, Array]:
         """The position (n, 2) under "" and its derivatives under "t", "s", "ts" and so on."""
-        dofs, values = self.basis.evaluate(t, s, order)
-        local = self.net.reshape(-1, 2)[dofs]
-        return {name: (value[:, None, :] @ local)[:, 0] for name, value in values.items()}
+        return self.basis.combine(self.net, t, s, order)
 
     def lattice(self, t: Array, s: Array, by_t: int = 0, by_s: int = 0) -> Array:
         """One derivative of the position at every pair of t and s, (len(t), len(s), 2)."""
         rings = np.tensordot(self.basis.radial.matrix(t, by_t), self.net, 1)
-        return self.basis.angular.matrix(s, by_s) @ rings
+        return np.tensordot(rings, self.basis.angular.matrix(s, by_s), (1, 1)).swapaxes(1, 2)
 
     def moved(self, morph: Array, amplitudes: ArrayLike) -> "Grid":
         """The grid whose net is moved by a combination of displacements `morph` (amplitudes, radial, angular, 2)."""

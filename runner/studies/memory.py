@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import psutil
 
@@ -13,10 +14,11 @@ from runner.config.method import grid_size, training_budget
 from runner.config.schema import Config
 from runner.errors import InputError
 from runner.offline.mesh_error import REFINEMENT
-from runner.offline.projection import MAX_THREADS
-from runner.offline.training import Method
 from runner.sizes import Sizes, adjoint_modes, extra_modes, projected_modes
-from runner.studies.setup import series_order
+from runner.studies.airfoil_case import series_order
+
+if TYPE_CHECKING:
+    from runner.offline.training import Method
 
 
 def _size_of(case: AirfoilCase) -> tuple[int, int, bool]:
@@ -25,8 +27,9 @@ def _size_of(case: AirfoilCase) -> tuple[int, int, bool]:
     return elements, case.degree, case.discretization == "taylor_hood"
 
 
-def reduction_bytes(config: Config, case: AirfoilCase, method: Method, cores: int) -> float:
-    from symbolic.affine import affine_forms  # a single solve needs no sympy
+def reduction_bytes(config: Config, case: AirfoilCase, method: "Method", cores: int) -> float:
+    from runner.offline.projection import MAX_THREADS  # a single solve needs neither of these
+    from symbolic.affine import affine_forms
 
     axes, reach = len(case.space.free), projected_modes(method.sizing.largest)
     trained, _ = training_budget(config, axes)

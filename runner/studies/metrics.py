@@ -17,7 +17,7 @@ from runner.parameters import ParameterSpace
 from runner.results.airfoil.model import AirfoilModel
 from runner.results.model import Model
 from runner.runtime.arrays import Array
-from runner.studies.setup import series_order, steepest_angle
+from runner.studies.airfoil_case import series_order, steepest_angle
 from runner.studies.study import Assessment, Study
 from symbolic.affine import affine_forms
 from symbolic.series import truncation_error

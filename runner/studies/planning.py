@@ -10,9 +10,10 @@ from runner.offline.checks import Checks
 from runner.offline.mesh_error import REFINEMENT
 from runner.offline.sampling import Samples
 from runner.offline.stability_limit import Lines
+from runner.studies.airfoil_case import case_of, with_series_order
 from runner.studies.memory import reduction_bytes, workers_that_fit
 from runner.studies.mesh_choice import with_chosen_mesh
-from runner.studies.setup import case_of, method_of, testing_samples, training_samples, with_series_order
+from runner.studies.setup import method_of, testing_samples, training_samples
 from runner.studies.study import Plan
 
 

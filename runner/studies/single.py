@@ -11,9 +11,9 @@ from runner.config.schema import SHAPE_KEYS, Config
 from runner.errors import InputError
 from runner.results.airfoil.exact import Checks, Solved, solve_flow
 from runner.results.airfoil.query import shape_values
+from runner.studies.airfoil_case import case_of
 from runner.studies.memory import workers_that_fit
 from runner.studies.mesh_choice import with_chosen_mesh
-from runner.studies.setup import case_of
 
 
 @dataclass(frozen=True, eq=False)

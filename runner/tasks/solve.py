@@ -1,18 +1,16 @@
 """task=solve: one high-fidelity flow, with its forces, checks, pictures and fields."""
 
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-
-import numpy as np
+from typing import cast
 
 from runner.cases.airfoil.case import AirfoilCase
 from runner.fem.case import discretization_of
-from runner.offline.ensemble import norms
+from runner.fem.ogrid.discretization import GridDiscretization
 from runner.results.airfoil.exact import Disturbance, Solved
-from runner.runtime.arrays import Array
 from runner.runtime.forks import meanwhile
 from runner.runtime.progress import step
-from runner.studies.single import plan_solve
+from runner.studies.single import SolvePlan, plan_solve
 from runner.studies.verdict import flow_verdict
 from runner.tasks.exports import export_flow, surface_metrics
 from runner.tasks.job import Job, Metrics
@@ -25,11 +23,10 @@ def run(job: Job) -> Metrics:
         plan = plan_solve(config, job.cache, job.cores)
     job.config, case = plan.config, plan.case
     with job.tracked(f"{case.outline.name} solve alpha={config.alpha:g} u_inf={config.u_inf:g}") as tracked:
-        with meanwhile(plan.solve, cores=job.cores) as solving:
+        with meanwhile(partial(_solve, plan), cores=job.cores) as solving:
             _draw_grid(case, job.folder)
-            divergence_of = _divergence_measure(case)
-        solved = solving.result()
-        tracked.metrics = metrics = _metrics(solved, divergence_of(solved.flow.field().velocity_dofs))
+        solved, divergence = solving.result()
+        tracked.metrics = metrics = _metrics(solved, divergence)
         tracked.verdict = flow_verdict(solved.flow)
         job.write_metrics(metrics)
         if not job.sweep:
@@ -58,15 +55,11 @@ def _draw_mode(mode: Disturbance | None, path: Path) -> None:
         save(mode_figure(mode.field, mode.growth_rate, mode.frequency), path)
 
 
-def _divergence_measure(case: AirfoilCase) -> Callable[[Array], float]:
-    """From a velocity's dofs to the norm of its divergence over that of its gradient."""
-    setup, geometry = discretization_of(case), case.body.conditions(case.space.low).geometry
-
-    def relative(dofs: Array) -> float:
-        return float((setup.divergences(dofs[:, None], geometry[None]) / norms(dofs[:, None], setup.stiffness)).item())
-
-    relative(np.arange(setup.stiffness.shape[0], dtype=float))  # nearly all of its cost is in tables, which are kept
-    return relative
+def _solve(plan: SolvePlan) -> tuple[Solved, float]:
+    """Also the relative divergence, which is quick to find only in the process that has solved."""
+    setup, case = cast(GridDiscretization, discretization_of(plan.case)), plan.case
+    solved = plan.solve()
+    return solved, setup.equations(case.body.conditions(case.space.low)).relative_divergence(solved.snapshot.velocity)
 
 
 def _metrics(solved: Solved, divergence: float) -> Metrics:

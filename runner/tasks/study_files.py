@@ -13,8 +13,8 @@ from runner.offline.accuracy import Accuracy
 from runner.offline.training import Training
 from runner.results.airfoil.flow import Flow
 from runner.results.airfoil.model import AirfoilModel
+from runner.studies.airfoil_case import series_order
 from runner.studies.metrics import query
-from runner.studies.setup import series_order
 from runner.studies.study import Assessment, Study
 from runner.views.explorer.page import has_explorer, write_explorer
 from runner.views.figures import study as figures

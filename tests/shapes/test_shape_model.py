@@ -15,7 +15,7 @@ from runner.config.settings import check
 from runner.offline.accuracy import measure
 from runner.offline.sampling import Samples
 from runner.results.airfoil.named_shapes import fit_airfoil
-from runner.studies.setup import case_of
+from runner.studies.airfoil_case import case_of
 from runner.studies.verdict import flow_verdict
 from runner.tracking.pyfunc import TableModel
 from tests.conftest import Bench

@@ -22,12 +22,11 @@ def _boundary_angles(content: bytes) -> Array:
     lengths = abs(edges)
     start = ((vertices + edges / 2)[:, None] - vertices) * (lengths / edges)  # in each edge's own frame
     along, across = start.real, abs(start.imag)
-
-    def primitive(x: Array) -> Array:
-        return x * np.log(x * x + across * across) / 2 - x + across * np.arctan2(x, across)
-
+    beyond, logarithms = along - lengths, np.log(along**2 + across**2) / 2  # of the distances to the edges' starts
+    subtended = np.arctan2(across * lengths, along * beyond + across**2)
+    integrals = along * logarithms - beyond * np.roll(logarithms, -1, axis=1) - lengths + across * subtended
     system = np.ones((len(vertices) + 1,) * 2)
-    system[:-1, :-1] = (primitive(along) - primitive(along - lengths)) / lengths
+    system[:-1, :-1] = integrals / lengths
     system[-1, -1] = 0
     charges = np.linalg.solve(system, np.r_[np.zeros(len(vertices)), 1])[:-1]
     angles = np.r_[0, np.cumsum(np.maximum(charges, 1e-12))]

@@ -118,7 +118,10 @@ class FlowField:
 
     def geometry(self, t: Array, s: Array) -> dict[str, Array]:
         """The position X = R(phi theta) z under "", and its derivatives under "t" and "s"."""
-        reference, morphed = self.body.elements.grid.evaluate(t, s, 1), self.grid.evaluate(t, s, 1)
+        return self._geometry(t, s, self.body.elements.grid.evaluate(t, s, 1))
+
+    def _geometry(self, t: Array, s: Array, reference: dict[str, Array]) -> dict[str, Array]:
+        morphed = self.grid.evaluate(t, s, 1) if len(self.body.morph) else dict(reference)
         symbols, across = self.body.rotation.symbols(reference[""]), turn(morphed[""], np.pi / 2)
         phi, scale = phi_of(self.point[ALPHA_AXIS]), self.placement.scale
         for name in "ts":
@@ -129,12 +132,12 @@ class FlowField:
 
     def velocity_at(self, t: Array, s: Array) -> Array:
         elements = self.body.elements
-        dofs, values = elements.velocity_values(t, s)
-        velocity = np.einsum("nil,nl->ni", values, self.velocity_dofs[dofs])
+        reference = elements.grid.evaluate(t, s, 1)
+        velocity = elements.velocity_of(elements.components(self.velocity_dofs, t, s), reference)
         if not self.body.piola:
             return velocity
         # The Piola map keeps the fluxes through the grid's lines.
-        reference, physical = elements.grid.evaluate(t, s, 1), self.geometry(t, s)
+        physical = self._geometry(t, s, reference)
         along_t, along_s = determinant(reference | {"t": velocity}), determinant(reference | {"s": velocity})
         fluxes = along_t[:, None] * physical["t"] + along_s[:, None] * physical["s"]
         return self.placement.scale * fluxes / determinant(physical)[:, None]

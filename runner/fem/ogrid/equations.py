@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from runner.fem.ogrid.motions import MOVING_RINGS
+from runner.fem.ogrid.spaces import GRADIENT
 from runner.fem.parametrization import Conditions
 from runner.linalg.factorisation import Matrix
 from runner.runtime.arrays import Array
@@ -66,6 +67,14 @@ class GridEquations:
         form, momentum = self.discretization.formulation, self.momentum(unknowns)
         tests = form.velocity_of(self.discretization.motions_at(self.conditions.geometry))
         return form.pressure_of(unknowns, momentum), momentum @ tests
+
+    def relative_divergence(self, unknowns: Array) -> float:
+        """The L2 norm of the velocity's divergence, over that of its gradient."""
+        setup = self.discretization
+        jets, weights = setup.assembler.physical_jets(self._map, setup.spaces.grid.shape[0])
+        local = self.state(unknowns)[setup.formulation.velocity_dofs]
+        gradients = np.einsum("eqrl,el->req", jets[:, :, GRADIENT], local)
+        return float(np.sqrt((weights * (gradients[0] + gradients[3]) ** 2).sum() / (weights * gradients**2).sum()))
 
     def functional_slopes(self, unknowns: Array) -> Array:
         state, motions = self.state(unknowns), self.discretization.motions_at(self.conditions.geometry)

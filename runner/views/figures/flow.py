@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator
-from scipy.ndimage import gaussian_filter
+from numpy.lib.stride_tricks import sliding_window_view
 
 from runner.cases.airfoil.body import SHAPE_AXES
 from runner.cases.airfoil.fields import FlowField
@@ -26,9 +26,12 @@ def without_ripples(values: Array) -> Array:
 
     Where a field is flat, they would make its contours jagged. The lattice's last ray repeats its first.
     """
-    rings = round(4 * BLUR * REFINE)
-    extended = np.pad(values[:, :-1], ((rings, rings), (0, 0)), "reflect", reflect_type="odd")
-    blurred = gaussian_filter(extended, BLUR * REFINE, mode=("nearest", "wrap"))[rings:-rings]
+    offsets = np.arange(-(reach := round(4 * BLUR * REFINE)), reach + 1)
+    weights = np.exp(-0.5 * (offsets / (BLUR * REFINE)) ** 2)  # by hand, as SciPy's filters take long to import
+    extended = np.pad(values[:, :-1], ((reach, reach), (0, 0)), "reflect", reflect_type="odd")
+    blurred = np.pad(extended, ((0, 0), (reach, reach)), "wrap")
+    for axis in range(2):
+        blurred = sliding_window_view(blurred, len(weights), axis) @ (weights / weights.sum())
     share = np.minimum(np.arange(len(values)) / (SHARP_LAYERS * REFINE), 1)[:, None] ** 2
     return values + share * (np.column_stack([blurred, blurred[:, 0]]) - values)
 
