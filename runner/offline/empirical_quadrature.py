@@ -224,6 +224,9 @@ def _rows(
     each = [int(np.ceil(count / snapshots)) for count in wanted]
     rows: list[list[_Row]] = [[], [], []]
     readout = setup.readout(np.hstack([setup.lifts, modes]), ensemble.pressures)
+    # In two large arrays, since the system takes those back when they are freed, and many small ones it does not.
+    shape = snapshots, len(rule.integrand.weights), rule.integrand.rows[1]
+    nudged_fluxes, own_fluxes = np.empty(shape, np.float32), np.empty(shape, np.float32)
 
     def mixtures(count: int, size: int) -> Array:
         return random.normal(size=(count, size)) / np.sqrt(count)
@@ -232,17 +235,18 @@ def _rows(
         conditions = ensemble.conditions.row(i)
         equations, placed = setup.equations(conditions), PlacedRule(rule, conditions)
 
-        def fluxes_and_momentum(x: Array) -> tuple[Array, Array]:
-            fluxes = placed.fluxes.values(placed.jets(x), conditions.reynolds)
-            return fluxes.T.astype(np.float32, "C"), equations.momentum(unknowns @ x)
+        def fluxes_and_momentum(x: Array, store: Array) -> tuple[Array, Array]:
+            store[i] = placed.fluxes.values(placed.jets(x), conditions.reynolds).T
+            return store[i], equations.momentum(unknowns @ x)
 
         jacobian = unknowns.T @ (equations.jacobian(unknowns @ x) @ unknowns)
-        fluxes, momentum = fluxes_and_momentum(x + NUDGE * norm * random.normal(size=len(x)) / np.sqrt(len(x)))
+        nudge = NUDGE * norm * random.normal(size=len(x)) / np.sqrt(len(x))
+        fluxes, momentum = fluxes_and_momentum(x + nudge, nudged_fluxes)
         on_velocity = np.linalg.solve(jacobian.T, mixtures(each[EQUATIONS], len(x)).T).T / norm
         rows[EQUATIONS].append(_Row(fluxes, on_velocity, on_velocity @ (momentum @ modes)))
 
         # An output's test is paired with its own flow and its neighbours', which stand for the points between.
-        fluxes, momentum = fluxes_and_momentum(x)
+        fluxes, momentum = fluxes_and_momentum(x, own_fluxes)
         residuals, near = momentum @ tests.fields, neighbours[i, : -(-each[OUTPUTS] // tests.weights.count)]
         functionals = test_weights[i] @ residuals
         if readout:
