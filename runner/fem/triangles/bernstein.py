@@ -5,7 +5,7 @@ rows of coefficients next to that side, and a constant has equal coefficients.
 """
 
 from functools import cache
-from math import factorial
+from math import factorial, prod
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -20,6 +20,12 @@ VERTICES = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
 def exponents(degree: int) -> Indices:
     """The powers (functions, 3) of the barycentric coordinates."""
     return np.array([(degree - i - j, i, j) for j in range(degree + 1) for i in range(degree + 1 - j)])
+
+
+@cache
+def multinomials(degree: int) -> Array:
+    """The factor of each function."""
+    return np.array([factorial(degree) / prod(map(factorial, powers)) for powers in exponents(degree)])
 
 
 def lattice(degree: int) -> Array:
@@ -45,9 +51,7 @@ def basis(degree: int, points: Array) -> Array:
     coordinates = barycentric(points).T
     for power in range(degree):
         powers[power + 1] = powers[power] * coordinates
-    factorials = np.array([factorial(n) for n in range(degree + 1)])
-    multinomials = factorial(degree) / (factorials[i] * factorials[j] * factorials[k])
-    return (multinomials[:, None] * powers[i, 0] * powers[j, 1] * powers[k, 2]).T
+    return (multinomials(degree)[:, None] * powers[i, 0] * powers[j, 1] * powers[k, 2]).T
 
 
 @cache
@@ -85,12 +89,14 @@ def on_side(side: int, positions: Array) -> Array:
     return np.outer(1 - positions, VERTICES[side]) + np.outer(positions, VERTICES[(side + 1) % 3])
 
 
+@cache
 def line_rule(count: int) -> tuple[Array, Array]:
     """Gauss points and weights on [0, 1]."""
     points, weights = legendre.leggauss(count)
     return (points + 1) / 2, weights / 2
 
 
+@cache
 def triangle_rule(count: int) -> tuple[Array, Array]:
     """The count^2 points and weights of the collapsed Gauss rule, which is exact to the degree 2 count - 1."""
     along, along_weights = line_rule(count)

@@ -61,6 +61,7 @@ class Element:
         matrix = bernstein.elevation(self.degree - 1, higher.degree - 1)
         return block_diag(matrix, matrix).T
 
+    @cache  # noqa: B019  the elements are kept anyway
     def remainder(self, lower: "Element") -> Array:
         """Takes a velocity, from the right, to what its interpolant on an element of a lower degree leaves.
 

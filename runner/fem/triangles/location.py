@@ -10,10 +10,10 @@ from runner.fem.triangles.mesh import Mesh
 from runner.fem.triangles.meshing import pairs_within
 from runner.fem.triangles.outline import cross, norm
 from runner.runtime.arrays import Array, Indices
+from runner.runtime.compilation import compiled
 
 REACH = 0.25  # in barycentric coordinates: how far outside its straight triangle a curved cell is tried
 NEWTON_STEPS = 5  # the maps are nearly affine
-CHUNK = 4096  # points at a time, so that their cells' coefficients stay in the cache
 
 
 class Places(NamedTuple):
@@ -60,10 +60,25 @@ def reference_points(mesh: Mesh, cells: Indices, points: Array) -> Array:
 
 def evaluate(coefficients: Array, degree: int, cells: Indices, points: Array) -> Array:
     """The values (n, components) of polynomials (cells, components, functions), each point in a cell of its own."""
-    values = np.empty((len(cells), coefficients.shape[1]), coefficients.dtype)
-    for start in range(0, len(cells), CHUNK):
-        part = slice(start, start + CHUNK)
-        values[part] = np.einsum("ncf,nf->nc", coefficients[cells[part]], bernstein.basis(degree, points[part]))
+    tables = bernstein.exponents(degree), bernstein.multinomials(degree)
+    return _evaluate(*map(np.ascontiguousarray, (coefficients, cells, bernstein.barycentric(points))), *tables)
+
+
+@compiled
+def _evaluate(coefficients: Array, cells: Indices, coordinates: Array, exponents: Indices, factors: Array) -> Array:
+    values, basis = np.empty((len(cells), coefficients.shape[1]), coefficients.dtype), np.empty(len(factors))
+    powers = np.ones((3, exponents[0, 0] + 1))
+    for n in range(len(cells)):
+        for axis in range(3):
+            for power in range(1, powers.shape[1]):
+                powers[axis, power] = powers[axis, power - 1] * coordinates[n, axis]
+        for f in range(len(basis)):
+            basis[f] = factors[f] * powers[0, exponents[f, 0]] * powers[1, exponents[f, 1]] * powers[2, exponents[f, 2]]
+        for component in range(values.shape[1]):
+            total = 0.0
+            for f in range(len(basis)):
+                total += coefficients[cells[n], component, f] * basis[f]
+            values[n, component] = total
     return values
 
 
