@@ -1,6 +1,7 @@
 """task=solve: one high-fidelity flow, with its forces, checks, pictures and fields."""
 
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import cast
 
@@ -16,6 +17,8 @@ from runner.tasks.exports import export_flow, surface_metrics
 from runner.tasks.job import Job, Metrics
 from runner.views.headline import print_closing_table
 
+NEEDED_AFTERWARDS = "rich.table", "runner.views.figures.surface", "meshio"  # imported while the flow is solved
+
 
 def run(job: Job) -> Metrics:
     config = job.config
@@ -25,6 +28,8 @@ def run(job: Job) -> Metrics:
     with job.tracked(f"{case.outline.name} solve alpha={config.alpha:g} u_inf={config.u_inf:g}") as tracked:
         with meanwhile(partial(_solve, plan), cores=job.cores) as solving:
             _draw_grid(case, job.folder)
+            for module in NEEDED_AFTERWARDS:
+                import_module(module)
         solved, divergence = solving.result()
         tracked.metrics = metrics = _metrics(solved, divergence)
         tracked.verdict = flow_verdict(solved.flow)

@@ -7,7 +7,6 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
-from urllib.request import url2pathname
 
 BUSY_SECONDS = 30
 # The other columns that may point into a run's artifacts.
@@ -49,6 +48,8 @@ def relocate(database: Path, artifacts: Path) -> None:
 
 
 def _path(uri: str) -> Path:
+    from urllib.request import url2pathname  # it is slow to import, and only MLflow's process needs it
+
     return Path(url2pathname(urlsplit(uri).path))
 
 

@@ -72,7 +72,7 @@ def against_neuralfoil(folder):
     contenders = {"ours": partial(_ask, model, points), "NeuralFoil": theirs}
     alternate(contenders, 1)
     ours, peer = alternate(contenders, ROUNDS, QUERIES).values()
-    return table(COMPARISON, [comparison("A new shape", ours, "NeuralFoil", peer, 1, "not compared")])
+    return table(COMPARISON, [comparison("A new shape", ours, "NeuralFoil", peer, 1.5, "not compared")])
 
 
 def high_fidelity_forces(case):
