@@ -1,6 +1,7 @@
 """Arguments as people type them, made into what Hydra reads."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from yaml import YAMLError
 from runner.config.expressions import QUOTED, expression_argument, quoted, takes_expression
 from runner.config.literals import decimal_argument, literal_yaml, whole_expressions
 from runner.config.schema import GROUPS, USERS_NAMES
-from runner.errors import InputError
+from runner.errors import InputError, MalformedSetting
 from runner.files.text import read_text
 
 FOLDER_KEYS = "output_dir", "hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir"  # no sweep varies them
@@ -23,6 +24,7 @@ PATH_KEYS = *FOLDER_KEYS, *BESIDE_KEYS, "airfoil", "model", "queries", "report.f
 OPEN_SECTIONS = *USERS_NAMES, "parameters."
 SPEEDS = "parameters.u_inf", "parameters.reynolds"
 EXPERIMENT_BYTES = 1_000_000
+LONGEST_NAME = 250  # with its suffix, that of a file
 
 
 def prepare(arguments: list[str], conf: Path) -> list[str]:
@@ -33,6 +35,8 @@ def prepare(arguments: list[str], conf: Path) -> list[str]:
     prepared = []
     for argument in map(_without_plus, arguments):
         key, equals, value = argument.partition("=")
+        if key in (*GROUPS, "experiment"):
+            _check_one_choice(key, value, conf)
         if key.lstrip("+") == "experiment" and equals:
             names = [value] if _exists(value) else value.split(",")
             argument = "experiment=" + ",".join(_experiment(name, own, given) for name in names)
@@ -46,6 +50,15 @@ def prepare(arguments: list[str], conf: Path) -> list[str]:
         prepared[last:last] = [f"{key}=null" for key in set(SPEEDS) - speeds if "experiment" in given]
     # argparse takes overrides only in one run, so the sweep flag goes first wherever it stood.
     return sorted(prepared, key=lambda argument: argument not in ("-m", "--multirun"))
+
+
+def _check_one_choice(group: str, typed: str, conf: Path) -> None:
+    """Hydra would merge the choices of a list in silence, and fail on a name that no file can have."""
+    is_list = typed.startswith("[") and not _exists(typed)
+    if is_list or max(map(len, re.split("[,/]", typed))) > LONGEST_NAME:
+        options = ", ".join(sorted(path.stem for path in (conf / group).glob("*.yaml")))
+        sweep = " To sweep over several, add -m and leave out the brackets." * is_list
+        raise MalformedSetting(f"{group}={typed} is not a choice. Use one of {options}.{sweep}")
 
 
 def _value(key: str, typed: str, sweeping: bool) -> str:

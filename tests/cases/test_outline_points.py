@@ -47,6 +47,8 @@ def test_a_hole_of_a_case_takes_points(file):
         ({"airfoil": "1.0 0.0\n" * 5000}, "no such file"),
         ({"alpha": np.linspace(0, 1, 5000)}, "alpha"),
         ({"domain": "free air " * 5000}, "Use one of"),
+        ({"mesh": POINTS}, "Use one of auto"),
+        ({"mesh": "x" * 5000}, "Use one of auto"),
         ({"shape": "kulfan", "upper": np.zeros(5000)}, "Give shape.weights"),
     ],
 )

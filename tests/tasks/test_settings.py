@@ -27,6 +27,7 @@ def test_defaults_follow_the_discretization():
     ("arguments", "message"),
     [
         ("+m=5", "no key m. Did you mean M"),
+        ("solver=[block,coupled]", "add -m and leave out the brackets"),
         ("M=0", "from 1 to 200"),
         ("M=30 train.points=5", "above the rank of 25"),
         ("pod.weights=gauss", "relative, quadrature, none"),
