@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import hydra
 from hydra._internal.hydra import Hydra
@@ -92,6 +93,8 @@ def _composed_once(arguments: list[str]) -> Iterator[None]:
 
 def _kind_named_in(arguments: list[str]) -> Kind:
     cases = [argument.removeprefix("case=") for argument in arguments if argument.startswith("case=")]
+    if not cases and any(argument.startswith("model=") for argument in arguments):  # it may be of either kind
+        return replace(kind_of(schema.AIRFOIL), hint=" A parameter of a case file's model is set with at.{name}.")
     return kind_of(cases[-1] if cases else schema.AIRFOIL)
 
 
@@ -102,6 +105,8 @@ def _explain_config(error: BaseException, kind: Kind) -> str:
     if isinstance(error, MissingConfigException) and error.options:
         group, _, name = str(error.missing_cfg_file).rpartition("/")
         return f"{group}={name} is not a choice. Use one of {', '.join(error.options)}."
+    if isinstance(error, OverrideParseException) and re.fullmatch(r"[^=]*\.ya?ml", error.override):
+        return f"Cannot read {error.override!r}. Write case={error.override}, or experiment= for a file of settings."
     if isinstance(error, OverrideParseException):
         return f"Cannot read {error.override!r}. Write key=value, and lists as 'key=[1,2]'. See --help."
     if match := re.search(r"Ambiguous value for argument '(.*)'", text):

@@ -35,6 +35,7 @@ def prepare(arguments: list[str], conf: Path) -> list[str]:
     prepared = []
     for argument in map(_without_plus, arguments):
         key, equals, value = argument.partition("=")
+        _check_form(key, value)
         if key in (*GROUPS, "experiment"):
             _check_one_choice(key, value, conf)
         if key.lstrip("+") == "experiment" and equals:
@@ -50,6 +51,14 @@ def prepare(arguments: list[str], conf: Path) -> list[str]:
         prepared[last:last] = [f"{key}=null" for key in set(SPEEDS) - speeds if "experiment" in given]
     # argparse takes overrides only in one run, so the sweep flag goes first wherever it stood.
     return sorted(prepared, key=lambda argument: argument not in ("-m", "--multirun"))
+
+
+def _check_form(key: str, typed: str) -> None:
+    """Refuse the habits of other programs, for which Hydra's own messages give no remedy."""
+    if key.startswith("--") and key[2:] in (*GROUPS, *PATH_KEYS, "experiment"):
+        raise MalformedSetting(f"{key} is no flag. Write {key[2:]}=VALUE, without dashes.")
+    if typed and f"{key}." in USERS_NAMES and typed[0] != "{" and typed != "null":
+        raise MalformedSetting(f"{key} takes a value for each name. Write {key}.NAME={typed}.")
 
 
 def _check_one_choice(group: str, typed: str, conf: Path) -> None:

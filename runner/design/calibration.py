@@ -72,12 +72,12 @@ def calibrate(
 
     noises = np.full(table.shape, np.nan)
     noises[fitter.rows, fitter.columns] = np.where(scatter.given | np.isfinite(widths[0]), scatter.deviations, np.nan)
-    misfits = list(_misfits(fitter, best, scatter, widths))
+    misfits = list(_misfits(response.outputs, fitter, best, scatter, widths))
     rivals = [fitter.variables.points(fit.variables)[0, axes] for fit in others if _is_rival(fit, best, widths)]
     warnings = [
         *misfits[:1],
         *(() if misfits else _open_questions(names, widths, correlations, rivals)),
-        *_at_the_ends(response, axes, points[0], best.variables, widths),
+        *_at_the_ends(response, axes, points[0], best.variables, widths, fits=not misfits),
         *_doubts(response, points, best, widths),
     ]
     return Calibration(
@@ -104,7 +104,7 @@ def _is_rival(fit: Fit, best: Fit, widths: Array) -> bool:
     return bool(outside and fit.misfit - best.misfit < stats.chi2.ppf(CONFIDENCE, len(widths)))
 
 
-def _misfits(fitter: Fitter, best: Fit, noise: Noise, widths: Array) -> Iterator[str]:
+def _misfits(outputs: Sequence[str], fitter: Fitter, best: Fit, noise: Noise, widths: Array) -> Iterator[str]:
     """Each reason to say that no value fits."""
     remedy = "The intervals mean nothing. Check the units, the known parameters, the noise and the case itself."
     if (given := noise.given).any():
@@ -116,7 +116,8 @@ def _misfits(fitter: Fitter, best: Fit, noise: Noise, widths: Array) -> Iterator
         rows = fitter.columns == column
         miss, size = _typical(best.residuals[rows]), _typical(fitter.measured[rows])
         if miss > GROSS * size + _typical(best.errors[rows]):
-            yield f"No value fits the data: the best misses measurements of about {size:.3g} by {miss:.3g}. {remedy}"
+            fault = f"the best misses {outputs[column]} by {miss:.3g}, where about {size:.3g} is measured"
+            yield f"No value fits the data: {fault}. {remedy}"
     beyond = abs(best.variables + best.step) - 1
     if (beyond > np.where(np.isnan(widths), abs(best.gains) @ best.errors, widths)).any():
         yield "No value in the trained range fits the data. Check the units, or train on a wider range."
@@ -138,11 +139,14 @@ def _open_questions(names: Sequence[str], widths: Array, correlations: Array, ri
         yield f"The data fit {values} about as well, which the intervals leave out. Measure another output."
 
 
-def _at_the_ends(response: Response, axes: list[int], point: Array, variables: Array, widths: Array) -> Iterator[str]:
+def _at_the_ends(
+    response: Response, axes: list[int], point: Array, variables: Array, widths: Array, *, fits: bool
+) -> Iterator[str]:
+    advice = ", and the true value may lie beyond. Train on a wider range" * fits
     for axis, variable, width in zip(axes, variables, widths):
         name = response.space.names[axis]
         if bound := bound_of(response.space, axis, point[axis]):
-            yield f"{name} is at its {bound}, and the true value may lie beyond. Train on a wider range."
+            yield f"{name} is at its {bound}{advice}."
         elif abs(variable) + width > 1 and width <= OPEN:
             yield f"The interval of {name} is cut at an end of the trained range."
 

@@ -82,9 +82,10 @@ def read_constraints(given: Texts, known: Collection[str]) -> list[Constraint]:
 def read_constraint(text: str, known: Collection[str]) -> Constraint:
     parts = RELATION.split(text)
     if len(parts) != 3:
+        cut_off = " On the command line, put the whole argument in quotes." * text.startswith("[")  # at the shell's >
         raise InputError(
             f"subject_to: {excerpt(text)} is not one comparison. Write each with one of <=, >= and ==, as in "
-            f"{next(iter(known))} >= 0.3."
+            f"{next(iter(known))} >= 0.3.{cut_off}"
         )
     left, right = (_expression("subject_to", part, text, known) for part in parts[::2])
     if not (names := (*left.names, *right.names)):

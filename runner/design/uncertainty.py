@@ -36,6 +36,11 @@ class Counts(NamedTuple):
     unstable: int
     used: int
 
+    def bounds(self, chance: float) -> tuple[float, float]:
+        """The least and the greatest chance among all samples, given that among those which are used."""
+        least = chance * self.used / self.samples
+        return least, least + 1 - self.used / self.samples
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Uncertainty:
@@ -48,6 +53,7 @@ class Uncertainty:
     first_order: dict[str, dict[str, float]]
     total_order: dict[str, dict[str, float]]
     chances: dict[str, float]
+    chance_bounds: dict[str, tuple[float, float]]
     sampling_errors: dict[str, Any]
     model_errors: dict[str, float]
     counts: Counts
@@ -114,6 +120,7 @@ def propagate(
     return Uncertainty(
         **values,
         histograms={name: {"edges": edges[i], "shares": shares[i]} for i, name in enumerate(outputs)},
+        chance_bounds={words: counts.bounds(chance) for words, chance in values["chances"].items()},
         sampling_errors=sampling_errors | {"histograms": dict(zip(outputs, share_errors))},
         model_errors=dict(zip(outputs, errors.tolist())),
         counts=counts,
@@ -242,6 +249,5 @@ def _warnings(counts: Counts, chance: float | None, *, extrapolate: bool) -> Ite
     if counts.unstable:
         yield f"{counts.unstable} {of} are unstable. The figures include their steady flows, which real ones are not."
     if chance is not None and counts.used < counts.samples:
-        least = chance * counts.used / counts.samples
-        most = least + 1 - counts.used / counts.samples
+        least, most = counts.bounds(chance)
         yield f"With those that are left out, the chance that all constraints hold lies from {least:.3g} to {most:.3g}."

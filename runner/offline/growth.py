@@ -59,6 +59,16 @@ class Round(NamedTuple):
     def met(self) -> bool:
         return max(self.excesses.values()) <= 1
 
+    @property
+    def worst(self) -> str:
+        """The name of what is furthest from its tolerance."""
+        return max(self.excesses, key=self.excesses.__getitem__)
+
+    @property
+    def words(self) -> str:
+        sizes = f"{self.snapshots} snapshots and {self.modes} modes"
+        return f"with {sizes}, the error in {self.worst} is up to {self.errors[self.worst]:.1e}."
+
 
 class Grown(NamedTuple):
     """`seconds` are those of the rounds before the last."""
@@ -88,12 +98,15 @@ def grow(pool: WorkerPool, case: Case, method: Method, target: Target, threads: 
         if not spent:
             with step("Forecast"):
                 errors = _forecast(ensemble, adjoints, others, sizing.largest)
-            forecast = _judged(count, sizing.largest, others, errors, target).excesses
+            foretold = _judged(count, sizing.largest, others, errors, target)
+            forecast = foretold.excesses
+            log.info("Forecast: %s", foretold.words)
         if (excess := max(forecast.values(), default=0) / HOPEFUL) <= 1:
             with step("Reduction"):
                 training = train(ensemble, adjoints, replace(method, sizing=sizing), pool.cache, threads, others)
             errors = measure(training.model, others).errors
             last = _judged(count, training.sizes.velocity, others, errors, target)
+            log.info("The model: %s", last.words)
             missed = {name: excess for name, excess in last.excesses.items() if excess > 1}
             stalled = all(np.inf > excess > STALLED * forecast.get(name, np.inf) for name, excess in missed.items())
             rounds.append(last._replace(stalled=stalled and not last.met))
@@ -129,6 +142,4 @@ def _judged(snapshots: int, modes: int, others: Ensemble, errors: dict[str, Arra
     worst = {name: float(np.nan_to_num(row, nan=np.inf).max()) for name, row in errors.items()}
     allowed = dict.fromkeys(worst, MARGIN) | dict.fromkeys(("velocity", "pressure"), FIELD_FACTOR)
     excesses = {name: worst[name] / (allowed[name] * target.tolerance) for name in worst}
-    name = max(excesses, key=excesses.__getitem__)
-    log.info("With %d snapshots and %d modes, the error in %s is up to %.1e.", snapshots, modes, name, worst[name])
     return Round(snapshots, modes, worst, excesses)

@@ -26,7 +26,7 @@ MOST_STEPS = 25  # at the slowest contraction that is accepted, far more than th
 TOLERANCE = 2e-7  # the tables' own round-off
 ADJOINT_TOLERANCE = 1e-6  # of the error that an adjoint leaves in the derivatives, relative to them
 CONTRACTION = 0.2  # the Jacobian is renewed after a step that shrinks the update by less
-CORRECTED_REACH = 1.05  # in unit coordinates: further out the rule alone is safer than a fit
+CORRECTED_REACH = 1.05  # in unit coordinates: further out a fit is unsafe, and that of the misses is held
 COSTLY_CONTRACTION = 0.6  # the same for a Jacobian by differences, which costs forty residuals
 
 
@@ -50,7 +50,9 @@ class Correction:
     values: KernelFit
 
     def applied(self, own: Callable[[], Array], unit: Array) -> Array:
-        """`own` gives the rule's functionals, and is called only if one is kept."""
+        """`own` gives the rule's functionals, and is called only if they are needed."""
+        if not _reaches(unit):
+            return own() + self.misses(unit.clip(-CORRECTED_REACH, CORRECTED_REACH))
         uses_misses, uses_values = self._uses
         if not uses_misses:
             return self.values(unit)
@@ -63,11 +65,15 @@ class Correction:
         return bool(self.kept.any()), not self.kept.all()
 
     def slopes(self, own: Array, unit: Array, to_unit: Array) -> Array:
+        if not _reaches(unit):
+            held = unit.clip(-CORRECTED_REACH, CORRECTED_REACH)
+            return own + to_unit * (held == unit) @ self.misses.slopes(held, np.ones(1))
         misses, values = (to_unit @ fit.slopes(unit, np.ones(1)) for fit in (self.misses, self.values))
         return np.where(self.kept, own + misses, values)
 
-    def reaches(self, unit: Array) -> bool:
-        return max(map(abs, unit.tolist())) <= CORRECTED_REACH
+
+def _reaches(unit: Array) -> bool:
+    return max(map(abs, unit.tolist())) <= CORRECTED_REACH
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +127,7 @@ class QuadratureSolver:
             if x is None and (x := iteration.from_guess(start)) is None:
                 return np.full(self.size + self.output_tests.count, np.nan), iteration.steps
         own = partial(self._own_functionals, conditions, unit, x)
-        functionals = self.correction.applied(own, unit) if self.correction and self.correction.reaches(unit) else own()
+        functionals = self.correction.applied(own, unit) if self.correction else own()
         return np.concatenate([x, functionals]), iteration.steps
 
     def _own_functionals(self, conditions: Conditions, unit: Array, x: Array) -> Array:
@@ -165,9 +171,7 @@ class QuadratureSolver:
             slopes += changes.data @ (by_coefficients[:, :lifts] - through_equations).T
         by_unit, by_geometry = self.output_tests.slopes(unit, conditions.geometry, outputs.residual(output_jets))
         slopes += (to_unit := self.space.unit_slopes(point)) @ by_unit + changes.geometry @ by_geometry
-        if self.correction and self.correction.reaches(unit):
-            return self.correction.slopes(slopes, unit, to_unit)
-        return slopes
+        return self.correction.slopes(slopes, unit, to_unit) if self.correction else slopes
 
 
 def _quasi_newton(

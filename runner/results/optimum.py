@@ -125,7 +125,7 @@ def optimize(
     judge = _Judge(search, objectives, constraints, start, perf_counter() - began, kind)
     result = judge.front(designs) if len(objectives) == 2 else judge.optimum(designs[0])
     for warning in result.warnings:
-        log.warning("%s", warning)
+        log.warning("Warning: %s", warning)
     return result
 
 

@@ -14,7 +14,7 @@ def as_numbers(name: str, value: Any) -> Array:
     try:
         return np.asarray(value, dtype=float)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} takes numbers: {error}") from None
+        raise InputError(f"{name} takes numbers: {error}. Give plain ones, without a unit.") from None
 
 
 def by_name(argument: str, values: Any) -> dict[str, Any]:

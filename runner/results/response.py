@@ -88,7 +88,7 @@ class ModelResponse(ABC):
                 f"checks=true{' and solver=block' * (not estimated)}."
             )
         for warning in result.warnings:
-            log.warning("%s", warning)
+            log.warning("Warning: %s", warning)
         return result
 
     def values(self, points: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from itertools import combinations
+from math import isnan
 
 from runner.design.calibration import Calibration
 from runner.design.goals import listed
@@ -37,10 +38,10 @@ def run(job: Job) -> Metrics:
         print_table(["parameter", "estimate", "95% from", "to"], rows)
         if pairs := list(combinations(found.estimates, 2)):
             print_table(["correlation of", "and", ""], [[a, b, f"{found.correlations[a][b]:.3f}"] for a, b in pairs])
-        sources = {name: "given" if name in settings.noise else "estimated" for name in found.noise}
-        print_table(
-            ["output", "noise", "unit", ""], [[k, v, units.get(k, ""), sources[k]] for k, v in found.noise.items()]
-        )
+        if found.fits:  # else the residuals are no noise
+            given = {name: f"given as {value}" for name, value in settings.noise.items()}
+            noises = [[k, v, units.get(k, ""), given.get(k, "estimated")] for k, v in found.noise.items()]
+            print_table(["output", "noise", "unit", ""], noises)
         print(closing)
     return found.metrics
 
@@ -50,4 +51,6 @@ def _verdict(found: Calibration) -> str:
     if not found.fits:
         return f"No value fits the {data}: do not use these estimates."
     doubts = f" Mind the {counted(len(found.warnings), 'warning')}." * bool(found.warnings)
-    return f"The model is fitted to {data}. The intervals allow for the noise and the model's own error.{doubts}"
+    has_intervals = not any(isnan(low) for low, _ in found.intervals.values())
+    intervals = " The intervals allow for the noise and the model's own error." * has_intervals
+    return f"The model is fitted to {data}.{intervals}{doubts}"

@@ -6,7 +6,7 @@ import importlib
 import json
 import logging
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import chdir, contextmanager, suppress
+from contextlib import chdir, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from math import isfinite
 from pathlib import Path
@@ -22,7 +22,7 @@ from runner.config.kinds import kind_of
 from runner.config.relevance import decided_in_every_job, given_in_vain, idle_keys
 from runner.config.settings import check
 from runner.errors import InputError, RunnerError, Unworkable
-from runner.files.atomic import write_text
+from runner.files.atomic import write_bytes, write_text
 from runner.runtime.progress import step
 from runner.tasks import cores
 from runner.tasks.names import REPEATABLE, SHORT, TRACKED
@@ -36,6 +36,7 @@ from runner.views.headline import without_round_off
 from runner.views.labels import short_settings
 
 LOCAL_KEYS = "output_dir", "workers", "dask"  # they say where a run computes, not what
+RESULTS = "model.npz", "metrics.json"
 
 Metrics = dict[str, float]
 log = logging.getLogger(__name__)
@@ -88,11 +89,9 @@ class Job:
         wait = self._waits_for_mlflow()
         with tracked_run(run, self.config.mlflow.experiment, self.output, self.folder, explain, wait=wait):
             self.run = run
-            if self.config.task.name in REPEATABLE:
-                given = repeat or as_dict(self.config)
-                settings = {key: value for key, value in given.items() if key not in LOCAL_KEYS}
-                write_text(self.folder / "config.yaml", "# @package _global_\n" + OmegaConf.to_yaml(settings))
-            yield run
+            repeatable = self.config.task.name in REPEATABLE
+            with _config_file(self.folder, repeat or as_dict(self.config)) if repeatable else nullcontext():
+                yield run
             run.settings = self._parameters()  # with what the task has decided since
             if run.settings.get("M") == "auto" and "modes" in run.metrics:
                 run.settings["M"] = f"{run.metrics['modes']:.0f}"
@@ -111,6 +110,26 @@ class Job:
         """JSON has no NaN, so a metric without a value is null."""
         text = json.dumps(_with_nulls(without_round_off(metrics)), indent=1)
         write_text(self.folder / "metrics.json", text + "\n")
+
+
+@contextmanager
+def _config_file(folder: Path, given: Mapping[str, Any]) -> Iterator[None]:
+    """Write config.yaml. If the block fails and leaves an earlier run's results there, that run's is put back."""
+
+    def result_times() -> list[int]:
+        return [each.stat().st_mtime_ns for name in RESULTS if (each := folder / name).exists()]
+
+    path, before = folder / "config.yaml", result_times()
+    earlier = path.read_bytes() if before and path.is_file() else None
+    settings = {key: value for key, value in given.items() if key not in LOCAL_KEYS}
+    write_text(path, "# @package _global_\n" + OmegaConf.to_yaml(settings))
+    try:
+        yield
+    except BaseException:
+        if earlier is not None and result_times() == before:
+            write_bytes(path, earlier)
+            log.warning("The results in %s are still those of an earlier run.", folder)
+        raise
 
 
 def _as_logged(settings: dict[str, Any]) -> dict[str, str]:

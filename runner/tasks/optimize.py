@@ -21,8 +21,10 @@ from runner.tasks.model_tasks import held_values, output_units, record
 from runner.tasks.optimum_files import write_design
 from runner.views.figures.front import front_figure
 from runner.views.figures.style import save
+from runner.views.wording import counted
 
 ANY_MODEL = "minimize", "maximize", "subject_to", "points"  # the other keys are the airfoil's short forms
+FRONT_FILES = "front.csv", "front.json", "front.png"
 
 
 def run(job: Job) -> Metrics:
@@ -37,11 +39,12 @@ def run(job: Job) -> Metrics:
         optimum = found.compromise if isinstance(found, Front) else found
         write_design(job.folder, optimum)
         sentences = _summary(optimum)
+        for name in FRONT_FILES:  # those of an earlier run in this folder would pass for this one's
+            (job.folder / name).unlink(missing_ok=True)
         if isinstance(found, Front):
             _write_front(job.folder, found, model.name)
-            sentences = [
-                f"front.csv has {len(found.objective)} designs. The files called optimum are the compromise's."
-            ]
+            designs = counted(len(found.objective), "design")
+            sentences = [f"front.csv has {designs}. The files called optimum are the compromise's."]
         metrics = optimum.metrics | ({"front_points": len(found.objective)} if isinstance(found, Front) else {})
         closing = record(job, tracked, metrics, sentences, found.warnings)
     if not job.sweep:
@@ -91,7 +94,7 @@ def _summary(optimum: Optimum) -> list[str]:
     if isinstance(model := optimum.response.model, AirfoilModel):
         sentences.append(f"The forces are those in {model.surrogate.case.domain.words}.")
     rests = optimum.active if sentences[0] else optimum.bounds
-    return [*sentences, f"The design rests on: {'; '.join(rests)}." * bool(rests)]
+    return [*sentences, f"The design {'also ' * bool(sentences[0])}rests on: {'; '.join(rests)}." * bool(rests)]
 
 
 def _print_optimum(optimum: Optimum) -> None:
@@ -121,7 +124,7 @@ def _cell(values: Any) -> str:
 def _front_columns(front: Front) -> dict[str, Any]:
     columns: dict[str, Any] = front.parameters | front.outputs | dict(zip(front.objectives, front.objective.T))
     return columns | {
-        f"{words} verified": values for words, values in zip(front.objectives, front.objective_verified.T)
+        f"{words}_verified": values for words, values in zip(front.objectives, front.objective_verified.T)
     }
 
 
@@ -141,7 +144,7 @@ def _write_front(folder: Path, front: Front, name: str) -> None:
 def _print_front(front: Front) -> None:
     """The three designs that were verified."""
     rows = {f"best {front.objectives[0]}": 0, "compromise": front.compromise_row, f"best {front.objectives[1]}": -1}
-    names = [*front.objectives, *(f"{words} verified" for words in front.objectives), *front.compromise.free]
+    names = [*front.objectives, *(f"{words}_verified" for words in front.objectives), *front.compromise.free]
     columns = _front_columns(front)
     print_table(
         ["", *rows], [[name, *(_cell(columns[name][row]) for row in rows.values())] for name in dict.fromkeys(names)]

@@ -21,7 +21,9 @@ def write_design(folder: Path, optimum: Optimum) -> None:
     model, flow = optimum.response.model, optimum.flow
     for suffix in optimum.response.design_files:
         optimum.save(folder / f"optimum{suffix}")
-    write_json(folder / "optimum.json", {key: getattr(optimum, key) for key in (*IN_JSON, "warnings")})
+    write_json(
+        folder / "optimum.json", {key: getattr(optimum, key) for key in (*IN_JSON, "search_seconds", "warnings")}
+    )
     columns = flow.as_dict() | {f"{name}_verified": values for name, values in optimum.outputs_verified.items()}
     columns |= {"domain": [model.domain] * len(optimum.verified)} if isinstance(model, AirfoilModel) else {}
     write_csv(folder / "optimum.csv", {name: np.atleast_1d(values) for name, values in columns.items()})

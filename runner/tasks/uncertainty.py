@@ -65,7 +65,11 @@ def _print_tables(found: Uncertainty, units: Mapping[str, str]) -> None:
         print_table(["total Sobol index of", *found.total_order], rows)
     if chances := [words for words in found.chances if words != ALL or len(found.chances) > 2]:
         rows = [[words, _with_error(found.chances[words], errors["chances"][words], ".4g")] for words in chances]
-        print_table(["constraint", "chance"], rows)
+        headings = ["constraint", "chance"]
+        if found.counts.used < found.counts.samples:
+            headings = ["constraint", "chance among the samples used", "among all"]
+            rows = [[*row, "{:.3g} to {:.3g}".format(*found.chance_bounds[row[0]])] for row in rows]
+        print_table(headings, rows)
 
 
 def _with_error(value: float, error: float, form: str) -> str:

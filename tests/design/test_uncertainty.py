@@ -60,6 +60,7 @@ def test_every_sample_is_accounted_for():
     assert found.counts == (2048, 512, 256, 256, 1280) and len(found.warnings) == 4
     assert (found.mean["f"], found.chances["all"]) == pytest.approx((4, 0.4), rel=1e-3)
     assert "from 0.25 to 0.625" in found.warnings[-1]
+    assert found.chance_bounds["a <= 3"] == pytest.approx((0.25, 0.625), rel=1e-3)
     assert found.total_order["f"]["a"] == pytest.approx(25 / 26, abs=0.08)
     assert spread(response, vary, extrapolate=True).counts == (2048, 512, 256, 256, 1792)
 

@@ -127,7 +127,7 @@ def test_the_three_tasks_write_their_files_and_their_runs(model, bump_model, tmp
     (tmp_path / "bench.csv").write_text("speed,loss\n1,{}\n4,{}\n".format(*losses))
 
     def run(task, *arguments):
-        (folder := tmp_path / (name := task.__name__.rpartition(".")[2])).mkdir()
+        (folder := tmp_path / (name := task.__name__.rpartition(".")[2])).mkdir(exist_ok=True)
         config = settings(f"task={name}", f"model={bump_model}", f"output_dir={tmp_path}", *arguments)
         return SimpleNamespace(folder=folder, metrics=task.run(Job(config, folder, 1, None)))
 
@@ -139,7 +139,7 @@ def test_the_three_tasks_write_their_files_and_their_runs(model, bump_model, tmp
 
     rows = list(csv.DictReader((front.folder / "front.csv").read_text().splitlines()))
     assert [float(rows[end]["height"]) for end in (0, -1)] == pytest.approx([0.1, 0.25], abs=1e-4) and len(rows) == 4
-    assert sum(bool(row["loss verified"]) for row in rows) == 3
+    assert sum(bool(row["loss_verified"]) for row in rows) == 3
     assert json.loads((fit.folder / "calibration.json").read_text())["estimates"] == pytest.approx(
         {"height": 0.17}, rel=1e-4
     )
@@ -153,3 +153,11 @@ def test_the_three_tasks_write_their_files_and_their_runs(model, bump_model, tmp
     files = {each.path for run in runs for each in client.list_artifacts(run.info.run_id)}
     assert {"front.png", "optimum.dxf", "optimum.yaml", "optimum.json", "calibration.png", "uncertainty.png"} <= files
     assert [run.info.status for run in runs] == ["FINISHED"] * 3
+
+    # In the same folder, a failure changes nothing, and a success leaves nothing of the front.
+    before = {path.name: path.read_bytes() for path in front.folder.iterdir()}
+    with pytest.raises(InputError, match="cannot be met"):
+        run(optimize, 'optimize.subject_to=["height >= 1"]', "at.speed=1")
+    assert {path.name: path.read_bytes() for path in front.folder.iterdir()} == before
+    run(optimize, "optimize.minimize=loss", "at.speed=1")
+    assert not list(front.folder.glob("front.*"))

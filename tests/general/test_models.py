@@ -15,6 +15,7 @@ from runner import InputError, ModelFileError
 from runner.files.archive import read_entries, write_entries
 from runner.files.repeats import REPEATS
 from runner.online.fits import KernelFit
+from runner.online.quadrature import CORRECTED_REACH
 from runner.online.surrogate import InverseOnset
 from runner.results.file import FORMAT_VERSION, KIND
 from runner.results.general.model import CaseModel
@@ -79,6 +80,15 @@ def test_a_fluid_at_rest_has_the_limits_of_its_outputs(model):
 def test_queries_that_are_refused(model, query, message):
     with pytest.raises(InputError, match=message):
         model.solve(**query)
+
+
+def test_an_extrapolated_answer_keeps_its_correction(model):
+    solver = model.surrogate.reduced.solver
+    inside, beyond = (np.array([3, 0.175 + 0.075 * (CORRECTED_REACH + step)]) for step in (-1e-6, 1e-6))
+    correction = replace(solver.correction, kept=np.ones_like(solver.correction.kept))
+    corrected, plain = replace(solver, correction=correction), replace(solver, correction=None)
+    jump, miss = (np.linalg.norm(each.solve(beyond)[0] - corrected.solve(inside)[0]) for each in (corrected, plain))
+    assert jump < 0.1 * miss
 
 
 def test_errors_say_what_they_cover(model, caplog):

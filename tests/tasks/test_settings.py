@@ -28,6 +28,8 @@ def test_defaults_follow_the_discretization():
     [
         ("+m=5", "no key m. Did you mean M"),
         ("solver=[block,coupled]", "add -m and leave out the brackets"),
+        ("calibrate.noise=0.01", r"calibrate.noise.NAME=0.01"),
+        ("--model model.npz", "Write model=VALUE"),
         ("M=0", "from 1 to 200"),
         ("M=30 train.points=5", "above the rank of 25"),
         ("pod.weights=gauss", "relative, quadrature, none"),
@@ -93,6 +95,8 @@ def test_jobs_and_workers_stay_within_the_cores(monkeypatch, total, jobs):
         (["solver=fast"], 2, "Use one of auto, block"),
         (["M=ten"], 2, "could not be converted"),
         (["parameters.alpha=ten"], 2, "[low,high]"),
+        (["valve.yaml"], 2, "Write case=valve.yaml"),
+        (["task=predict", "model=model.npz", "q=5"], 2, "is set with at.q"),
         (["M=10,20"], 2, "Add -m"),
         (["airfoil=wing.dat"], 1, "no such file"),
         (

@@ -83,7 +83,7 @@ class Entry:
         found = self.named(f"keys with values, of {listed(allowed)}")
         for key, entry in found.items():
             if key not in allowed:
-                raise entry.error(_unknown_key(key, allowed))
+                raise entry.error(_unknown_key(key, allowed, has_value=entry.value is not None))
         for key in required:
             if key not in found:
                 raise self.error(f"the key {key} is missing. Add it.")
@@ -123,9 +123,10 @@ def unknown(name: str, known: Collection[str], what: str) -> str:
     return f"{fault} Use one of {listed(known)}."
 
 
-def _unknown_key(key: str, allowed: Collection[str]) -> str:
+def _unknown_key(key: str, allowed: Collection[str], *, has_value: bool) -> str:
     if key[:1].isdigit():
         return f"{excerpt(key)} is no key here. If it follows a decimal comma, write a point instead."
     if key.partition(":")[0] in allowed:
         return f"{excerpt(key)} is no key here. Put a space after the colon."
-    return unknown(key, allowed, "key here")
+    brackets = " If it is the second of two values, put both in brackets: [a, b]." * (not has_value)
+    return unknown(key, allowed, "key here") + brackets

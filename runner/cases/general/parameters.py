@@ -109,5 +109,6 @@ def _read_number(entry: Entry) -> float:
     text = plain_characters(entry.text("a number"))
     number = float(text) if NUMBER.fullmatch(text[1:] if text[:1] in "+-" else text) else math.nan
     if not _is_moderate(number):
-        raise entry.error(f"{excerpt(text)} is no finite number. Give a plain one, as 0.5 or 1e-3, without a unit.")
+        remedy = "Give a plain one, as 0.5 or 1e-3, without a unit." + " Write a range as [low, high]." * ("," in text)
+        raise entry.error(f"{excerpt(text)} is no finite number. {remedy}")
     return number

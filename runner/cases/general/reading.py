@@ -80,10 +80,11 @@ def _locate(name: str) -> Path:
         if path.suffix.lower() in (".dxf", ".msh"):
             raise InputError(f"case: {path} is a geometry. Write a case file that has geometry: {{file: {path.name}}}.")
         return path
+    nearby = sorted(path.name for path in Path().glob("*.y*ml"))
     if path.suffix or len(path.parts) > 1:
         shown = name if len(name) < 200 and name.isprintable() else excerpt(name)
-        raise InputError(f"The case file {shown} does not exist. Check the path, or use one of {listed(examples)}.")
-    nearby = sorted(path.name for path in Path().glob("*.y*ml"))
+        remedy = f"Check the path, or use one of {listed([*nearby, *examples])}."
+        raise InputError(f"The case file {shown} does not exist. {remedy}")
     raise InputError(f"case: {unknown(name, ['airfoil', *examples, *nearby], 'example and no file')}")
 
 

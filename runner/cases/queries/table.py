@@ -110,7 +110,7 @@ class QueriesFile:
             filled.update(i for i, cells in enumerate(columns) if any(cells))
             count += len(lines)
         if not count:
-            raise LineError(self._header.line, "no rows follow the header. Add one query a row.")
+            raise LineError(self._header.line, "no rows follow the header. Add at least one.")
         marks.check()
         return count, filled
 

@@ -90,8 +90,9 @@ class SteadySolver:
                 break
         raise ConvergenceError(
             f"No steady flow was found: on ever finer meshes, continuation from creeping flow got no further than "
-            f"{furthest:.0%} of the Reynolds number. The real flow is probably unsteady. Choose a slower or more "
-            f"viscous one, or move an outlet that cuts through an eddy downstream."
+            f"{furthest:.0%} of the Reynolds number, which is {low.equations.discretization.conditions.reynolds:,.0f}. "
+            f"Check the units of the viscosity and the flow. If they are right, the real flow is probably unsteady. "
+            f"Choose a slower or more viscous one, or move an outlet that cuts through an eddy downstream."
         )
 
     def _discretized(self, mesh: Mesh, degree: int) -> Discretization:

@@ -62,7 +62,7 @@ def accuracy_verdict(
         yield f"Verdict: the tolerance of {tolerance:g} is met. {figures}{rough}"
     if failures:
         yield f"At {failures} points it finds no solution, or one far from the snapshots: see converged and off_branch."
-    yield _dominant(worst, worst_of(metrics, outputs, "{}_mesh_error_max"), tolerance)
+    yield _dominant(worst, worst_of(metrics, outputs, "{}_mesh_error_max"), config)
     yield from _rival(metrics, outputs)
 
 
@@ -78,7 +78,7 @@ def _remedy(config: Config, metrics: Mapping[str, float], rounds: list[Round]) -
 
 def shortfall(config: Config, last: Round) -> str:
     """For a training whose last round missed the tolerance."""
-    name = max(last.excesses, key=last.excesses.__getitem__)
+    name = last.worst
     return f"The tolerance is not safely met: {name} is off by up to {last.errors[name]:.1e}. {_spent(config, last)}"
 
 
@@ -92,12 +92,14 @@ def _spent(config: Config, last: Round) -> str:
     )
 
 
-def _dominant(reduction: Worst, mesh: Worst, tolerance: float) -> str:
+def _dominant(reduction: Worst, mesh: Worst, config: Config) -> str:
+    tolerance, aim = cast(float, config.tolerance), cast(float, config.mesh.tolerance)
     if not mesh.name:
         return "The mesh's error is not known, and may be far larger. checks=true estimates it."
     if mesh.error < reduction.error:
         return f"The reduction's error dominates: the mesh's is up to {mesh.error:.1e}, in {mesh.name}."
-    advice = " That is a cautious estimate for the whole range. To lower it, lower mesh.tolerance."
+    above = f", and above mesh.tolerance={aim:g}, which only steers the refinement at some points" * (mesh.error > aim)
+    advice = f" That is a cautious estimate for the whole range{above}. To lower it, lower mesh.tolerance."
     advice *= mesh.error > tolerance
     advice += " More snapshots would not lower it." * (mesh.error > max(tolerance, DOMINANT * reduction.error))
     return f"The mesh's error dominates, at up to {mesh.error:.1e} in {mesh.name}.{advice}"
