@@ -129,6 +129,8 @@ def test_a_probe_that_was_rounded_is_put_on_the_wall(channel):
         (("viscosity: 0.1", "viscosity: 0,1"), "decimal comma"),
         (("viscosity: 0.1", "viscosity: !!python/name:os.system "), "the tag"),
         (("  speed:", "  x:"), "x is taken"),
+        (("[1, 3]", "1, 3"), r"Write a range as \[low, high\]"),
+        (("[inlet, outlet]", "inlet, outlet"), "put both in brackets"),
         (("[1, 3]", "[3, 1]"), "runs down"),
         (("default: 1", "default: 3"), "outside the range"),
         (("  outlet:", "\toutlet:"), "line 14: .* tabs"),
