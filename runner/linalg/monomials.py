@@ -12,9 +12,8 @@ from runner.runtime.compilation import compiled, inlined
 def monomial(powers: Indices, term: int, variables: Array) -> float:
     value = 1.0
     for i in range(powers.shape[1]):
-        factor = variables[i] if powers[term, i] >= 0 else 1 / variables[i]
-        for _ in range(abs(powers[term, i])):
-            value *= factor
+        if powers[term, i]:
+            value *= variables[i] ** powers[term, i]
     return value
 
 
