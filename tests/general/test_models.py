@@ -130,6 +130,13 @@ def test_a_fixed_mesh_is_affine_and_grows_to_its_tolerance(tmp_path):
         model.solve(width=1.1, extrapolate=True)
 
 
+@pytest.mark.parametrize("boundary", ["inlet", "outlet"])
+def test_a_model_of_flow_rates_that_are_given_is_refused(boundary):
+    case = yaml.safe_load(CHANNEL) | {"outputs": {"rate": {"flow_rate": boundary}}}
+    with pytest.raises(InputError, match="already give every flow rate"):
+        runner.train(case=case, parameters={"width": 1}, mesh={"tolerance": 0.1})
+
+
 def test_a_query_imports_no_library_of_case_files(bump_model):
     script = (
         "import sys; sys.modules['yaml'] = None; import runner; "  # numba would import it, if it could

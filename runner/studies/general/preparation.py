@@ -26,7 +26,7 @@ from runner.fem.triangles.conditions import BoundaryConditions
 from runner.fem.triangles.corners import Corners
 from runner.fem.triangles.discretization import Discretization
 from runner.fem.triangles.mesh import Mesh
-from runner.fem.triangles.problem import PressureAt, VelocityAt
+from runner.fem.triangles.problem import FlowProblem, FlowRate, GivenPressure, PressureAt, Quantity, VelocityAt
 from runner.fem.triangles.scales import Scales
 from runner.fem.triangles.steady import DEGREE
 from runner.files.keys import content_key, fingerprint
@@ -164,8 +164,15 @@ def _quantities(
 ) -> tuple[MovingQuantities, float]:
     def linear(boundary: BoundaryConditions) -> BoundaryConditions:
         quantities = expressions.linear_quantities(boundary.problem.quantities, left_out)
-        if all(isinstance(each, PressureAt) for each in quantities.values()):  # the adjoints need one that is not
-            quantities["#"] = VelocityAt(next(iter(quantities.values())).point, (1.0, 0.0))  # type: ignore[union-attr]
+        unfixed = [each for each in quantities.values() if not _is_given(each, boundary.problem)]
+        if not unfixed:
+            raise InputError(
+                "The boundaries already give every flow rate among the outputs, so a model has nothing to find. Add an "
+                "output that depends on the flow, such as a pressure_drop."
+            )
+        probes = [each for each in unfixed if isinstance(each, PressureAt)]
+        if len(probes) == len(unfixed):  # the adjoints need one that is no probe of the pressure
+            quantities["#"] = VelocityAt(probes[0].point, (1.0, 0.0))
         changed = copy(boundary)
         changed.problem = replace(boundary.problem, quantities=quantities)
         return changed
@@ -180,6 +187,12 @@ def _quantities(
     placement = Discretization(reference, boundaries[0], Corners(boundaries[0]), DEGREE).placement
     variables = inputs.at(np.array([each.point for each in chosen]))[0].copy()
     return fit_quantities(family, boundaries, variables, placement, own)
+
+
+def _is_given(quantity: Quantity, problem: FlowProblem) -> bool:
+    """Whether it is a flow rate that the conditions fix, by themselves or since what enters must leave."""
+    free = {name for name, condition in problem.conditions.items() if isinstance(condition, GivenPressure)}
+    return isinstance(quantity, FlowRate) and (quantity.boundary not in free or len(free) == 1)
 
 
 def _measures(survey: RangeSurvey, mesh: RangeMesh, names: list[str]) -> tuple[Measure, ...]:
