@@ -26,14 +26,20 @@ def build_estimator(
     An output's error is a product of the velocity's and its test's, so its ratio to the velocity's error carries over
     from the snapshots to points between them. That of a corrected output does not, and is taken where it is `held_out`.
     """
-    ours, theirs = measure(model, held_out or ensemble).errors, measure(richer, ensemble).errors
-    tails = np.nan_to_num(np.column_stack([theirs["velocity"], theirs["pressure"]]), nan=1.0)
+    ours, tails = measure(model, held_out or ensemble).errors, _field_errors(richer, ensemble)
+    if np.isnan(tails).any():  # where the richer model has no solution, the model's own error stands in, or else 1
+        tails = np.where(np.isnan(tails), np.nan_to_num(_field_errors(model, ensemble), nan=1.0), tails)
     setup, names = ensemble.discretization, [each.name for each in ensemble.case.parametrization.measures]
     lift_products = (setup.stiffness @ setup.lifts).T @ richer.velocity_modes[:, setup.lifts.shape[1] :]
     shares = np.array([[0.0, np.nanquantile(ours[name] / ours["velocity"], QUANTILE)] for name in names])
     if held_out is None:
         shares *= MARGIN_ON_FEW_AXES if len(ensemble.case.space.free) <= FEW_AXES else MARGIN_ON_MANY_AXES
     return Estimator(richer.solver, lift_products, ensemble.sites, tails, gaps(ensemble), shares)
+
+
+def _field_errors(model: ReducedModel, ensemble: Ensemble) -> Array:
+    errors = measure(model, ensemble).errors
+    return np.column_stack([errors["velocity"], errors["pressure"]])
 
 
 def left_out_distances(factor: Array, groups: Array) -> Array:
