@@ -42,8 +42,11 @@ class Equations(Protocol):
     def time_scales(self, unknowns: Array) -> Sequence[tuple["Equations", float]]:
         """These equations in each unit of time in which the flow may oscillate, with that unit's inverse."""
 
+    def functionals(self, unknowns: Array) -> Array:
+        """Those of the outputs, of a solution."""
+
     def pressure_and_functionals(self, unknowns: Array) -> tuple[Array, Array]:
-        """The pressure's dofs and the outputs' functionals, of a solution. With no outlet the pressure's mean is 0."""
+        """Also the pressure's dofs, from the same residual. With no outlet the pressure's mean is 0."""
 
     def functional_slopes(self, unknowns: Array) -> Array:
         """The derivatives (functionals, unknowns) of the functionals."""

@@ -32,18 +32,42 @@ class FlowSolver:
     def __init__(self, case: Case) -> None:
         self.case, self.discretization = case, discretization_of(case)
         self.newton, self._neighbours = Newton(), Neighbours()
-        # Set-up and compilation happen here, so that they stay out of the first snapshot's time.
-        self.equations(case.space.low).pressure_and_functionals(np.zeros(self.discretization.size))
-        _ = self.discretization.gram, self.discretization.lift_gram
+        self._is_set_up = False
 
     def equations(self, point: Array) -> Equations:
         return self.discretization.equations(self.case.parametrization.conditions(point))
 
     def solve(self, point: ArrayLike, start: Array | None = None) -> Snapshot:
         """The steady flow, or a ConvergenceError. `start` is a guess of the unknowns."""
+        self._set_up()
         began, steps_before = perf_counter(), self.newton.steps
         point = np.asarray(point, dtype=float)
-        equations, position = self.equations(point), self.case.positions(point)
+        unknowns = self._converged(point, equations := self.equations(point), start)
+        pressure, functionals = equations.pressure_and_functionals(unknowns)
+        return Snapshot(
+            velocity=unknowns[: self.discretization.gram.shape[0]],
+            pressure=pressure,
+            outputs=self.case.parametrization.output_values(point, functionals),
+            iterations=self.newton.steps - steps_before,
+            seconds=perf_counter() - began,
+            outputs_key=self.case.outputs_key,
+        )
+
+    def velocity_and_outputs(self, point: Array, start: Array | None = None) -> tuple[Array, Array]:
+        """Those of `solve`, without the recovery of the pressure, whose set-up costs more than a few solves."""
+        unknowns = self._converged(point, equations := self.equations(point), start)
+        outputs = self.case.parametrization.output_values(point, equations.functionals(unknowns))
+        return unknowns[: self.discretization.gram.shape[0]], outputs
+
+    def _set_up(self) -> None:
+        """Set-up and compilation stay out of the first snapshot's time."""
+        if not self._is_set_up:
+            self.equations(self.case.space.low).pressure_and_functionals(np.zeros(self.discretization.size))
+            _ = self.discretization.gram, self.discretization.lift_gram
+            self._is_set_up = True
+
+    def _converged(self, point: Array, equations: Equations, start: Array | None) -> Array:
+        position = self.case.positions(point)
         guess = self._neighbours.guess(position) if start is None else start
         unknowns = None if guess is None else self.newton.solve(equations, guess, self.case.tolerance)
         if unknowns is None:
@@ -54,12 +78,4 @@ class FlowSolver:
                 f"Reynolds number of {reached:.4g}. Choose a milder flow, or use a finer mesh."
             )
         self._neighbours.add(position, unknowns)
-        pressure, functionals = equations.pressure_and_functionals(unknowns)
-        return Snapshot(
-            velocity=unknowns[: self.discretization.gram.shape[0]],
-            pressure=pressure,
-            outputs=self.case.parametrization.output_values(point, functionals),
-            iterations=self.newton.steps - steps_before,
-            seconds=perf_counter() - began,
-            outputs_key=self.case.outputs_key,
-        )
+        return unknowns

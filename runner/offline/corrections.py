@@ -56,7 +56,7 @@ class WeightedResiduals:
 
     def __call__(self, point: Array, equations: Equations, unknowns: Array) -> Array:
         conditions, unit = equations.conditions, self._case.space.unit(point)
-        residual, (_, functionals) = equations.residual(unknowns), equations.pressure_and_functionals(unknowns)
+        residual, functionals = equations.residual(unknowns), equations.functionals(unknowns)
         functionals = functionals + self._given_weights(conditions.geometry) @ (residual @ self._given.extensions)
         for k, (fit, modes) in self._fits.items():
             functionals[k] += fit(unit) @ (residual @ modes)

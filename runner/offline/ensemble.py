@@ -94,7 +94,7 @@ class Measured:
 
 
 def _outputs_of(solver: FlowSolver, point: Array, unknowns: Array) -> Measured:
-    _, functionals = solver.equations(point).pressure_and_functionals(unknowns)
+    functionals = solver.equations(point).functionals(unknowns)
     return Measured(solver.case.parametrization.output_values(point, functionals))
 
 

@@ -128,7 +128,7 @@ def _forecast(ensemble: Ensemble, adjoints: Sequence[Adjoints], others: Ensemble
         equations = ensemble.discretization.equations(others.conditions.row(i))
         functionals.append(weighted(point, equations, nearest[:, i]))
         if not weighted.known.all():  # nothing can be foretold of those
-            _, true = equations.pressure_and_functionals(others.unknowns[:, i])
+            true = equations.functionals(others.unknowns[:, i])
             functionals[-1][~weighted.known] = true[~weighted.known]
     errors = output_errors(case, case.output_values(points, np.array(functionals)), others.outputs)
     return {"velocity": norms(nearest - others.unknowns, gram) / others.velocity_norms} | errors

@@ -32,8 +32,9 @@ class Outputs:
 
 def outputs_at(solver: FlowSolver, point: Array, coarser: Case | None = None, portable: Array | None = None) -> Outputs:
     """`portable` is the velocity of the same flow on the mesh of the `coarser` case."""
-    snapshot = solver.solve(point, None if portable is None else solver.case.start_from(coarser, portable))
-    return Outputs(snapshot.outputs, solver.discretization.portable(snapshot.velocity))
+    start = None if portable is None else solver.case.start_from(coarser, portable)
+    velocity, outputs = solver.velocity_and_outputs(point, start)
+    return Outputs(outputs, solver.discretization.portable(velocity))
 
 
 OUTPUTS = Work(name="outputs", version=1, title="Mesh check", function=outputs_at, result=Outputs, effort=3)

@@ -64,7 +64,7 @@ def _onset_from(solver: FlowSolver, point: Array, axis: int, guess: float) -> On
 
     def mode_at(value: float) -> Mode:
         moved, above = _moved(point, axis, value), [each for each in branched if each > value]
-        velocity = solver.solve(moved, branched[min(above)] if above else None).velocity
+        velocity, _ = solver.velocity_and_outputs(moved, branched[min(above)] if above else None)
         mode = fastest_mode(solver.equations(moved), velocity)
         if mode.growth_rate >= 0 and mode.frequency < STEADY * mode.growth_rate:
             branched[value] = velocity

@@ -286,12 +286,16 @@ class PatchEquations:
     def time_scales(self, unknowns):
         return [(self, 1.0)]
 
+    def functionals(self, unknowns):
+        setup = self.discretization
+        return np.r_[self.momentum(unknowns) @ setup.tests, velocity_dofs(self, unknowns) @ setup.probes]
+
     def pressure_and_functionals(self, unknowns):
         setup, momentum = self.discretization, self.momentum(unknowns)
         pressure = linalg.lstsq(setup.coupling(None).toarray().T[setup.free], -momentum[setup.free], cond=1e-10)[0]
         if not setup.outlet:  # the splines sum to 1
             pressure -= (setup.mass @ pressure).sum() / HEIGHT
-        return pressure, np.r_[momentum @ setup.tests, velocity_dofs(self, unknowns) @ setup.probes]
+        return pressure, self.functionals(unknowns)
 
     def functional_slopes(self, unknowns):
         setup = self.discretization

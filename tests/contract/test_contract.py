@@ -53,11 +53,16 @@ def test_the_adjoints_take_out_a_change_of_the_velocity(solved):
     adjoints, step = solve_adjoints(equations, unknowns).velocity, 1e-6 * random(len(unknowns))
     plain, tested = (
         (at(unknowns + step) - at(unknowns - step)) / 2
-        for at in (lambda x: equations.pressure_and_functionals(x)[1], lambda x: equations.residual(x) @ adjoints)
+        for at in (equations.functionals, lambda x: equations.residual(x) @ adjoints)
     )
     has_one = adjoints.any(axis=0)
     assert (~has_one).sum() <= 1
     assert_close(-tested[has_one], plain[has_one], 1e-5)
+
+
+def test_the_functionals_are_the_same_with_the_pressure_and_without(solved):
+    equations, unknowns = solved
+    assert_close(equations.functionals(unknowns), equations.pressure_and_functionals(unknowns)[1], 1e-13)
 
 
 def test_a_solution_is_solenoidal_and_its_pressure_balances_it(solved):

@@ -120,5 +120,5 @@ def test_the_jacobian_and_the_functionals_slopes_are_derivatives(kind):
     above, below = unknowns + change, unknowns - change
     difference = (equations.residual(above) - equations.residual(below)) / 2
     assert equations.jacobian(unknowns) @ change == pytest.approx(difference, abs=1e-4 * abs(difference).max())
-    difference = (equations.pressure_and_functionals(above)[1] - equations.pressure_and_functionals(below)[1]) / 2
+    difference = (equations.functionals(above) - equations.functionals(below)) / 2
     assert equations.functional_slopes(unknowns) @ change == pytest.approx(difference, rel=1e-4)

@@ -6,6 +6,8 @@ import numpy as np
 
 from runner.runtime.arrays import Array
 
+BLOCK = 16  # rows of the equations at a time, so that the intermediate arrays stay in the processor's cache
+
 
 def boundary_angles(vertices: Array) -> Array:
     """The angle on the circle, from 0 to 2 pi, of each complex vertex and of the first again.
@@ -19,18 +21,25 @@ def boundary_angles(vertices: Array) -> Array:
 def _boundary_angles(content: bytes) -> Array:
     vertices = np.frombuffer(content, complex)
     edges = np.roll(vertices, -1) - vertices
-    lengths = abs(edges)
-    start = ((vertices + edges / 2)[:, None] - vertices) * (lengths / edges)  # in each edge's own frame
-    along, across = start.real, abs(start.imag)
-    beyond, logarithms = along - lengths, np.log(along**2 + across**2) / 2  # of the distances to the edges' starts
-    subtended = np.arctan2(across * lengths, along * beyond + across**2)
-    integrals = along * logarithms - beyond * np.roll(logarithms, -1, axis=1) - lengths + across * subtended
-    system = np.ones((len(vertices) + 1,) * 2)
-    system[:-1, :-1] = integrals / lengths
+    middles, system = vertices + edges / 2, np.ones((len(vertices) + 1,) * 2)
+    for first in range(0, len(vertices), BLOCK):
+        rows = slice(first, first + BLOCK)
+        system[:-1, :-1][rows] = _mean_logarithms(middles[rows], vertices, edges)
     system[-1, -1] = 0
     charges = np.linalg.solve(system, np.r_[np.zeros(len(vertices)), 1])[:-1]
     angles = np.r_[0, np.cumsum(np.maximum(charges, 1e-12))]
     return 2 * np.pi * angles / angles[-1]
+
+
+def _mean_logarithms(points: Array, vertices: Array, edges: Array) -> Array:
+    """The mean (points, edges) over each edge of the logarithm of the distance from each point."""
+    lengths = abs(edges)
+    start = (points[:, None] - vertices) * (lengths / edges)  # in each edge's own frame
+    along, across = start.real, abs(start.imag)
+    beyond, logarithms = along - lengths, np.log(along**2 + across**2) / 2  # of the distances to the edges' starts
+    subtended = np.arctan2(across * lengths, along * beyond + across**2)
+    integrals = along * logarithms - beyond * np.roll(logarithms, -1, axis=1) - lengths + across * subtended
+    return integrals / lengths
 
 
 def fourier_coefficients(boundary: Array, count: int) -> Array:

@@ -74,11 +74,17 @@ class MovingEquations:
             found.append((scaled, speed / length * self.length / self.speed))
         return found
 
+    def functionals(self, unknowns: Array) -> Array:
+        return self._scaled(self.measure(unknowns))
+
     def pressure_and_functionals(self, unknowns: Array) -> tuple[Array, Array]:
         """The pressure is that above the first given one, or without any, above its mean on the reference mesh."""
         setup, measurement = self.discretization, self.measure(unknowns)
         pressure = setup.recovery.pressure(measurement.flow.residual).ravel()
-        return pressure - setup.gauge @ pressure, np.array([*measurement.values.values()]) / setup.quantities.sizes
+        return pressure - setup.gauge @ pressure, self._scaled(measurement)
+
+    def _scaled(self, measurement: Measurement) -> Array:
+        return np.array([*measurement.values.values()]) / self.discretization.quantities.sizes
 
     def functional_slopes(self, unknowns: Array) -> Array:
         """A sliding probe of the pressure is read off the reduced pressure, and so it has no adjoint."""

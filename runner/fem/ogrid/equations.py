@@ -63,10 +63,16 @@ class GridEquations:
     def _weighted_mass(self, density: Array) -> Matrix:
         return Matrix(self.discretization.pattern, self.discretization.assembler.mass(self._map, density))
 
+    def functionals(self, unknowns: Array) -> Array:
+        return self._on_motions(self.momentum(unknowns))
+
     def pressure_and_functionals(self, unknowns: Array) -> tuple[Array, Array]:
-        form, momentum = self.discretization.formulation, self.momentum(unknowns)
-        tests = form.velocity_of(self.discretization.motions_at(self.conditions.geometry))
-        return form.pressure_of(unknowns, momentum), momentum @ tests
+        momentum = self.momentum(unknowns)
+        return self.discretization.formulation.pressure_of(unknowns, momentum), self._on_motions(momentum)
+
+    def _on_motions(self, momentum: Array) -> Array:
+        setup = self.discretization
+        return momentum @ setup.formulation.velocity_of(setup.motions_at(self.conditions.geometry))
 
     def relative_divergence(self, unknowns: Array) -> float:
         """The L2 norm of the velocity's divergence, over that of its gradient."""

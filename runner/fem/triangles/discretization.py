@@ -181,6 +181,9 @@ class Equations:
         """Its own alone: stability.py chooses them, and keeps the best for its further searches."""
         return [(self, 1.0)]
 
+    def functionals(self, unknowns: Array) -> Array:
+        return np.array(list(self.measure(unknowns).values.values()))
+
     def pressure_and_functionals(self, unknowns: Array) -> tuple[Array, Array]:
         measurement = self.measure(unknowns)
         return measurement.flow.pressure.ravel(), np.array(list(measurement.values.values()))
